@@ -1,0 +1,124 @@
+import type { Json, JsonObject } from './json.ts';
+import type { Lifecycle, PluginContext } from './plugin.ts';
+import type { Settings } from './settings.ts';
+
+export interface Sender {
+  /** The platform's lasting id for the person. */
+  id: string;
+  name?: string;
+}
+
+/** A file that came with a message: its bytes, or what `fetchAttachment` needs to get them once the turn starts. */
+export type Attachment = { name: string; mediaType: string; sizeBytes?: number } & (
+  | { data: Uint8Array }
+  | { reference: Json }
+);
+
+/** A place on the platform. `ReplyTo` is the channel's own: the gateway stores it and hands it back with each send. */
+export interface Destination<ReplyTo = JsonObject> {
+  /** The channel's key for the conversation. Messages with the same key share a history. */
+  conversation: string;
+  replyTo: ReplyTo;
+  /** Several people can write here, so the model is told who said what. */
+  shared?: boolean;
+}
+
+export interface InboundMessage<ReplyTo = JsonObject> extends Destination<ReplyTo> {
+  /** The platform's id for the message. A second message with the same id is a duplicate. */
+  id: string;
+  sender: Sender;
+  text: string;
+  attachments?: Attachment[];
+  /** Ids beside the sender's own that an `allow` list may name: a room, a role, a workspace. */
+  groups?: string[];
+  /** The platform's clock, which orders messages that arrive out of turn. */
+  sentAt?: Date;
+  /** Not addressed to the assistant, so taken only in a conversation that it has already joined. */
+  overheard?: boolean;
+}
+
+/** Every one of these is final, so acknowledge the message. */
+export type Receipt = 'stored' | 'duplicate' | 'refused' | 'ignored';
+
+export interface ChannelContext<S = Settings, ReplyTo = JsonObject> extends PluginContext<S> {
+  assistant: { id: string; name: string };
+  /** The public address under which the channel's `routes` are served, with no slash at the end. */
+  webhookUrl: string;
+  /**
+   * Stores a message. Acknowledge it to the platform only after this resolves; if it rejects, have the platform retry.
+   * Messages of one conversation are stored in the order of the calls.
+   */
+  receive(message: InboundMessage<ReplyTo>): Promise<Receipt>;
+}
+
+export interface WebhookRequest {
+  method: string;
+  /** Names are in lower case. */
+  headers: Readonly<Record<string, string | undefined>>;
+  /** As it was sent, without the `?`. */
+  query: string;
+  body: Buffer;
+}
+
+export interface WebhookResponse {
+  status: number;
+  headers?: Record<string, string>;
+  body?: string;
+}
+
+export interface WebhookRoute {
+  /** 1 MB when left out. A larger body gets 413. */
+  maxBodyBytes?: number;
+  /** Verifies and handles a request. If it throws, the platform gets 503. */
+  handle(request: WebhookRequest): Promise<WebhookResponse>;
+}
+
+/** One message on the platform: one of the parts that `format` made. */
+export interface OutboundPart<ReplyTo = JsonObject> {
+  /** The same on every attempt at this part. Put it where the platform can deduplicate by it or `findSent` can see it. */
+  key: string;
+  text: string;
+  replyTo: ReplyTo;
+  /** No attempt at this part was made before this time. */
+  createdAt: Date;
+}
+
+export interface ChannelHealth {
+  status: 'connecting' | 'up' | 'down';
+  /** What is wrong and how to mend it; or, when up, how the channel is connected. */
+  detail?: string;
+}
+
+/**
+ * One assistant on one platform. `start` is called only in processes that listen, so sending must not depend on it.
+ * A failed send throws a SwitchboardError, `retryable` or not. The channel makes one attempt: the outbox does the rest.
+ */
+export interface Channel<ReplyTo = JsonObject> extends Lifecycle {
+  health(): ChannelHealth;
+  /** Markdown as one or more messages in the platform's own markup and within its limit. Always gives the same parts. */
+  format(markdown: string): string[];
+  /** Resolves to the platform's id for the message. */
+  send(part: OutboundPart<ReplyTo>): Promise<string>;
+
+  /** Served at `<webhookUrl>/<key>`. By convention messages come in at `inbound`. */
+  routes?: Record<string, WebhookRoute>;
+  /** After a send whose outcome is unknown: the message's id, if it did arrive. Without this it is sent again. */
+  findSent?(part: OutboundPart<ReplyTo>): Promise<string | undefined>;
+  /** Replaces a message's text. With this and `findSent`, a slow answer streams as a draft. */
+  edit?(messageId: string, part: OutboundPart<ReplyTo>): Promise<void>;
+  /** Shows that the assistant is at work, until `signal` aborts. Failures are the channel's to swallow. */
+  showWorking?(replyTo: ReplyTo, signal: AbortSignal): void;
+  /** Gets the bytes behind an attachment's `reference`, or throws `too_large` past `maxBytes`. */
+  fetchAttachment?(reference: Json, options: { maxBytes: number; signal: AbortSignal }): Promise<Uint8Array>;
+  /** The name of a sender whose messages carry none. */
+  senderName?(senderId: string): Promise<string | undefined>;
+  /** Where a message goes that is sent unprompted to an address, such as a sender's id. Throws if it is malformed. */
+  destination?(address: string): Destination<ReplyTo>;
+}
+
+/** The default export of `channel.ts`. */
+export function defineChannel<S = Settings, ReplyTo = JsonObject>(
+  create: (context: ChannelContext<S, ReplyTo>) => Channel<ReplyTo>,
+): typeof create {
+  return create;
+}

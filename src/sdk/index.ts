@@ -1,0 +1,52 @@
+// The plugin API, imported as `switchboard/sdk`. Everything exported here is a promise to plugin authors.
+
+export type {
+  Attachment,
+  Channel,
+  ChannelContext,
+  ChannelHealth,
+  Destination,
+  InboundMessage,
+  OutboundPart,
+  Receipt,
+  Sender,
+  WebhookRequest,
+  WebhookResponse,
+  WebhookRoute,
+} from './channel.ts';
+export { defineChannel } from './channel.ts';
+export type { ErrorCode, ErrorDetails } from './errors.ts';
+export { describeError, SwitchboardError } from './errors.ts';
+export type { Json, JsonObject, ObjectSchema } from './json.ts';
+export type { ChannelType, Manifest, SetupContext } from './manifest.ts';
+export { defineManifest } from './manifest.ts';
+export type {
+  AssistantBlock,
+  ImageBlock,
+  Message,
+  RedactedThinkingBlock,
+  TextBlock,
+  ThinkingBlock,
+  ToolResultBlock,
+  ToolUseBlock,
+  UserBlock,
+} from './messages.ts';
+export type { Lifecycle, Logger, PluginContext } from './plugin.ts';
+export type {
+  CallPurpose,
+  ModelCapabilities,
+  ModelInfo,
+  ModelRequest,
+  ModelResponse,
+  Provider,
+  StopReason,
+  ToolCall,
+  ToolSchema,
+  Usage,
+} from './provider.ts';
+export { defineProvider, modelResponse } from './provider.ts';
+export type { ConfigSchema, Field, FieldMap, Settings, SettingsOf, SettingsProblem } from './settings.ts';
+export type { Tool, ToolContext, Toolset } from './tool.ts';
+export { defineTool, defineTools } from './tool.ts';
+export type { FieldBrief, Intent, TurnContext, WorkflowBrief } from './turn-context.ts';
+export { readPersonText, readTurnContext } from './turn-context.ts';

@@ -1,0 +1,55 @@
+import type { ModelInfo } from './provider.ts';
+import type { ConfigSchema, Settings, SettingsProblem } from './settings.ts';
+
+export interface SetupContext {
+  /** Where the deployment is reached from outside, with no slash at the end. */
+  publicUrl: string;
+  assistant?: { id: string; name: string };
+}
+
+interface CommonManifest {
+  /** What admins write in YAML: lower-case letters, digits, `_` and `-`. */
+  name: string;
+  version?: string;
+  description?: string;
+  author?: string;
+  configSchema?: ConfigSchema;
+  /** Rules that span several settings. Called once the schema has passed; must not touch the network. */
+  checkSettings?(settings: Settings): SettingsProblem[];
+  /** Lower goes first. 100 when left out. */
+  priority?: number;
+  enabled?: boolean;
+  /** Markdown that tells an admin how to set the plugin up. */
+  setupDocs?: string | ((context: SetupContext) => string);
+}
+
+export type ChannelType = 'email' | 'messaging' | 'voice';
+
+export interface ChannelManifest extends CommonManifest {
+  type: 'channel';
+  channelType: ChannelType;
+  /** True where only members of a closed workspace can write, so that an admin may leave `allow` out. */
+  membersOnly?: boolean;
+}
+
+export interface ProviderManifest extends CommonManifest {
+  type: 'llm';
+  models?: readonly ModelInfo[];
+  /** What to assume of a model that is not in `models`. A plugin that sets this takes any model name. */
+  unlistedModel?: Omit<ModelInfo, 'id' | 'name'>;
+  /** Used when this is the only provider and the config names no models. */
+  defaultModels?: { main: string; utility?: string };
+  /** With no `providers` in the config, the first plugin by priority that returns settings here is used. */
+  settingsFromEnvironment?(env: Readonly<Record<string, string | undefined>>): Settings | undefined;
+}
+
+export interface ToolManifest extends CommonManifest {
+  type: 'tool';
+}
+
+/** The default export of a plugin's `manifest.ts`. Every manifest is imported at start, so keep it free of SDKs. */
+export type Manifest = ChannelManifest | ProviderManifest | ToolManifest;
+
+export function defineManifest<const M extends Manifest>(manifest: M): M {
+  return manifest;
+}

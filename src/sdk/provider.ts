@@ -1,0 +1,117 @@
+import type { JsonObject, ObjectSchema } from './json.ts';
+import type { AssistantBlock, Message } from './messages.ts';
+import type { Lifecycle, PluginContext } from './plugin.ts';
+import type { Settings } from './settings.ts';
+
+export interface ModelCapabilities {
+  /** Each of these four is on unless it is set to false. */
+  tools?: boolean;
+  streaming?: boolean;
+  caching?: boolean;
+  vision?: boolean;
+  /** How the model is asked to think: by a budget of tokens, or by a level of effort. Left out: it is never asked. */
+  thinking?: 'budget' | 'effort';
+}
+
+export interface ModelInfo {
+  id: string;
+  name: string;
+  contextWindow: number;
+  maxOutputTokens?: number;
+  /** USD for a million tokens. Left out: unknown. */
+  prices?: { input: number; output: number; cacheRead?: number; cacheWrite?: number };
+  capabilities?: ModelCapabilities;
+}
+
+export interface ToolSchema {
+  name: string;
+  description: string;
+  input_schema: ObjectSchema;
+}
+
+/** Why a model is called. `turn` is the conversation itself, on the main tier; the others go to the utility tier. */
+export type CallPurpose = 'turn' | 'intent' | 'guard' | 'summary' | (string & {});
+
+export interface ModelRequest {
+  model: ModelInfo;
+  system: string;
+  /**
+   * Well formed, whatever happened in the conversation: roles alternate from user to user, no text block is blank,
+   * each `tool_use` has its `tool_result` at the head of the next message, and there is no image unless the model
+   * has vision.
+   */
+  messages: Message[];
+  tools: ToolSchema[];
+  /** `none`: the tools stay in the prompt, but the model must answer in words. */
+  toolChoice?: 'none';
+  maxTokens: number;
+  thinkingBudget?: number;
+  enableToolSearch?: boolean;
+  purpose: CallPurpose;
+  /** An earlier model in the tier's list has failed, and this one stands in for it. */
+  standingIn?: boolean;
+  /** The same for requests that share a prefix. */
+  cacheKey?: string;
+  signal: AbortSignal;
+  /** Takes each new piece of the answer's text. Left out when nobody is watching. */
+  onText?(text: string): void;
+}
+
+export interface ToolCall {
+  id: string;
+  name: string;
+  input: JsonObject;
+}
+
+export type StopReason = 'end_turn' | 'tool_use' | 'max_tokens' | 'refusal';
+
+/** Each token is counted once: `inputTokens` leaves out those read from or written to the cache. */
+export interface Usage {
+  inputTokens: number;
+  outputTokens: number;
+  cacheReadTokens?: number;
+  cacheWriteTokens?: number;
+}
+
+export interface ModelResponse {
+  /** The answer's text, without thinking. Empty when there is none. */
+  text: string;
+  toolCalls: ToolCall[];
+  stopReason: StopReason;
+  /** What is appended to the history. */
+  rawContent: AssistantBlock[];
+  usage: Usage;
+  model: string;
+  thinkingText?: string;
+}
+
+export interface Provider extends Lifecycle {
+  /** Makes one attempt, and throws a SwitchboardError if it fails: the gateway does the retrying. */
+  createMessage(request: ModelRequest): Promise<ModelResponse>;
+}
+
+/** The default export of `provider.ts`. */
+export function defineProvider<S = Settings>(create: (context: PluginContext<S>) => Provider): typeof create {
+  return create;
+}
+
+/** A whole response from its content blocks. The stop reason follows from them unless it is given. */
+export function modelResponse(
+  rawContent: AssistantBlock[],
+  details: { model: string; usage: Usage; stopReason?: StopReason },
+): ModelResponse {
+  const text = rawContent.flatMap((block) => (block.type === 'text' ? [block.text] : [])).join('');
+  const thinking = rawContent.flatMap((block) => (block.type === 'thinking' && block.thinking ? [block.thinking] : []));
+  const toolCalls = rawContent.flatMap((block) =>
+    block.type === 'tool_use' ? [{ id: block.id, name: block.name, input: block.input }] : [],
+  );
+  return {
+    text,
+    toolCalls,
+    rawContent,
+    model: details.model,
+    usage: details.usage,
+    stopReason: details.stopReason ?? (toolCalls.length > 0 ? 'tool_use' : 'end_turn'),
+    ...(thinking.length > 0 && { thinkingText: thinking.join('\n\n') }),
+  };
+}

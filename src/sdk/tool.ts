@@ -1,0 +1,50 @@
+import type { Sender } from './channel.ts';
+import type { Json, JsonObject, ObjectSchema } from './json.ts';
+import type { Lifecycle, Logger, PluginContext } from './plugin.ts';
+import type { ConfigSchema, Settings } from './settings.ts';
+
+export interface ToolContext {
+  assistant: { id: string; name: string; timezone: string };
+  conversation: { id: string; channel: string };
+  sender: Sender;
+  /** The plugin's settings in the assistant's project. */
+  pluginSettings: Settings;
+  /** This assistant's settings for this tool. */
+  settings: Settings;
+  /** The same if this call is run again after a crash. Pass it to services that deduplicate. */
+  idempotencyKey: string;
+  /** Aborts when the tool's time is up, or the turn is handed to another process. */
+  signal: AbortSignal;
+  logger: Logger;
+  /** Sends a message to the conversation, through the outbox, ahead of the turn's answer. */
+  say(markdown: string): Promise<void>;
+}
+
+export interface Tool<Input = JsonObject> {
+  /** Letters, digits, `_` and `-`; unique among all plugins. */
+  name: string;
+  description: string;
+  /** Arguments are checked against this before `run` is called. */
+  inputSchema: ObjectSchema;
+  /** The settings that each assistant may give the tool. */
+  configSchema?: ConfigSchema;
+  /** Safe to run twice. Only then is a call that a crash cut off run again. */
+  idempotent?: boolean;
+  /** 30,000 when left out. */
+  timeoutMs?: number;
+  /** What it returns or throws is shown to the model. */
+  run(input: Input, context: ToolContext): Json | undefined | Promise<Json | undefined>;
+}
+
+export interface Toolset extends Lifecycle {
+  tools: Tool<never>[];
+}
+
+export function defineTool<Input = JsonObject>(tool: Tool<Input>): Tool<Input> {
+  return tool;
+}
+
+/** The default export of `tools.ts`. `check` calls `create` to list the tools, so connect in `initialize`, not here. */
+export function defineTools(create: (context: Pick<PluginContext, 'logger'>) => Toolset): typeof create {
+  return create;
+}

@@ -1,0 +1,17 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  resolve: {
+    alias: { 'switchboard/sdk': fileURLToPath(new URL('src/sdk/index.ts', import.meta.url)) },
+  },
+  test: {
+    include: ['{src,channels,plugins,test}/**/*.test.ts'],
+    // Generous: these only end a test that hangs. No test asserts on speed through them.
+    testTimeout: 90_000,
+    hookTimeout: 90_000,
+    expect: { poll: { timeout: 30_000, interval: 25 } },
+    // End-to-end tests mostly wait on other processes, so more files than cores run at once.
+    maxWorkers: 3,
+  },
+});

@@ -1,0 +1,120 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import { z } from 'zod';
+import { anthropicDialect } from './models/anthropic.ts';
+import { chatDialect } from './models/chat-completions.ts';
+import { type Api, type Dialect, Refusal, type Reply, refuseIf, type SeenRequest } from './models/dialect.ts';
+import { countTokens, perform, sendFailure } from './models/perform.ts';
+import { responsesDialect } from './models/responses.ts';
+
+export type { Reply, SeenRequest };
+export type Respond = (request: SeenRequest) => string | Reply | Promise<string | Reply>;
+
+export const MODEL_PLUGINS = ['anthropic', 'openai', 'ollama', 'openai_compatible'] as const;
+export type ModelPlugin = (typeof MODEL_PLUGINS)[number];
+
+const API_KEY = 'stand-in-model-key';
+const MODEL_IDS: Record<ModelPlugin, string> = {
+  anthropic: 'claude-sonnet-5-5',
+  openai: 'gpt-6.1-sol',
+  ollama: 'qwen3:8b',
+  openai_compatible: 'local-model',
+};
+
+export interface Models {
+  /** If it throws, the client gets a 500 with the error's message. */
+  respond: Respond;
+  /** A prompt of more tokens than this is refused. */
+  contextWindow: number | undefined;
+  /** Every request that reached `respond`. */
+  requests: SeenRequest[];
+  /** Every request that the server refused with a 400 of its own accord. */
+  refusals: { api: Api; message: string; body: string }[];
+  /** An entry for the config's `providers`. */
+  provider(plugin: ModelPlugin): { plugin: ModelPlugin; base_url: string; api_key: string };
+  model(plugin: ModelPlugin): string;
+  close(): Promise<void>;
+}
+
+/** Like a local server, Chat Completions also serves a client with no key at all. */
+function isAuthorized({ headers }: IncomingMessage, api: Api): boolean {
+  if (api === 'anthropic') return headers['x-api-key'] === API_KEY && headers['anthropic-version'] !== undefined;
+  return headers.authorization === `Bearer ${API_KEY}` || (api === 'chat' && headers.authorization === undefined);
+}
+
+function parseBody(json: string): Record<string, unknown> {
+  return JSON.parse(json, (_key, value) => {
+    refuseIf(typeof value === 'string' && !value.isWellFormed(), 'the body is not valid JSON: lone surrogate');
+    return value;
+  });
+}
+
+async function serve(models: Models, dialect: Dialect, incoming: IncomingMessage, response: ServerResponse) {
+  const { api } = dialect;
+  const hangUp = new AbortController();
+  response.on('close', () => response.writableEnded || hangUp.abort());
+  const sent = await buffer(incoming);
+  if (!isAuthorized(incoming, api)) return sendFailure(response, dialect, { status: 401, message: 'invalid API key' });
+
+  let request: SeenRequest;
+  try {
+    const body = parseBody(sent.toString());
+    request = {
+      ...dialect.read(body),
+      api,
+      body,
+      headers: incoming.headers,
+      bytes: sent.length,
+      signal: hangUp.signal,
+    };
+    const limit = models.contextWindow;
+    if (limit !== undefined && countTokens(request) > limit) throw dialect.overflow(countTokens(request), limit);
+  } catch (error) {
+    const refusal = error instanceof z.ZodError ? new Refusal(z.prettifyError(error)) : error;
+    if (!(refusal instanceof Refusal)) throw error;
+    models.refusals.push({ api, message: refusal.message, body: sent.toString() });
+    return sendFailure(response, dialect, { status: 400, message: refusal.message, code: refusal.code });
+  }
+
+  models.requests.push(request);
+  const reply = await models.respond(request);
+  await perform(typeof reply === 'string' ? { text: reply } : reply, request, dialect, response);
+}
+
+/** One loopback server for Anthropic Messages, OpenAI Responses and Chat Completions, as strict as the strictest. */
+export async function startModels(
+  respond: Respond = () => 'Hello.',
+  options: { contextWindow?: number } = {},
+): Promise<Models> {
+  const dialects = new Map([
+    ['/v1/messages', anthropicDialect()],
+    ['/v1/responses', responsesDialect()],
+    ['/v1/chat/completions', chatDialect],
+  ]);
+  const server = createServer((incoming, response) => {
+    const dialect = incoming.method === 'POST' ? dialects.get(incoming.url ?? '') : undefined;
+    if (!dialect) return void response.writeHead(404).end('404 page not found');
+    serve(models, dialect, incoming, response).catch((error) => {
+      if (response.headersSent) response.destroy();
+      else sendFailure(response, dialect, { status: 500, message: String(error) });
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const url = `http://127.0.0.1:${z.object({ port: z.number() }).parse(server.address()).port}`;
+
+  const models: Models = {
+    respond,
+    contextWindow: options.contextWindow,
+    requests: [],
+    refusals: [],
+    provider: (plugin) => ({ plugin, base_url: plugin === 'anthropic' ? url : `${url}/v1`, api_key: API_KEY }),
+    model: (plugin) => MODEL_IDS[plugin],
+    close: () =>
+      new Promise((resolve) => {
+        server.close(() => resolve());
+        server.closeAllConnections();
+      }),
+  };
+  return models;
+}

@@ -20,6 +20,8 @@ export { describeError, SwitchboardError } from './errors.ts';
 export type { Json, JsonObject, ObjectSchema } from './json.ts';
 export type { ChannelType, Manifest, SetupContext } from './manifest.ts';
 export { defineManifest } from './manifest.ts';
+export type { MarkdownDialect } from './markdown/dialect.ts';
+export { renderMarkdown } from './markdown/render.ts';
 export type {
   AssistantBlock,
   ImageBlock,

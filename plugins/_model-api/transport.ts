@@ -1,0 +1,23 @@
+const PROTOCOL_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version', 'anthropic-beta'];
+
+/** JSON.stringify escapes a surrogate only when it is alone. An escaped backslash is matched so as to step over it. */
+const LONE_SURROGATE = /(\\\\)|\\ud[89a-f][0-9a-f]{2}/g;
+
+/**
+ * The `fetch` that a vendor's SDK is given. The SDKs add keys, account ids and custom headers from the environment,
+ * some with no way to opt out, so only the protocol's headers and `credentials` are let through.
+ */
+export function sealedFetch(credentials: Record<string, string>): typeof fetch {
+  return (url, init = {}) => {
+    const protocol = [...new Headers(init.headers)].filter(([name]) => PROTOCOL_HEADERS.includes(name));
+    // Half an emoji, left by cutting a text, makes the APIs refuse the whole body.
+    const body =
+      typeof init.body === 'string'
+        ? init.body.replace(LONE_SURROGATE, (_, backslash) => backslash ?? '\ufffd')
+        : init.body;
+    return fetch(url, { ...init, body, headers: { ...Object.fromEntries(protocol), ...credentials } });
+  };
+}
+
+/** Retrying is the gateway's job, timing is `attempt`'s, and an SDK must not write prompts to the console. */
+export const SDK_OPTIONS = { maxRetries: 0, timeout: 24 * 60 * 60 * 1000, logLevel: 'off' } as const;

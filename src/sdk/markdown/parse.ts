@@ -9,7 +9,8 @@ const BATCH_MARKS = 1200;
 const BATCH_LENGTH = 32_000;
 const MAX_BATCHES = 12;
 const MAX_DEPTH = 32;
-const MARK = /[*_~`[\]>|\n]|[-+.)][ \t]/g;
+/** Delimiters, list markers, and the runs of punctuation that are scanned again and again at the end of a bare URL. */
+const MARK = /[*_~`[\]>|;\n]|[-+.)][ \t]|[!"'),.:?]{2}/g;
 
 const OPTIONS = {
   // No platform takes HTML, so angle brackets are text. So is a lone tilde, which usually means "about".

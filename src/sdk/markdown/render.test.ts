@@ -148,6 +148,7 @@ describe('very large input', () => {
     ['quotes', `${'>'.repeat(1100)} core`],
     ['lists', `${'- '.repeat(500)}core`],
     ['emphasis', `${'*'.repeat(500)}core${'*'.repeat(500)}`],
+    ['punctuation after an address', `http://x.test/${'.'.repeat(30_000)}core`],
     ['blank space', `a${' '.repeat(1_000_000)}${'\n'.repeat(1_000_000)}core`],
   ])('finds the words inside endless %s', (_, markdown) => {
     expect(visible(render(markdown, 4000))).toContain('core');

@@ -1,8 +1,8 @@
 import type { FieldBrief } from 'switchboard/sdk';
-import { cueStrength, cuesOf } from './cues.ts';
+import { cueStrength, cuesOf, onlyPresentsValues } from './cues.ts';
 import { type Finding, type Form, isFilled, type Mention, withEntries } from './form.ts';
 import { labelOf } from './questions.ts';
-import { soundsLikeCorrection, surroundings } from './sentences.ts';
+import { soundsLikeCorrection, surroundings, takesBack } from './sentences.ts';
 import { listOf } from './words.ts';
 
 /** Values of one kind, and the fields that take that kind. */
@@ -19,57 +19,64 @@ interface Placement {
 
 const OLD_VALUE = /\b(?:not(?: on| the)?|instead of|rather than|(?:change|move|switch)\b.{0,30} from)(?: the)? $/i;
 const SECOND_THOUGHT = /^\W{0,4}(?:(?:no|sorry|oops|wait|actually|or rather|i meant?|make (?:it|that))\W{1,4}){1,4}$/i;
+const ALTERNATIVE = /^,? or (?:maybe )?(?:the )?$/i;
 
-/** Gives each mention a field: by the words around it, and failing that by order. */
+/** Gives each mention a field: by the words around it, else as a correction, else by its position. */
 export function assign({ fields, mentions }: Group, masked: string, form: Form): Finding[] {
-  const between = (index: number) => {
-    const next = mentions[index + 1];
-    return next ? masked.slice(mentions[index]?.end, next.start) : '';
-  };
+  const gaps = mentions.map((mention, index) => masked.slice(mention.end, mentions[index + 1]?.start ?? mention.end));
   const old = mentions.filter((mention) => OLD_VALUE.test(surroundings(masked, mention).before));
-  const meant = mentions.filter((mention, index) => !old.includes(mention) && !SECOND_THOUGHT.test(between(index)));
-  const [first] = meant;
-  if (!first || fields.length === 0) return [];
+  const meant = mentions.filter((mention, index) => !old.includes(mention) && !SECOND_THOUGHT.test(gaps[index] ?? ''));
   const asked = fields.find((field) => field === form.asked);
-  const refuse = (field: FieldBrief | undefined, problem: string): Finding[] =>
-    field ? [{ start: first.start, end: first.end, field, outcome: { problem }, cued: true }] : [];
-  const tooMany = () => refuse(asked, 'I can take only one answer for that.');
+  const tooMany = refuse(asked, meant, 'I can take only one answer for that.');
+  if (gaps.some((gap) => ALTERNATIVE.test(gap))) return tooMany;
 
-  if (mentions.some((_, index) => /^,? or (?:maybe )?(?:the )?$/i.test(between(index)))) return tooMany();
   const replaced = fields.filter((field) => old.some((mention) => holds(form, field, mention)));
-  if (replaced.length === 1 && meant.length === 1) return resolve(inOrder(replaced, meant, true), form);
+  if (replaced.length === 1 && meant.length === 1) return resolve(pair(replaced, meant, true), form);
 
   const placed = byCue(fields, meant, masked, form);
   const free = fields.filter((field) => !placed.some((placement) => placement.field === field));
-  const suits = (field: FieldBrief, mention: Mention) => (mention.affinity?.(field) ?? 0) >= 0;
-  const unplaced = distinct(
-    meant.filter((mention) => !placed.some((other) => other.mention === mention)),
-    fields,
-    form,
-  );
+  const unplaced = meant.filter((mention) => !placed.some((placement) => placement.mention === mention));
   const fitting = unplaced.filter((mention) => free.some((field) => suits(field, mention)));
-  const loose = fitting.length === 0 && asked && placed.length === 0 ? unplaced : fitting;
+  const answersAnyway = asked && placed.length + fitting.length === 0;
+  const loose = distinct(answersAnyway ? unplaced : fitting, fields, form);
   if (loose.length === 0) return resolve(placed, form);
 
-  const filled = free.filter((field) => isFilled(form, field) && loose.every((mention) => suits(field, mention)));
+  const correction = placed.length === 0 ? asCorrection({ fields, mentions: loose }, masked, form) : undefined;
+  if (correction) return correction;
+
+  const open = openFields(free, form).filter((field) => field === asked || loose.some((one) => suits(field, one)));
+  if (loose.length <= open.length) return resolve([...placed, ...pair(open, loose, false)], form);
+  return placed.length > 0 ? resolve(placed, form) : tooMany;
+}
+
+/** Values that name no field, read as replacing earlier ones. Undefined when the message is no correction. */
+function asCorrection({ fields, mentions }: Group, masked: string, form: Form): Finding[] | undefined {
+  const filled = fields.filter((field) => isFilled(form, field) && mentions.every((mention) => suits(field, mention)));
   const recent = filled.filter((field) => form.recent.includes(field.key));
-  const corrects = placed.length === 0 && soundsLikeCorrection(masked) && (asked ? recent : filled).length > 0;
-  if (corrects) {
-    const targets = [recent, filled].find((candidates) => candidates.length === loose.length);
-    if (targets) return resolve(inOrder(targets, loose, true), form);
-    if (loose.length < filled.length) {
-      const which = listOf(
-        filled.map((field) => `the ${labelOf(field)}`),
-        'or',
-      );
-      return refuse(filled[0], `I can't tell whether that changes ${which}, so please name it with the new value.`);
-    }
-  }
-  const open = openFields(free, form).filter(
-    (field) => field === asked || loose.some((mention) => suits(field, mention)),
-  );
-  if (loose.length <= open.length) return resolve([...placed, ...inOrder(open, loose, false)], form);
-  return placed.length > 0 ? resolve(placed, form) : tooMany();
+  // With nowhere else to go, a value on its own replaces the old one. A lone number could be about anything.
+  const restated =
+    fields.every((field) => field.type !== 'number' && isFilled(form, field)) &&
+    form.asked?.type !== 'text' &&
+    onlyPresentsValues(masked, form);
+  // "Make it Friday" answers an open question of its kind, where "no, Friday" goes back to the last one.
+  const corrects = fields.some((field) => field === form.asked)
+    ? takesBack(masked) && recent.length > 0
+    : restated || soundsLikeCorrection(masked);
+  if (!corrects || mentions.length > filled.length) return undefined;
+
+  const targets = [recent, filled].find((candidates) => candidates.length === mentions.length);
+  if (targets) return resolve(pair(targets, mentions, true), form);
+  const labels = filled.map((field) => `the ${labelOf(field)}`);
+  const problem = `I can't tell whether that changes ${listOf(labels, 'or')}, so please name it with the new value.`;
+  return refuse(filled[0], mentions, problem);
+}
+
+function refuse(field: FieldBrief | undefined, [first]: Mention[], problem: string): Finding[] {
+  return field && first ? [{ start: first.start, end: first.end, field, outcome: { problem }, cued: true }] : [];
+}
+
+function suits(field: FieldBrief, mention: Mention): boolean {
+  return (mention.affinity?.(field) ?? 0) >= 0;
 }
 
 function holds(form: Form, field: FieldBrief, mention: Mention): boolean {
@@ -109,14 +116,14 @@ function openFields(fields: FieldBrief[], form: Form): FieldBrief[] {
   return [...needed, ...fields.filter((field) => !needed.includes(field) && !isFilled(form, field))];
 }
 
-function inOrder(fields: FieldBrief[], mentions: Mention[], cued: boolean): Placement[] {
+function pair(fields: FieldBrief[], mentions: Mention[], cued: boolean): Placement[] {
   return mentions.flatMap((mention, index) => {
     const field = fields[index];
     return field ? [{ field, mention, cued }] : [];
   });
 }
 
-/** Reads in the order of the form, so that the end of a range is read with its start known. */
+/** Reads from the top of the form down, so that the end of a range is read with its start known. */
 function resolve(placements: Placement[], form: Form): Finding[] {
   let known = form;
   return placements

@@ -40,6 +40,16 @@ export function weekdayOf(day: string): number {
   return new Date(day).getUTCDay();
 }
 
+/** The nearest such weekday after a day, or before it when `step` is -1. */
+export function nextWeekday(day: string, weekday: number, step: 1 | -1): string {
+  return addDays(day, (((weekday - weekdayOf(day)) * step + 7) % 7 || 7) * step);
+}
+
+/** Weeks begin on Monday. */
+export function inWeekOf(day: string, weekday: number): string {
+  return addDays(day, ((weekday + 6) % 7) - ((weekdayOf(day) + 6) % 7));
+}
+
 /** "1 July 2026". */
 export function spellDay(day: string): string {
   const parts = partsOf(day);

@@ -24,6 +24,14 @@ export function findCancellation(text: string, examples: readonly string[], form
     if (seeksInformation(said)) return false;
     if (NO_LONGER.test(said)) return otherWords(said.replace(/\b(?:longer|don'?t|not|continue)\b/gi, '')).length === 0;
     const words = wordsOf(said);
+    const unwanted = /^i (?:don'?t|do not) (?:want|need) (.+)/i.exec(said)?.[1];
+    if (
+      unwanted &&
+      form.asked?.type !== 'boolean' &&
+      contentWordsOf(unwanted).some((word) => title.includes(word.stem))
+    ) {
+      return otherWords(unwanted).length === 0;
+    }
     return [...examples, ...PHRASES]
       .flatMap((phrase) => findPhrase(words, phrase).map((match) => ({ phrase, match })))
       .some(({ phrase, match }) => {
@@ -33,7 +41,10 @@ export function findCancellation(text: string, examples: readonly string[], form
         if (/^forget/i.test(phrase) && /\bi $/i.test(said.slice(0, match.start))) return false;
         const rest = mask(said, [match]);
         // In a workflow that is about cancelling something, saying so again is no request to leave it.
-        if (used.some((word) => title.includes(word.stem)) && wordsOf(rest).some((word) => title.includes(word.stem)))
+        if (
+          used.some((word) => title.includes(word.stem)) &&
+          (form.asked?.type === 'boolean' || wordsOf(rest).some((word) => title.includes(word.stem)))
+        )
           return false;
         const others = otherWords(rest);
         if (others.length === 0) return true;

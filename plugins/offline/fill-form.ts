@@ -9,14 +9,7 @@ import { findIdentifiers } from './read-identifiers.ts';
 import { findNumbers } from './read-numbers.ts';
 import { findPassages, type Passage } from './read-text.ts';
 import { findBooleans } from './read-yes-no.ts';
-import {
-  isQuestion,
-  plainPunctuation,
-  readable,
-  seeksInformation,
-  sentencesOf,
-  soundsLikeCorrection,
-} from './sentences.ts';
+import { isQuestion, plainPunctuation, readable, seeksInformation, sentencesOf, takesBack } from './sentences.ts';
 import { mask, overlaps, textAt } from './spans.ts';
 
 /** All that the rules make of what a person wrote. */
@@ -126,7 +119,7 @@ function choiceGroups(form: Form): FieldBrief[][] {
 function standsApart(finding: Finding, passages: Passage[], text: string, form: Form): boolean {
   if (!passages.some((passage) => overlaps(passage, finding))) return true;
   if ('problem' in finding.outcome) return false;
-  if (isFilled(form, finding.field)) return finding.cued && soundsLikeCorrection(text);
+  if (isFilled(form, finding.field)) return finding.cued && takesBack(text);
   return finding.cued || finding.field.type === 'email' || finding.field.type === 'phone';
 }
 

@@ -25,7 +25,7 @@ export interface Mention extends Span {
   affinity?(field: FieldBrief): number;
 }
 
-/** A mention with its field. `cued`: the message points to that field, so it was not placed by order alone. */
+/** A mention with its field. `cued`: the message points to that field, so it was not placed by its position alone. */
 export interface Finding extends Span {
   field: FieldBrief;
   outcome: Outcome;

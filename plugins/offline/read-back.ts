@@ -48,7 +48,11 @@ export function propose(exchanges: readonly Exchange[], form: Form, depth = 0): 
 
 function isOnlyRefusal(rest: string, form: Form): boolean {
   return (
-    !/\d/.test(rest) && onlyPresentsValues(rest.replace(/\b(?:right|correct|incorrect|quite|all|isn't)\b/gi, ''), form)
+    !/\d/.test(rest) &&
+    onlyPresentsValues(
+      rest.replace(/\b(?:right|correct|incorrect|quite|all|isn't|try|start|again|over|good|misunderstood)\b/gi, ''),
+      form,
+    )
   );
 }
 

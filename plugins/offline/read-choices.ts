@@ -23,19 +23,26 @@ const BY_PLACE = new RegExp(
 export function findChoices(text: string, fields: readonly FieldBrief[], form: Form): Mention[] {
   const options = fields[0]?.options ?? [];
   const asked = fields.some((field) => field === form.asked);
-  const cued = (pick: Pick) => fields.some((field) => cueStrength(text, pick, field, cuesOf(field, [], form)) > 0);
-  const named = longest(options.flatMap((option) => occurrences(text, option))).filter((pick) => {
-    if (!isEveryday(pick.option)) return asked || pick.score >= 1;
-    const alone = onlyPresentsValues(mask(text, [pick]), form) && wordsOf(text).length <= 4;
-    const ownCapitals = /^\p{Lu}{2,}$/u.test(pick.option) && textAt(text, pick) === pick.option;
-    const bare = wordsOf(pick.option).every(isFiller);
-    if (bare) return ownCapitals || (asked && (alone || textAt(text, pick) === pick.option));
-    return asked || cued(pick) || (alone && EVERYDAY.has(spell(pick.option)) && !/^(?:yes|no)$/i.test(pick.option));
-  });
-  const picks = named.length > 0 || !asked ? named : hinted(text, options);
-  return picks
-    .filter((pick) => !isRuledOut(text, pick))
-    .map(({ start, end, option }) => ({ start, end, read: () => ({ value: option }) }));
+  const found = longest(options.flatMap((option) => occurrences(text, option)));
+  const named = found.filter((pick) => isMeant(text, pick, fields, form));
+  const standing = (picks: Pick[]) => picks.filter((pick) => !isRuledOut(text, pick));
+  const picks = standing(named).length > 0 || !asked ? named : hinted(text, options);
+  return standing(picks).map(({ start, end, option }) => ({ start, end, read: () => ({ value: option }) }));
+}
+
+/** The more ordinary an option's words are, the more it takes to count them as a pick. */
+function isMeant(text: string, pick: Pick, fields: readonly FieldBrief[], form: Form): boolean {
+  const asked = fields.some((field) => field === form.asked);
+  const misspelt = pick.score < 1;
+  if (!isEveryday(pick.option)) return asked || !misspelt;
+  const alone = text.length <= 40 && onlyPresentsValues(mask(text, [pick]), form);
+  if (wordsOf(pick.option).every(isFiller)) {
+    // The option "IT" is not the word "it".
+    const verbatim = textAt(text, pick) === pick.option;
+    return asked ? alone || verbatim : verbatim && /^\p{Lu}{2,}$/u.test(pick.option);
+  }
+  if (asked || fields.some((field) => cueStrength(text, pick, field, cuesOf(field, [], form)) > 0)) return true;
+  return alone && EVERYDAY.has(spell(pick.option)) && !/^(?:yes|no)$/i.test(pick.option);
 }
 
 function occurrences(text: string, option: string): Pick[] {
@@ -48,7 +55,7 @@ function occurrences(text: string, option: string): Pick[] {
   );
   const exact = option.trim() ? [...text.matchAll(literal)] : [];
   return [
-    ...exact.map((match) => ({ ...spanOf(match), option, score: length + 1 + option.length / 100 })),
+    ...exact.map((match) => ({ ...spanOf(match), option, score: length + 0.5 + option.length / 1000 })),
     ...(/\b\p{L}$/u.test(option)
       ? []
       : findPhrase(words, option.replaceAll('_', ' ')).map((match) => ({ ...match, option }))),
@@ -78,8 +85,9 @@ function hinted(text: string, options: readonly string[]): Pick[] {
   const answer = findYesOrNo(text);
   const agreed = answer && options.find((option) => option.toLowerCase() === (answer.value ? 'yes' : 'no'));
   if (answer && agreed) return [{ start: answer.start, end: answer.end, option: agreed, score: 1 }];
-  return wordsOf(text).flatMap((word) => {
-    if (isFiller(word) && wordsOf(text).length > 1) return [];
+  const words = wordsOf(text);
+  return words.flatMap((word) => {
+    if (isFiller(word) && words.length > 1) return [];
     const owners = options.filter((option) => wordsOf(option).some((own) => likeness(word, own) > 0));
     const [option] = owners;
     return option !== undefined && owners.length === 1 ? [{ start: word.start, end: word.end, option, score: 1 }] : [];

@@ -1,5 +1,15 @@
 import type { FieldBrief } from 'switchboard/sdk';
-import { addDays, addMonths, type DayParts, dayOf, isDay, MONTHS, partsOf, weekdayOf } from './calendar.ts';
+import {
+  addDays,
+  addMonths,
+  type DayParts,
+  dayOf,
+  isDay,
+  MONTHS,
+  nextWeekday,
+  partsOf,
+  weekdayOf,
+} from './calendar.ts';
 import { isBirthday, looksBack, rangeRole, rangeStartOf } from './field-traits.ts';
 import type { Form, Mention, Outcome } from './form.ts';
 import { findRelativeDates, type RelativeDate } from './relative-dates.ts';
@@ -29,8 +39,9 @@ export function findDates(text: string, form: Form): Mention[] {
 
   return found.map((date, index) => {
     const next = found[index + 1];
-    const role = linked(found[index - 1], date) ? 'closes' : linked(date, next) ? 'opens' : undefined;
-    const whole = role === 'opens' && next ? borrowFromEnd(date, next) : date;
+    const role =
+      'sameDay' in date || linked(found[index - 1], date) ? 'closes' : linked(date, next) ? 'opens' : undefined;
+    const whole = role === 'opens' && next ? borrowFromEnd(date, next, textAt(text, next)) : date;
     const { before } = surroundings(text, date);
     const past = PAST.test(before) && !INTENDED.test(before);
     return {
@@ -42,8 +53,11 @@ export function findDates(text: string, form: Form): Mention[] {
   });
 }
 
-/** In "1st to 5th of July 2027", the start has its month and year from the end. */
-function borrowFromEnd(start: FoundDate, end: FoundDate): FoundDate {
+/** In "1st to 5th of July 2027", the start has its month and year from the end. So too with a week. */
+function borrowFromEnd(start: FoundDate, end: FoundDate, endWords: string): FoundDate {
+  if ('weekday' in start && 'fixed' in end && / week$/i.test(endWords) && start.weekday !== weekdayOf(end.fixed)) {
+    return { start: start.start, end: start.end, fixed: nextWeekday(end.fixed, start.weekday, -1) };
+  }
   if (!('day' in start) || !('day' in end) || start.year !== undefined) return start;
   if (end.month === undefined) return { ...start, year: end.year };
   const month = start.month ?? (start.day > end.day ? ((end.month + 10) % 12) + 1 : end.month);
@@ -57,10 +71,8 @@ function resolve(date: FoundDate, words: string, field: FieldBrief, form: Form, 
   const bearing: Bearing = isDay(start)
     ? { day: start, step: 1, closesRange: true }
     : { day: form.today, step: past || looksBack(field) ? -1 : 1, closesRange: false };
-  if ('weekday' in date) {
-    const gap = ((date.weekday - weekdayOf(bearing.day)) * bearing.step + 7) % 7;
-    return { value: addDays(bearing.day, (gap || 7) * bearing.step) };
-  }
+  if ('weekday' in date) return { value: nextWeekday(bearing.day, date.weekday, bearing.step) };
+  if ('sameDay' in date) return isDay(start) ? { value: start } : { problem: 'I need to know which day that is.' };
   if (date.ambiguous && date.month && date.day) {
     const spelt = (day: number, month: number) => [day, MONTHS[month - 1], date.year].filter(Boolean).join(' ');
     const readings = `${spelt(date.day, date.month)} or ${spelt(date.month, date.day)}`;
@@ -81,7 +93,13 @@ function nearest({ day, month, year }: WrittenDate, bearing: Bearing, replaced: 
     return first([0, 1].map((months) => addMonths({ ...from, day }, months * bearing.step)));
   }
   if (year !== undefined) return dayOf({ year, month, day });
-  // "5 July to 1 July" is a slip for the workflow to refuse, and not a range of 361 days.
-  if (bearing.closesRange && month === from.month) return dayOf({ year: from.year, month, day });
+  const sameYear = dayOf({ year: from.year, month, day });
+  if (sameYear && bearing.closesRange && isSlip(bearing.day, sameYear)) return sameYear;
   return first([0, 1].map((years) => ({ year: from.year + years * bearing.step, month, day })));
+}
+
+/** An end shortly before its start is for the workflow to refuse. "1 July to 30 June" is a whole year, and is meant. */
+function isSlip(start: string, end: string): boolean {
+  const wholeYear = partsOf(start).day === 1 && addDays(end, 1) === start;
+  return end < start && end >= addDays(start, -31) && !wholeYear;
 }

@@ -3,16 +3,23 @@ import { isIdentifier, isName } from './field-traits.ts';
 import { type Finding, type Form, isFilled } from './form.ts';
 import { surroundings } from './sentences.ts';
 import { type Span, spanOf, textAt } from './spans.ts';
-import { contentWordsOf, spell, wordSet } from './words.ts';
+import { contentWordsOf, spell, wordSet, wordsOf } from './words.ts';
 
 const TOKEN = /(?<![\w$€£@+/-]|\d[.,:])(?=[\w-]{0,40}\d)[a-z\d][\w-]{0,40}(?<!-)(?![\w@/-]|[.,:]\d)/gi;
 const DAY_OR_TIME = /^(?:\d{1,2}(?:st|nd|rd|th|am|pm)|\d{4}-\d\d-\d\d)$/i;
-const GENERIC = wordSet('id number no num code ref reference');
+const MAX_TOKENS = 24;
+const GENERIC = wordSet('id number no num code ref reference actually');
+const CODE_MARK = /(?:#|\b(?:id|ref|reference|code)(?: is|:)? )$/i;
+const CORRECTION = /^(?:(?:no|sorry|oops|actually)\W{1,3})+(?:it's|it is|i meant|make (?:it|that))? ?$/i;
+const PREPOSITION = /\b(?:for|of|on|in|at|by|from|about|with|a|an) $/i;
 
 /** Codes such as AB-1042 for text fields: after a word that names the field, or in answer to its question. */
 export function findIdentifiers(text: string, form: Form): Finding[] {
   const fields = form.fields.filter((field) => field.type === 'text' && !isName(field));
-  let tokens = [...text.matchAll(TOKEN)].filter((match) => !DAY_OR_TIME.test(match[0])).map(spanOf);
+  let tokens = [...text.matchAll(TOKEN)]
+    .slice(0, MAX_TOKENS)
+    .filter((match) => !DAY_OR_TIME.test(match[0]))
+    .map(spanOf);
   const take = (field: FieldBrief, token: Span | undefined): Finding[] => {
     if (!token) return [];
     tokens = tokens.filter((other) => other !== token);
@@ -34,28 +41,34 @@ export function findIdentifiers(text: string, form: Form): Finding[] {
 /** "SW1A 1AA" and "AB 1234" are each one code, to be taken whole. */
 function isPartOfCode(text: string, token: Span): boolean {
   const { before, after } = surroundings(text, token);
-  return /\b[A-Z\d]{2,} $/.test(before) || /^ [A-Z\d]{2,}\b/.test(after);
+  return /\b(?!ID )[A-Z\d]{2,} $/.test(before) || /^ [A-Z\d]{2,}\b/.test(after);
 }
 
 function isNamed(text: string, token: Span, field: FieldBrief, form: Form): boolean {
+  if (!standsAsCode(text, token, field, form)) return false;
+  const { before } = surroundings(text, token);
+  const noun = contentWordsOf(before).findLast((word) => !GENERIC.has(word.text))?.stem;
+  const own = contentWordsOf(spell(field.key)).map((word) => word.stem);
+  if (noun !== undefined && own.includes(noun)) return true;
+
+  // Vaguer cues will do when the form has only one place for a code.
+  const places = form.fields.filter((other) => other.type === 'text' && isIdentifier(other));
+  if (places.length !== 1 || places[0] !== field) return false;
+  if (CODE_MARK.test(before)) return true;
+  const code = textAt(text, token);
+  const earlier = text.slice(0, token.start);
+  if (isFilled(form, field))
+    return CORRECTION.test(earlier) && (/\p{L}/u.test(code) || form.recent.join() === field.key);
+  const referredBack = /^it(?:'s| is) $/i.test(before) && wordsOf(earlier).some((word) => own.includes(word.stem));
+  return code.length >= 3 && (referredBack || contentWordsOf(form.name).some((word) => word.stem === noun));
+}
+
+/** Rules out counts ("2 weeks"), objects of a preposition ("for 300") and pieces of a longer answer. */
+function standsAsCode(text: string, token: Span, field: FieldBrief, form: Form): boolean {
   const { before, after } = surroundings(text, token);
   const code = textAt(text, token);
-  if (isPartOfCode(text, token) && !/\bID $/.test(before)) return false;
-  // A field that may hold prose is given a code only unprompted: otherwise the whole answer is its value.
-  if (!isIdentifier(field) && (field === form.asked || /^ \p{L}/u.test(after) || !/\p{L}|\d{3}/u.test(code)))
-    return false;
-  if (/^\d{1,2}$/.test(code) && /^ \p{L}/u.test(after)) return false;
-  if (/\b(?:for|of|on|in|at|by|from|about|with|a|an) $/i.test(before)) return false;
-  const own = contentWordsOf(spell(field.key));
-  const leading = contentWordsOf(before);
-  const noun = leading.findLast((word) => !GENERIC.has(word.text) && !/^(?:change|actually)$/.test(word.text));
-  if (noun && own.some((word) => word.stem === noun.stem)) return true;
-  const onlyOne = form.fields.filter((other) => other.type === 'text' && isIdentifier(other));
-  if (onlyOne.length !== 1 || onlyOne[0] !== field) return false;
-  if (/(?:#|\b(?:id|ref|reference|code)(?: is|:)? )$/i.test(before)) return true;
-  const corrected = /^(?:(?:no|sorry|oops|actually)\W{1,3})+(?:it's|it is|i meant|make (?:it|that))? ?$/i.test(
-    text.slice(0, token.start),
-  );
-  if (isFilled(form, field)) return corrected && /\p{L}/u.test(code);
-  return code.length >= 3 && noun !== undefined && contentWordsOf(form.name).some((word) => word.stem === noun.stem);
+  const wordFollows = /^ \p{L}/u.test(after);
+  if (isPartOfCode(text, token) || PREPOSITION.test(before)) return false;
+  if (isIdentifier(field)) return !(wordFollows && /^\d{1,2}$/.test(code));
+  return field !== form.asked && !wordFollows && /\p{L}|\d{3}/u.test(code);
 }

@@ -2,8 +2,8 @@ import type { FieldBrief } from 'switchboard/sdk';
 import { cuesOf } from './cues.ts';
 import { isMoney, isPlainCount } from './field-traits.ts';
 import type { Form, Mention, Outcome } from './form.ts';
-import { type Span, spanOf } from './spans.ts';
-import { isFiller, type Word, wordSet, wordsOf } from './words.ts';
+import { byPosition, type Span, spanOf } from './spans.ts';
+import { contentWordsOf, isFiller, spell, type Word, wordSet, wordsOf } from './words.ts';
 
 const SMALL = `zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen
   seventeen eighteen nineteen`.split(/\s+/);
@@ -23,6 +23,7 @@ const NUMBER = new RegExp(
   'gi',
 );
 const PRONOUN_ONE = /\b(?:the|this|that|which|no|any|an?|new|other|first|second|last) $/i;
+const LABELLED = /\b(?:number|no|id|ref|code|invoice|receipt|ticket|room|floor|flight|line|page|model)\W{1,2}$/i;
 const NOT_NOUNS = wordSet(
   'not instead actually sorry each total altogether if because make meant mean say only approx',
 );
@@ -30,7 +31,7 @@ const NOT_NOUNS = wordSet(
 export function findNumbers(text: string, form: Form): Mention[] {
   const fields = form.fields.filter((field) => field.type === 'number');
   const cues = new Map(fields.map((field) => [field, cuesOf(field, [], form)]));
-  return [...text.matchAll(NUMBER)].flatMap((match): Mention[] => {
+  const numbers = [...text.matchAll(NUMBER)].flatMap((match): Mention[] => {
     const span = spanOf(match);
     const { spelt, prefix, suffix } = match.groups ?? {};
     const before = text.slice(Math.max(0, span.start - 30), span.start);
@@ -39,22 +40,40 @@ export function findNumbers(text: string, form: Form): Mention[] {
       (PRONOUN_ONE.test(before) || /^ (?:sec|moment|more thing)/i.test(text.slice(span.end)))
     )
       return [];
-    const noun = nounBeside(text, span);
     const affinity = (field: FieldBrief): number => {
       if (prefix || suffix) return isMoney(field) ? 3 : fields.some(isMoney) ? -Infinity : 0;
       if (/\bat $/i.test(before)) return -Infinity;
+      const noun = nounBeside(text, span);
       if (!noun || noun.words.some((word) => cues.get(field)?.has(word.stem))) return 0;
-      return noun.counted && isPlainCount(field) ? 0 : -Infinity;
+      // The word before a bare sum is mostly a verb, as in "refund 40".
+      const fits = noun.counted ? isPlainCount(field) : isMoney(field) && !LABELLED.test(before);
+      return fits ? 0 : -Infinity;
     };
     return [{ ...span, affinity, read: () => outcomeOf(match) }];
   });
+  return [...numbers, ...findZeros(text, form)].sort(byPosition);
+}
+
+/** "No children", and "none" in answer to a question, are 0. */
+function findZeros(text: string, form: Form): Mention[] {
+  const counted = form.fields
+    .filter((field) => field.type === 'number')
+    .flatMap((field) => contentWordsOf(spell(field.key)));
+  const words = wordsOf(text);
+  return words
+    .filter((word, index) => {
+      if (word.text === 'none') return index === 0 && form.asked?.type === 'number';
+      const noun = words[index + 1];
+      return word.text === 'no' && noun?.start === word.end + 1 && counted.some(({ text }) => text === noun.text);
+    })
+    .map(({ start, end }) => ({ start, end, read: () => ({ value: 0 }) }));
 }
 
 /** What a number counts ("3 red chairs") or labels ("floor 3"), if anything. */
 function nounBeside(text: string, span: Span): { words: Word[]; counted: boolean } | undefined {
   const isNoun = (word?: Word) => word !== undefined && !isFiller(word) && !NOT_NOUNS.has(word.text);
   const next = wordsOf(/^[ -]\p{L}+(?: \p{L}+)?/u.exec(text.slice(span.end, span.end + 40))?.[0] ?? '');
-  const previous = wordsOf(/\p{L}+:? $/u.exec(text.slice(Math.max(0, span.start - 30), span.start))?.[0] ?? '');
+  const previous = wordsOf(/[\p{L}']+:? $/u.exec(text.slice(Math.max(0, span.start - 30), span.start))?.[0] ?? '');
   if (isNoun(next[0])) return { words: [...previous, ...next], counted: true };
   return isNoun(previous[0]) ? { words: [...previous, ...next], counted: false } : undefined;
 }

@@ -7,7 +7,7 @@ import { contentWordsOf, isNegation, spell, wordSet, wordsOf } from './words.ts'
 
 const LEAD = /^\W{0,9}(?:(?:oh|um+|hmm+|well|actually|sorry|thanks|thank you)\b\W{1,3}){0,3}/i;
 const UNSURE =
-  /\b(?:not sure|unsure|no idea|don'?t know|dunno|maybe|perhaps|depends|yes and no|hang on|hold on|let me)\b/i;
+  /\b(?:not sure|unsure|no idea|don'?t (?:know|understand|get|remember)|dunno|maybe|perhaps|depends|yes and no|hang on|hold on|let me)\b/i;
 const NO =
   /^(?:(?:ok|okay|yeah),? no|no+(?! (?:problem|worries))|nope|nah|n(?!\/)|false|negative|never|wrong|incorrect|(?:absolutely|definitely|certainly|of course|i'd rather|rather|afraid|i think|i guess) not|not(?! a problem)|(?:please )?(?:don'?t|do not)|(?:i|we|it|that)(?:'m|'s|'re| am| is| are| do| did| have| will| does)? (?:not|wrong|incorrect|disagree|decline|(?:don|didn|haven|won|isn|doesn|can)'?t))\b/i;
 const YES =

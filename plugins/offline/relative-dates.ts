@@ -1,10 +1,10 @@
 import { casual } from 'chrono-node/en';
-import { addDays, addMonths, dayOf, partsOf, WEEKDAYS, weekdayOf } from './calendar.ts';
+import { addDays, addMonths, dayOf, inWeekOf, nextWeekday, partsOf, WEEKDAYS } from './calendar.ts';
 import { type Span, spanOf } from './spans.ts';
 import { WEEKDAY } from './written-dates.ts';
 
-/** Either a day that the words fix, or a weekday whose week depends on the field. */
-export type RelativeDate = Span & ({ fixed: string } | { weekday: number });
+/** A day that the words fix, a weekday whose week depends on the field, or the day on which its range starts. */
+export type RelativeDate = Span & ({ fixed: string } | { weekday: number } | { sameDay: true });
 
 const ANY_WEEKDAY = `(?:${WEEKDAY}|(?<=^|(?:on|next|this|last|from|to|until|till) )(?:sat|sun))`;
 const PERIOD = String.raw`(?:\d{1,3}|an?|one|two|three|four|five|six|seven|eight|nine|ten) (?:day|week|month|year)s?`;
@@ -16,7 +16,9 @@ const PHRASE = new RegExp(
     '(?<dayAfter>day after tomorrow)|(?<dayBefore>day before yesterday)',
     `(?<monthEnd>(?:end|last day) of (?:the|this|next) month)`,
     `(?<vague>(?:first|second|third|fourth|last|every|each) ${ANY_WEEKDAY} (?:of|in))`,
-    `${PERIOD} (?:ago|from (?:now|today|tomorrow))|in ${PERIOD}`,
+    '(?<sameDay>same (?:day|date)|(?:just|only) (?:for )?(?:(?:the |that )?(?:one|1)|that|the) day)',
+    `(?<period>${PERIOD}) (?:from|after) (?<base>today|tomorrow|${ANY_WEEKDAY})`,
+    `${PERIOD} (?:ago|from now)|in ${PERIOD}`,
     '(?<tomorrow>tomm?orr?ow|tmrw?)|today|tonight|yesterday|last night|this (?:morning|afternoon|evening)',
     `${WHICH} week,? (?:on )?${ANY_WEEKDAY}|${ANY_WEEKDAY} (?:of )?${WHICH} week|(?:next|last) ${ANY_WEEKDAY}`,
     `(?:this )?(?:coming )?(?<weekday>${ANY_WEEKDAY})`,
@@ -27,6 +29,7 @@ const PHRASE = new RegExp(
 export function findRelativeDates(text: string, today: string): RelativeDate[] {
   return [...text.matchAll(PHRASE)].flatMap((match): RelativeDate[] => {
     if (match.groups?.weekday) return [{ ...spanOf(match), weekday: weekdayIn(match[0]) }];
+    if (match.groups?.sameDay) return [{ ...spanOf(match), sameDay: true }];
     const fixed = fixedDay(match, today);
     return fixed ? [{ ...spanOf(match), fixed }] : [];
   });
@@ -41,15 +44,18 @@ function fixedDay({ 0: phrase, groups = {} }: RegExpExecArray, today: string): s
   if (groups.tomorrow) return addDays(today, 1);
   if (groups.dayAfter) return addDays(today, 2);
   if (groups.dayBefore) return addDays(today, -2);
+  if (groups.period && groups.base) {
+    const [base] = findRelativeDates(groups.base, today);
+    const from = base && 'fixed' in base ? base.fixed : nextWeekday(today, weekdayIn(groups.base), 1);
+    return askChrono(`in ${groups.period}`, from);
+  }
   if (groups.monthEnd) {
     const first = dayOf({ ...addMonths(partsOf(today), /next/i.test(phrase) ? 2 : 1), day: 1 });
     return first && addDays(first, -1);
   }
   const week = /(next|this|last) week\b/i.exec(phrase)?.[1]?.toLowerCase();
   if (!week) return askChrono(phrase, today);
-  // Weeks begin on Monday.
-  const monday = addDays(today, -((weekdayOf(today) + 6) % 7) + (week === 'next' ? 7 : week === 'last' ? -7 : 0));
-  return addDays(monday, (weekdayIn(phrase) + 6) % 7);
+  return inWeekOf(addDays(today, week === 'next' ? 7 : week === 'last' ? -7 : 0), weekdayIn(phrase));
 }
 
 function askChrono(phrase: string, today: string): string | undefined {

@@ -19,10 +19,10 @@ export function plainPunctuation(text: string): string {
     .replace(/[^\S\n]/g, ' ');
 }
 
-const SENTENCE_END = String.raw`\n|(?<=[.!?])(?<!\b(?:mrs?|ms|dr|prof|st|[a-z])\.) `;
+const SENTENCE_END = String.raw`\n|(?<=[.!?])(?<!\b(?:mrs?|ms|dr|prof|st|[a-z])\.|\w no\.) `;
 const QUESTION_WORD = '(?:what|when|where|why|who|which|how)';
 const SENTENCE_BREAK = new RegExp(
-  `${SENTENCE_END}|, (?=(?:(?:and|but|also|btw) )?${QUESTION_WORD}\\b[^.!\\n]{0,200}\\?)`,
+  `${SENTENCE_END}|(?:, | (?=and |but ))(?=(?:(?:and|but|also|btw) )?${QUESTION_WORD}\\b[^.!\\n]{0,200}\\?)`,
   'gi',
 );
 const CLAUSE_BREAK = new RegExp(`${SENTENCE_END}|;|,(?!\\d)| - | (?:and|but) `, 'gi');
@@ -86,9 +86,16 @@ export const opensWithGreeting = (message: string): boolean => GREETING.test(mes
 export const isSignOff = (message: string): boolean => SIGN_OFF.test(message);
 export const isSmallTalk = (message: string): boolean => SMALL_TALK.test(message);
 
-/** Whether a message sounds like it changes something that was said before. */
+const TAKING_BACK =
+  /^\W{0,9}(?:no|nope|oops|wait)\b|\b(?:actually|i meant?|correction|should (?:be|have been)|(?:make|scratch) that|my (?:mistake|bad)|typo)\b/i;
+const CHANGING = /^\W{0,9}(?:yes|yeah|ok),? but\b|\b(?:instead|make (?:it|the)|change|move|update)\b/i;
+
+/** Whether a message withdraws something that was said before. */
+export function takesBack(message: string): boolean {
+  return TAKING_BACK.test(message);
+}
+
+/** Looser than `takesBack`: its further words also turn up in ordinary answers. */
 export function soundsLikeCorrection(message: string): boolean {
-  return /^\W{0,9}(?:no|nope|oops|wait)\b|\b(?:actually|instead|i meant?|make (?:it|that|the)|change|move|update|correction|should (?:be|have been)|scratch that|my (?:mistake|bad)|typo)\b/i.test(
-    message,
-  );
+  return takesBack(message) || CHANGING.test(message);
 }

@@ -1,6 +1,7 @@
 import type { FieldBrief } from 'switchboard/sdk';
-import { isIdentifier, isOwnName, isReason } from './field-traits.ts';
+import { isIdentifier, isOwnName, isProse, isReason } from './field-traits.ts';
 import { type Form, isFilled } from './form.ts';
+import { takesBack } from './sentences.ts';
 import { overlaps, type Span, spanOf, TAKEN } from './spans.ts';
 import { spell } from './words.ts';
 
@@ -18,6 +19,9 @@ export function findLabels(text: string, form: Form): Label[] {
     const rest = text.slice(spanOf(match).end);
     if (rest.startsWith(TAKEN) || /^(?:not|wrong|incorrect)\b/i.test(rest)) return;
     if (isIdentifier(field) && !/^\S*(?: \S*)?\d/.test(rest) && !match[0].includes(':')) return;
+    // In the middle of a story, "the address is hard to find" tells about a field without giving its value.
+    const inStory = form.asked !== undefined && form.asked !== field && isProse(form.asked) && !takesBack(text);
+    if (inStory && isProse(field) && / (?:is|are|was) $/i.test(match[0]) && /^\p{Ll}/u.test(rest)) return;
     labels.push({ ...spanOf(match), field });
   };
   const fields = form.fields.filter((field) => field.type === 'text');

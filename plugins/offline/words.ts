@@ -34,7 +34,7 @@ export function wordsOf(text: string): Word[] {
 
 export function stemOf(word: string): string {
   return word
-    .replace(/'s$/, '')
+    .replace(/'s$|'/, '')
     .replace(/(?<=..)ie[sd]$/, 'y')
     .replace(/(?<=..[^su])s$/, '')
     .replace(/(?<=.{3})(?:ing|(?<!e)ed)$|(?<=.{5})(?:ation|al)$|(?<=.{7})ment$/, '')
@@ -74,8 +74,9 @@ function isSlip(typed: string, meant: string): boolean {
   if (meant.length < 5 || typed[0] !== meant[0] || Math.abs(typed.length - meant.length) > 1) return false;
   if (/\d/.test(meant)) return false;
   const edits = distance(typed, meant);
-  // One changed letter turns most short words into other words, so those may only lose, gain or swap one.
-  if (edits === 1) return meant.length >= 7 || (typed.length !== meant.length && typed.length >= 5);
+  // One changed letter turns most short words into other words, so those may only lose, gain or swap an inner one.
+  if (edits === 1)
+    return meant.length >= 7 || (typed.length !== meant.length && typed.length >= 5 && typed.at(-1) === meant.at(-1));
   const at = [...typed].findIndex((letter, index) => letter !== meant[index]);
   return edits === 2 && `${typed.slice(0, at)}${typed[at + 1]}${typed[at]}${typed.slice(at + 2)}` === meant;
 }

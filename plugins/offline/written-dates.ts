@@ -75,7 +75,7 @@ function standsForDay(match: RegExpExecArray, expected: boolean): boolean {
   const before = match.input.slice(Math.max(0, start - 20), start);
   const after = match.input.slice(end, end + 20);
   const day = match.groups?.day ?? '';
-  if (BEFORE_DATE.test(after) && !/^ and/i.test(after)) return true;
+  if (BEFORE_DATE.test(after) && (!/^ and/i.test(after) || /\bbetween (?:the )?$/i.test(before))) return true;
   if (!NO_NOUN_FOLLOWS.test(after)) return false;
   if (AFTER_DATE.test(before) || /\d(?:st|nd|rd|th)$/i.test(day)) return true;
   const isWord = /^\D/.test(day);

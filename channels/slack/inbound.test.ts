@@ -12,7 +12,7 @@ describe.each(['socket', 'events'] as const)('receiving by %s', (mode) => {
         id: `D0ALICE:${event.ts}`,
         conversation: channel.destination?.('U0ALICE').conversation,
         replyTo: { channel: 'D0ALICE', messageTs: event.ts },
-        sender: { id: 'U0ALICE' },
+        sender: { id: 'U0ALICE', verified: true },
         text: 'héllo <3',
         attachments: [],
         groups: ['D0ALICE', TEAM],

@@ -65,7 +65,7 @@ export function readMessage(body: unknown, bot: Bot): InboundMessage<ReplyTo> | 
     id: `${channel}:${ts}`,
     conversation: threadTs ? threadKey(channel, threadTs) : dmKey(user),
     replyTo: { channel, messageTs: ts, ...(threadTs && { threadTs }) },
-    sender: { id: user },
+    sender: { id: user, verified: true },
     // A bare mention calls the assistant, and deserves an answer.
     text: isEmpty ? `@${bot.name}` : text,
     attachments,

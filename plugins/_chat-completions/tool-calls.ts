@@ -32,7 +32,7 @@ export function assembleCalls(pieces: CallPiece[]): Call[] {
 }
 
 /** A call gets an id of ours if it has none, or one that the conversation has already used. */
-export function toToolUses(calls: Call[], { messages, tools }: ModelRequest): ToolUseBlock[] {
+export function toToolUses(calls: Call[], { messages }: ModelRequest): ToolUseBlock[] {
   const taken = new Set<string>();
   for (const { content } of messages) {
     for (const block of content) if (block.type === 'tool_use') taken.add(block.id);
@@ -40,6 +40,6 @@ export function toToolUses(calls: Call[], { messages, tools }: ModelRequest): To
   return calls.map((call) => {
     const id = call.id && !taken.has(call.id) ? call.id : `call_${randomUUID().replaceAll('-', '')}`;
     taken.add(id);
-    return toolUse({ ...call, id }, tools);
+    return toolUse({ ...call, id });
   });
 }

@@ -1,5 +1,5 @@
 import type Anthropic from '@anthropic-ai/sdk';
-import type { AssistantBlock, ModelRequest, ToolSchema, Usage } from 'switchboard/sdk';
+import type { AssistantBlock, ModelRequest, Usage } from 'switchboard/sdk';
 import type { Answer } from '../_model-api/response.ts';
 import { toolUse } from '../_model-api/tool-call.ts';
 
@@ -27,7 +27,7 @@ function updated(usage: Usage, counts: Partial<Anthropic.MessageDeltaUsage> = {}
 }
 
 /** Keeps only the fields that may be sent back. */
-function toBlocks(block: Anthropic.ContentBlock, tools: ToolSchema[], streamedJson?: string): AssistantBlock[] {
+function toBlocks(block: Anthropic.ContentBlock, streamedJson?: string): AssistantBlock[] {
   switch (block.type) {
     case 'text':
       return [{ type: 'text', text: block.text }];
@@ -37,7 +37,7 @@ function toBlocks(block: Anthropic.ContentBlock, tools: ToolSchema[], streamedJs
     case 'redacted_thinking':
       return [{ type: 'redacted_thinking', data: block.data }];
     case 'tool_use':
-      return [toolUse({ ...block, json: streamedJson || JSON.stringify(block.input ?? {}) }, tools)];
+      return [toolUse({ ...block, json: streamedJson || JSON.stringify(block.input ?? {}) })];
     default:
       return [];
   }
@@ -47,15 +47,15 @@ function toPart(blocks: AssistantBlock[], usage: Usage, stopReason: Anthropic.St
   return { blocks, usage, cutShort: CUT_SHORT[stopReason], paused: stopReason === 'pause_turn' };
 }
 
-export function readMessage(message: Anthropic.Message, { tools }: ModelRequest): Part | undefined {
+export function readMessage(message: Anthropic.Message): Part | undefined {
   if (!message.stop_reason) return undefined;
-  const blocks = message.content.flatMap((block) => toBlocks(block, tools));
+  const blocks = message.content.flatMap((block) => toBlocks(block));
   return toPart(blocks, updated(NO_USAGE, message.usage), message.stop_reason);
 }
 
 export async function readStream(
   events: AsyncIterable<Anthropic.RawMessageStreamEvent>,
-  { tools, onText }: ModelRequest,
+  { onText }: ModelRequest,
 ): Promise<Part | undefined> {
   const drafts = new Map<number, { block: Anthropic.ContentBlock; json: string }>();
   let usage = NO_USAGE;
@@ -84,7 +84,7 @@ export async function readStream(
   }
 
   if (!stopReason) return undefined;
-  const blocks = [...drafts.values()].flatMap(({ block, json }) => toBlocks(block, tools, json));
+  const blocks = [...drafts.values()].flatMap(({ block, json }) => toBlocks(block, json));
   return toPart(blocks, usage, stopReason);
 }
 

@@ -29,7 +29,7 @@ export default defineProvider<SettingsOf<typeof manifest>>(({ settings, logger }
     const params = toParams(request);
     const limits = { service, timeoutSeconds: settings.timeout_seconds, signal: request.signal };
     return attempt(limits, async ({ signal, follow }) => {
-      if (!streams(request)) return readMessage(await client.messages.create(params, { signal }), request);
+      if (!streams(request)) return readMessage(await client.messages.create(params, { signal }));
       return readStream(follow(await client.messages.create({ ...params, stream: true }, { signal })), request);
     });
   }

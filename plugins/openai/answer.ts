@@ -1,5 +1,5 @@
 import type OpenAI from 'openai';
-import type { AssistantBlock, ModelRequest, ToolSchema } from 'switchboard/sdk';
+import type { AssistantBlock, ModelRequest } from 'switchboard/sdk';
 import { ReportedError } from '../_model-api/errors.ts';
 import { type Answer, usageFromTotals } from '../_model-api/response.ts';
 import { toolUse } from '../_model-api/tool-call.ts';
@@ -25,9 +25,8 @@ function messageText(item: Item): string {
   return item.content.map((part) => (part.type === 'refusal' ? part.refusal : part.text)).join('');
 }
 
-function visibleBlocks(item: Item, tools: ToolSchema[]): AssistantBlock[] {
-  if (item.type === 'function_call')
-    return [toolUse({ id: item.call_id, name: item.name, json: item.arguments }, tools)];
+function visibleBlocks(item: Item): AssistantBlock[] {
+  if (item.type === 'function_call') return [toolUse({ id: item.call_id, name: item.name, json: item.arguments })];
   return item.type === 'message' && !isCommentary(item) ? [{ type: 'text', text: messageText(item) }] : [];
 }
 
@@ -37,12 +36,12 @@ function whyCutShort({ status, incomplete_details, output }: Response): Answer['
   return refuses ? 'refusal' : undefined;
 }
 
-export function readResponse(response: Response, { tools }: ModelRequest): Answer | undefined {
+export function readResponse(response: Response): Answer | undefined {
   const { error, status, output, usage } = response;
   if (error) throw new ReportedError(error);
   if (!output || (status && status !== 'completed' && status !== 'incomplete')) return undefined;
   return {
-    blocks: [...thinkingBlocks(output), ...output.flatMap((item) => visibleBlocks(item, tools))],
+    blocks: [...thinkingBlocks(output), ...output.flatMap(visibleBlocks)],
     usage: usageFromTotals(usage?.input_tokens ?? 0, usage?.output_tokens ?? 0, usage?.input_tokens_details),
     cutShort: whyCutShort(response),
   };
@@ -71,7 +70,7 @@ export async function readStream(
       case 'response.failed': {
         // Some servers leave the items out of the last event, and an item that was cut off may be only there.
         const { output = [] } = event.response;
-        answer = readResponse({ ...event.response, output: [...finished, ...output.slice(finished.length)] }, request);
+        answer = readResponse({ ...event.response, output: [...finished, ...output.slice(finished.length)] });
         break;
       }
       case 'error':

@@ -25,7 +25,7 @@ export default defineProvider<SettingsOf<typeof manifest>>(({ settings, logger }
     const params = toParams(request);
     const limits = { service, timeoutSeconds: settings.timeout_seconds, signal: request.signal };
     return attempt(limits, async ({ signal, follow }) => {
-      if (!streams(request)) return readResponse(await client.responses.create(params, { signal }), request);
+      if (!streams(request)) return readResponse(await client.responses.create(params, { signal }));
       return readStream(follow(await client.responses.create({ ...params, stream: true }, { signal })), request);
     });
   }

@@ -6,6 +6,8 @@ export interface Sender {
   /** The platform's lasting id for the person. */
   id: string;
   name?: string;
+  /** The platform has proved who this is. An address that anyone can put on a message is not proof. */
+  verified?: boolean;
 }
 
 /** A file that came with a message: its bytes, or what `fetchAttachment` needs to get them once the turn starts. */
@@ -83,6 +85,13 @@ export interface OutboundPart<ReplyTo = JsonObject> {
   createdAt: Date;
 }
 
+/** Follows an answer as it is written. */
+export interface TextStream {
+  write(text: string): void;
+  /** What has been written so far is not part of the answer: a tool was called after it, or the model failed. */
+  reset(): void;
+}
+
 export interface ChannelHealth {
   status: 'connecting' | 'up' | 'down';
   /** What is wrong and how to mend it; or, when up, how the channel is connected. */
@@ -106,6 +115,8 @@ export interface Channel<ReplyTo = JsonObject> extends Lifecycle {
   findSent?(part: OutboundPart<ReplyTo>): Promise<string | undefined>;
   /** Replaces a message's text. With this and `findSent`, a slow answer streams as a draft. */
   edit?(messageId: string, part: OutboundPart<ReplyTo>): Promise<void>;
+  /** Takes an answer's text as the model writes it, in place of a draft. `send` still follows, with the whole of it. */
+  stream?(replyTo: ReplyTo): TextStream | undefined;
   /** Shows that the assistant is at work, until `signal` aborts. Failures are the channel's to swallow. */
   showWorking?(replyTo: ReplyTo, signal: AbortSignal): void;
   /** Gets the bytes behind an attachment's `reference`, or throws `too_large` past `maxBytes`. */

@@ -10,6 +10,7 @@ export type {
   OutboundPart,
   Receipt,
   Sender,
+  TextStream,
   WebhookRequest,
   WebhookResponse,
   WebhookRoute,
@@ -46,7 +47,7 @@ export type {
   ToolSchema,
   Usage,
 } from './provider.ts';
-export { defineProvider, modelResponse } from './provider.ts';
+export { defineProvider, modelResponse, UNREADABLE_ARGUMENTS } from './provider.ts';
 export type { ConfigSchema, Field, FieldMap, Settings, SettingsOf, SettingsProblem } from './settings.ts';
 export type { Tool, ToolContext, Toolset } from './tool.ts';
 export { defineTool, defineTools } from './tool.ts';

@@ -63,6 +63,9 @@ export interface ToolCall {
   input: JsonObject;
 }
 
+/** The key of a call's input under which a provider puts arguments that it could not parse. Such a call never runs. */
+export const UNREADABLE_ARGUMENTS = 'arguments_were_not_a_valid_json_object';
+
 export type StopReason = 'end_turn' | 'tool_use' | 'max_tokens' | 'refusal';
 
 /** Each token is counted once: `inputTokens` leaves out those read from or written to the cache. */

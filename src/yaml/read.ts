@@ -1,0 +1,139 @@
+import {
+  CST,
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  parseDocument,
+  visit,
+} from 'yaml';
+import { asSwitchboardError, describeError } from '../sdk/errors.ts';
+import { MAX_DEPTH, nestsTooDeep } from '../sdk/json.ts';
+import { readTextFile } from '../text/read-file.ts';
+import { Place } from './place.ts';
+import type { KeyPath, Problem } from './problems.ts';
+
+const MAX_BYTES = 1_000_000;
+const MAX_ALIASES = 1000;
+
+export interface YamlFile {
+  value: unknown;
+  root: Place;
+}
+
+/** Reads a YAML file. What is wrong with it, now or in later checks through `root`, is added to `problems`. */
+export async function readYaml(file: string, problems: Problem[]): Promise<YamlFile | undefined> {
+  try {
+    const { text, guessed } = await readTextFile(file, MAX_BYTES);
+    if (guessed) {
+      const message = `The file is not UTF-8, and was read as ${guessed}`;
+      problems.push({ file, message, fix: 'Save it as UTF-8 if any letter looks wrong.', warning: true });
+    }
+    return parseYaml(text, file, problems);
+  } catch (error) {
+    const { message, hint } = asSwitchboardError(error);
+    problems.push({ file, message, fix: hint ?? 'Check the file.' });
+    return undefined;
+  }
+}
+
+export function parseYaml(text: string, file: string, problems: Problem[]): YamlFile | undefined {
+  const refuse = (message: string, fix: string, line?: number) => void problems.push({ file, line, message, fix });
+  const tooDeep = () => refuse(`The file nests deeper than ${MAX_DEPTH} levels, or within itself`, 'Flatten it.');
+  if (bracketsNestTooDeep(text)) return tooDeep();
+
+  const lines = new LineCounter();
+  const document = parseDocument(text, { lineCounter: lines, merge: true, prettyErrors: false, logLevel: 'silent' });
+  const syntax = document.errors[0] ?? findUnquotedText(document);
+  if (syntax) {
+    const { line } = lines.linePos(syntax.pos[0]);
+    return refuse(
+      `This is not valid YAML: ${syntax.message}`,
+      syntaxFix(text.split('\n')[line - 1] ?? '', syntax.code),
+      line,
+    );
+  }
+
+  keepDigitsAsTyped(document);
+  let value: unknown;
+  try {
+    value = document.toJS({ maxAliasCount: MAX_ALIASES });
+  } catch (error) {
+    return refuse(describeError(error), `Use at most ${MAX_ALIASES} aliases, each of an anchor above it.`);
+  }
+  if (nestsTooDeep(value)) return tooDeep();
+
+  const root = new Place({
+    file,
+    problems,
+    explained: new Set(),
+    lineOf: (path) => lines.linePos(locate(document, path).offset).line,
+    keysOf: (path) => {
+      const { node } = locate(document, path);
+      return isMap(node) ? node.items.map(({ key }) => String(key)) : [];
+    },
+  });
+  return { value, root };
+}
+
+/** A number that would not print as it was typed (+15550100, 007, twenty digits) stays text. Schemas make numbers of text. */
+function keepDigitsAsTyped(document: Document): void {
+  visit(document, {
+    Scalar(_, scalar) {
+      if (typeof scalar.value === 'number' && String(scalar.value) !== scalar.source) scalar.value = scalar.source;
+    },
+  });
+}
+
+/** Text that begins with `{{` or `*` parses, but as a mapping or an alias. */
+function findUnquotedText(document: Document): { message: string; pos: [number]; code: string } | undefined {
+  let found: ReturnType<typeof findUnquotedText>;
+  const anchors = new Set<string>();
+  visit(document, {
+    Node(key, node) {
+      if (node.anchor) anchors.add(node.anchor);
+      const misread = isAlias(node) ? !anchors.has(node.source) : key === 'key' && !isScalar(node);
+      if (!misread) return undefined;
+      found = { message: 'this value is not read as text', pos: [node.range?.[0] ?? 0], code: 'UNQUOTED' };
+      return visit.BREAK;
+    },
+  });
+  return found;
+}
+
+function syntaxFix(line: string, code: string): string {
+  if (code === 'DUPLICATE_KEY') return 'A key stands once in its mapping: rename or remove one of the two.';
+  if (code === 'MULTIPLE_DOCS') return 'Remove the "---" line: a file holds one document.';
+  if (/^ *[\t\u00a0]/.test(line)) return 'Indent with plain spaces, not tabs or no-break spaces.';
+  if (code === 'UNQUOTED' || /\$\{|\{\{|: .*: |: [@`%]/.test(line)) return 'Put the value in double quotes.';
+  return 'Check the indentation, quotes and brackets on this line and the one above.';
+}
+
+/** The node at a path, and the offset of its key or, if it is absent, of the nearest key above it. */
+function locate(document: Document, path: KeyPath): { node: unknown; offset: number } {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const step of path) {
+    const pair = isMap(node) ? node.items.find(({ key }) => String(key) === String(step)) : undefined;
+    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+    const marker = pair?.key ?? node;
+    if (isNode(marker)) offset = marker.range?.[0] ?? offset;
+    if (isAlias(node)) node = node.resolve(document);
+  }
+  return { node, offset };
+}
+
+function bracketsNestTooDeep(text: string): boolean {
+  let depth = 0;
+  for (const token of new Lexer().lex(text)) {
+    const type = CST.tokenType(token);
+    if (type === 'flow-map-start' || type === 'flow-seq-start') depth += 1;
+    if (type === 'flow-map-end' || type === 'flow-seq-end') depth -= 1;
+    if (depth > MAX_DEPTH) return true;
+  }
+  return false;
+}

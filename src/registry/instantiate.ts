@@ -1,0 +1,51 @@
+import type { Channel, ChannelContext } from '../sdk/channel.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
+import type { Manifest } from '../sdk/manifest.ts';
+import type { PluginContext } from '../sdk/plugin.ts';
+import type { Provider } from '../sdk/provider.ts';
+import type { Toolset } from '../sdk/tool.ts';
+import { findFile, importDefault } from './import-file.ts';
+import { assertHasMethods, assertToolset } from './manifest-schema.ts';
+
+export interface Plugin<M extends Manifest = Manifest> {
+  manifest: M;
+  folder: string;
+}
+
+const IMPLEMENTATION = { channel: 'channel', llm: 'provider', tool: 'tools' };
+
+export function implementationOf({ manifest, folder }: Plugin): string {
+  const name = IMPLEMENTATION[manifest.type];
+  const file = findFile(folder, name);
+  if (!file)
+    throw new SwitchboardError('invalid_plugin', `A plugin of type ${manifest.type} needs ${name}.ts or ${name}.js`);
+  return file;
+}
+
+/** Only here does an implementation load, and its vendor's SDK with it. */
+async function instantiate(plugin: Plugin, context: object): Promise<unknown> {
+  const file = implementationOf(plugin);
+  const create = await importDefault(file);
+  if (typeof create !== 'function') {
+    throw new SwitchboardError('invalid_plugin', `The default export of ${file} must be a function`);
+  }
+  return create(context);
+}
+
+export async function createChannel(plugin: Plugin, context: ChannelContext): Promise<Channel> {
+  const channel = await instantiate(plugin, context);
+  assertHasMethods<Channel>(channel, 'channel', ['health', 'format', 'send']);
+  return channel;
+}
+
+export async function createProvider(plugin: Plugin, context: PluginContext): Promise<Provider> {
+  const provider = await instantiate(plugin, context);
+  assertHasMethods<Provider>(provider, 'provider', ['createMessage']);
+  return provider;
+}
+
+export async function createToolset(plugin: Plugin, context: Pick<PluginContext, 'logger'>): Promise<Toolset> {
+  const toolset = await instantiate(plugin, context);
+  assertToolset(toolset);
+  return toolset;
+}

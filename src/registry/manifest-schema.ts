@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { SwitchboardError } from '../sdk/errors.ts';
+import type { Manifest } from '../sdk/manifest.ts';
+import type { Toolset } from '../sdk/tool.ts';
+
+// Plugins may be plain JavaScript, so what their types promise is checked when they load.
+
+const callable = z.custom((value) => typeof value === 'function', 'Expected a function');
+const anyObject = z.looseObject({});
+
+const common = {
+  name: z.string().regex(/^[a-z0-9][a-z0-9_-]{0,63}$/, 'Use lower-case letters, digits, "_" and "-"'),
+  version: z.string().optional(),
+  description: z.string().optional(),
+  configSchema: anyObject.optional(),
+  checkSettings: callable.optional(),
+  priority: z.number().optional(),
+  enabled: z.boolean().optional(),
+};
+
+const model = z.looseObject({ id: z.string(), name: z.string(), contextWindow: z.number().positive() });
+
+const manifest = z.discriminatedUnion('type', [
+  z.looseObject({ ...common, type: z.literal('channel'), channelType: z.enum(['email', 'messaging', 'voice']) }),
+  z.looseObject({ ...common, type: z.literal('llm'), models: z.array(model).optional() }),
+  z.looseObject({ ...common, type: z.literal('tool') }),
+]);
+
+const toolset = z.looseObject({
+  tools: z.array(
+    z.looseObject({
+      name: z.string().regex(/^[\w-]{1,64}$/, 'Use up to 64 letters, digits, "_" and "-"'),
+      description: z.string(),
+      inputSchema: z.looseObject({ type: z.literal('object') }),
+      timeoutMs: z.number().positive().optional(),
+      run: callable,
+    }),
+  ),
+});
+
+function assertShape(schema: z.ZodType, value: unknown, what: string): void {
+  const issue = schema.safeParse(value).error?.issues[0];
+  if (issue) throw new SwitchboardError('invalid_plugin', `${[what, ...issue.path].join('.')}: ${issue.message}`);
+}
+
+export function assertManifest(value: unknown): asserts value is Manifest {
+  assertShape(manifest, value, 'manifest');
+}
+
+export function assertToolset(value: unknown): asserts value is Toolset {
+  assertShape(toolset, value, 'toolset');
+}
+
+export function assertHasMethods<T>(value: unknown, what: string, methods: (keyof T & string)[]): asserts value is T {
+  assertShape(z.looseObject(Object.fromEntries(methods.map((method) => [method, callable]))), value, what);
+}

@@ -1,0 +1,90 @@
+import type { Json } from '../../sdk/json.ts';
+import { GuardedRegExp } from '../../text/guarded-regexp.ts';
+import { localTime } from '../../time/local-time.ts';
+import { flag } from '../../yaml/shapes.ts';
+import type { FieldDefinition } from '../definition/schema.ts';
+
+const MAX_TEXT_LENGTH = 10_000;
+
+/** A reason is for the person, and follows the value: "… is not a number". */
+export type Checked = { value: Json } | { reason: string };
+
+/** Checks what a model heard against a field, and gives it its one normal form. */
+export async function checkValue(
+  field: FieldDefinition,
+  given: Json,
+  clock: { now: Date; timezone: string },
+): Promise<Checked> {
+  if (typeof given === 'object') return { reason: 'is not a single value' };
+  const text = String(given).trim();
+  if (!text) return { reason: 'is empty' };
+  if (text.length > MAX_TEXT_LENGTH) return { reason: `is longer than ${MAX_TEXT_LENGTH} characters` };
+
+  switch (field.type) {
+    case 'text':
+      return !field.pattern || new GuardedRegExp(field.pattern).test(text)
+        ? { value: text }
+        : { reason: `is not in the expected form${field.description ? ` (${field.description})` : ''}` };
+    case 'number':
+      return checkNumber(field, typeof given === 'number' ? given : readNumber(text));
+    case 'boolean':
+      return valueOr(flag.safeParse(text).data, 'is not a yes or a no');
+    case 'date':
+      return checkDate(text, clock);
+    case 'email':
+      return valueOr(
+        text.length <= 254 && /^[^\s@<>(),;:"]+@(?:[\p{L}\p{N}-]+\.)+\p{L}[\p{L}\p{N}-]+$/u.test(text)
+          ? text.toLowerCase()
+          : undefined,
+        'is not an email address',
+      );
+    case 'phone':
+      return valueOr(
+        /^\+?\d{7,15}$/.exec(text.replace(/^(\+\d+) ?\(0\)/, '$1').replace(/[\s().-]/g, ''))?.[0],
+        'is not a phone number',
+      );
+    case 'choice':
+      return valueOr(
+        field.options?.find((option) => option.localeCompare(text, 'en', { sensitivity: 'base' }) === 0),
+        `is not one of: ${field.options?.join(', ')}`,
+      );
+  }
+}
+
+const valueOr = (value: Json | undefined, reason: string): Checked => (value === undefined ? { reason } : { value });
+
+/** A comma counts only between groups of three digits: "1,5" could mean either of two numbers. */
+function readNumber(text: string): number {
+  const bare = text.replace(/\s?\p{Sc}\s?/u, '');
+  return /^[+-]?(?:\d{1,3}(?:,\d{3})+|\d*)(?:\.\d+)?$/.test(bare) && /\d/.test(bare)
+    ? Number(bare.replaceAll(',', ''))
+    : Number.NaN;
+}
+
+function checkNumber({ min, max }: FieldDefinition, value: number): Checked {
+  if (!Number.isFinite(value)) return { reason: 'is not a number' };
+  if (min !== undefined && value < min) return { reason: `is less than ${min}` };
+  if (max !== undefined && value > max) return { reason: `is more than ${max}` };
+  return { value };
+}
+
+async function checkDate(text: string, { now, timezone }: { now: Date; timezone: string }): Promise<Checked> {
+  const iso = /^(\d{4}-\d\d-\d\d)(?:T|$)/.exec(text)?.[1];
+  if (iso) return valueOr(new Date(iso).toJSON()?.startsWith(iso) ? iso : undefined, 'is not a date on the calendar');
+
+  const [, first, second] = /^(\d\d?)[/.-](\d\d?)(?:[/.-]\d+)?$/.exec(text) ?? [];
+  if (Number(first) <= 12 && Number(second) <= 12 && Number(first) !== Number(second)) {
+    return { reason: 'could be read with the day or the month first, so please name the month' };
+  }
+
+  const { parse } = await import('chrono-node/en');
+  const reference = { instant: now, timezone: localTime(now, timezone).offsetMinutes };
+  const [found, ...others] = parse(text.slice(0, 200), reference, {
+    forwardDate: !/\b(last|ago|yesterday)\b/i.test(text),
+  });
+  if (!found || found.end || others.length > 0 || !(found.start.isCertain('day') || found.start.isCertain('weekday'))) {
+    return { reason: 'is not one exact date' };
+  }
+  const part = (name: 'year' | 'month' | 'day') => String(found.start.get(name)).padStart(2, '0');
+  return { value: `${part('year')}-${part('month')}-${part('day')}` };
+}

@@ -1,0 +1,63 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Json } from '../../sdk/json.ts';
+import { excerpt } from '../../text/clip.ts';
+import { fieldsOf, requiredBy, stateAt } from '../definition/definition.ts';
+import { asText } from '../definition/template.ts';
+import { checkValue } from './fields.ts';
+import { entryOf } from './run-state.ts';
+import type { Step } from './step.ts';
+
+/** A value as a model reports it. */
+export interface HeardValue {
+  key: string;
+  value: Json;
+  words?: string;
+  source?: 'user_stated' | 'inferred';
+}
+
+/** Records what passes its checks. A changed answer takes the run back to the state that asked for it. */
+export async function record(step: Step, values: HeardValue[]): Promise<void> {
+  const corrected: string[] = [];
+  for (const heard of values) {
+    const hadValue = entryOf(step.run, heard.key) !== undefined;
+    if ((await recordOne(step, heard)) && hadValue) corrected.push(heard.key);
+  }
+  if (corrected.length === 0) return;
+
+  // Whatever was worked out or confirmed since then rested on the old value.
+  const { trail } = step.run;
+  const asksForIt = (position: (typeof trail)[number]) => {
+    const state = stateAt(step.definition, position);
+    return state.type === 'conversation' && state.requires.some((key) => corrected.includes(key));
+  };
+  const back = trail.find(asksForIt);
+  if (back) step.enter(back, 'correction');
+}
+
+/** Resolves to whether the data changed. */
+async function recordOne(
+  step: Step,
+  { key, value: given, words, source = 'user_stated' }: HeardValue,
+): Promise<boolean> {
+  const reject = (reason: string) => {
+    step.emit({ type: 'data_rejected', key, reason });
+    return false;
+  };
+  const field = fieldsOf(step.definition).get(key);
+  if (!field) return reject('There is no such field.');
+
+  const said = words?.trim() || asText(given);
+  const checked = await checkValue(field, given, step.world);
+  if ('reason' in checked) return reject(`"${excerpt(said, 80)}" ${checked.reason}.`);
+
+  const existing = entryOf(step.run, key);
+  if (existing && isDeepStrictEqual(existing.value, checked.value)) return false;
+  if (existing?.source === 'tool_result' || existing?.source === 'deterministic_operation') {
+    return reject('That was settled by the workflow, and cannot be changed.');
+  }
+  if (step.run.locked.includes(key) && !requiredBy(step.state).includes(key)) {
+    return reject('That has already been acted on. To change it, cancel and start again.');
+  }
+  step.emit({ type: 'data_recorded', key, value: checked.value, words: excerpt(said, 500), source });
+  return true;
+}

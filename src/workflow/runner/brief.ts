@@ -1,0 +1,53 @@
+import type { Json } from '../../sdk/json.ts';
+import type { WorkflowBrief } from '../../sdk/turn-context.ts';
+import { clip } from '../../text/clip.ts';
+import { type Definition, fieldsOf, requiredBy, stateAt, toolsAddedBy } from '../definition/definition.ts';
+import type { Scope } from '../definition/expression.ts';
+import { renderText } from '../definition/template.ts';
+import { entryOf, type RunState, valuesOf } from '../machine/run-state.ts';
+
+const LONGEST_VALUE = 4000;
+
+export function modeOf(definition: Definition, run: RunState): WorkflowBrief['mode'] {
+  const { type } = stateAt(definition, run.position);
+  if (type === 'conversation') return 'converse';
+  return type === 'action' && run.status === 'active' ? 'act' : 'wait';
+}
+
+/** What a model is told of a run. */
+export async function briefOf(
+  definition: Definition,
+  run: RunState,
+  scope: Omit<Scope, 'values'>,
+): Promise<WorkflowBrief> {
+  const state = stateAt(definition, run.position);
+  const values = valuesOf(run);
+  const active = run.status === 'active';
+  const written = 'instructions' in state && run.status !== 'abandoned' ? state.instructions : state.description;
+  const tools = active ? toolsAddedBy(state) : [];
+  return {
+    name: definition[0].name,
+    status: run.status,
+    state: run.position.state,
+    mode: modeOf(definition, run),
+    // Instructions with a faulty expression in them are still worth more than none.
+    instructions: written && (await renderText(written, { ...scope, values }).catch(() => written)),
+    fields: active
+      ? [...fieldsOf(definition)].map(([key, { type, ask, description, options }]) => ({
+          key,
+          type,
+          ask,
+          description,
+          options,
+        }))
+      : [],
+    missing: active ? requiredBy(state).filter((key) => !entryOf(run, key)) : [],
+    data: Object.fromEntries(Object.entries(values).map(([key, value]) => [key, shortened(value)])),
+    ...(tools.length > 0 && { tools }),
+  };
+}
+
+function shortened(value: Json): Json {
+  const text = typeof value === 'string' ? value : JSON.stringify(value);
+  return text.length > LONGEST_VALUE ? clip(text, LONGEST_VALUE) : value;
+}

@@ -1,0 +1,103 @@
+import { createPostgresBackend, type Processor, Queue, Worker, withBackend } from 'bullmq';
+import { describeError, SwitchboardError } from '../sdk/errors.ts';
+import type { Logger } from '../sdk/plugin.ts';
+import type { Store } from '../store/open.ts';
+import { settlesWithin } from '../time/deadline.ts';
+import type { WakeQueue } from './queue.ts';
+
+const NAME = 'conversations';
+const CLOSE_TIMEOUT_MS = 2000;
+const QUIET_BETWEEN_ERRORS_MS = 10_000;
+
+interface Options {
+  store: Pick<Store, 'connection' | 'deploymentId'>;
+  redisUrl?: string;
+  concurrency: number;
+  log: Logger;
+}
+
+/** What we use of BullMQ, on either backend. */
+interface Backend {
+  queue: Pick<Queue<string>, 'add' | 'close'> & NodeJS.EventEmitter;
+  startWorker(processor: Processor<string>): Pick<Worker<string>, 'pause' | 'close'> & NodeJS.EventEmitter;
+  disconnect(): void;
+}
+
+const workerOptions = (concurrency: number) => ({
+  concurrency,
+  lockDuration: 8000,
+  stalledInterval: 2000,
+  runRetryDelay: 1000,
+  drainDelay: 2,
+});
+
+/** The queue that gateways and workers share: BullMQ on Postgres or, given a URL, on Redis. */
+export async function bullQueue(options: Options): Promise<WakeQueue> {
+  const backend = options.redisUrl ? await onRedis(options.redisUrl, options) : await onPostgres(options);
+  let worker: ReturnType<Backend['startWorker']> | undefined;
+
+  let quietUntil = 0;
+  const report = (error: unknown) => {
+    if (Date.now() < quietUntil) return;
+    quietUntil = Date.now() + QUIET_BETWEEN_ERRORS_MS;
+    options.log.warn({ error }, 'The queue is unavailable. Stored messages will be answered when it is back');
+  };
+  backend.queue.on('error', report);
+
+  return {
+    wake({ id, fence, scope, busy }) {
+      if (busy || scope !== 'gateway') return;
+      // Wake-ups fold into one until a worker takes the lease. After that the fence has moved on, so a job that died
+      // with its worker cannot swallow the sweep's.
+      const deduplication = { id: `${id}-${fence}`, keepLastIfActive: true };
+      backend.queue.add('wake', id, { deduplication, removeOnComplete: true, removeOnFail: true }).catch(report);
+    },
+    consume(work) {
+      worker = backend.startWorker((job) => work(job.data)).on('error', report);
+    },
+    ownConversations: () => undefined,
+    async pause() {
+      await worker?.pause(true);
+    },
+    async close() {
+      // With the backend down, BullMQ would wait for it.
+      await settlesWithin(CLOSE_TIMEOUT_MS, Promise.all([worker?.close(), backend.queue.close()]));
+      quietUntil = Number.POSITIVE_INFINITY;
+      backend.disconnect();
+    },
+  };
+}
+
+async function onPostgres({ store, concurrency }: Options): Promise<Backend> {
+  const bull = withBackend(createPostgresBackend);
+  // A wake-up is not worth a flush to disk: the sweep makes up for one that a crash loses.
+  const connection = { ...store.connection, max: 4, options: '-c synchronous_commit=off' };
+  const queue = new bull.Queue<string>(NAME, { connection: { ...connection, migrate: true } });
+  await queue.waitUntilReady();
+  return {
+    queue,
+    startWorker: (processor) => new bull.Worker<string>(NAME, processor, { connection, ...workerOptions(concurrency) }),
+    disconnect: () => undefined,
+  };
+}
+
+async function onRedis(url: string, { store, concurrency }: Options): Promise<Backend> {
+  const { Redis } = await import('ioredis');
+  const connection = new Redis(url, { lazyConnect: true, maxRetriesPerRequest: null });
+  let cause: unknown;
+  connection.on('error', (error) => {
+    cause = error;
+  });
+  await connection.connect().catch((error) => {
+    connection.disconnect();
+    throw new SwitchboardError('queue_unreachable', `Could not reach Redis: ${describeError(cause ?? error)}`, {
+      hint: 'Check storage.redis_url, and that the server is running.',
+    });
+  });
+  const shared = { connection, prefix: `switchboard-${store.deploymentId}` };
+  return {
+    queue: new Queue<string>(NAME, shared),
+    startWorker: (processor) => new Worker<string>(NAME, processor, { ...shared, ...workerOptions(concurrency) }),
+    disconnect: () => connection.disconnect(),
+  };
+}

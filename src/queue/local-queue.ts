@@ -1,0 +1,23 @@
+import type { WakeQueue } from './queue.ts';
+
+/** For a command that runs its own turns. It takes only the conversations that the command began. */
+export function localQueue(): WakeQueue {
+  const own = new Set<string>();
+  let work: ((conversationId: string) => Promise<void>) | undefined;
+  const pause = async () => {
+    work = undefined;
+  };
+  return {
+    wake({ id, scope, busy }) {
+      if (scope === 'gateway') return;
+      own.add(id);
+      if (!busy) void work?.(id);
+    },
+    consume(handler) {
+      work = handler;
+    },
+    ownConversations: () => [...own],
+    pause,
+    close: pause,
+  };
+}

@@ -1,0 +1,99 @@
+import { createHash } from 'node:crypto';
+import { sql } from 'kysely';
+import type { Database } from './database.ts';
+import type { Scope } from './tables.ts';
+
+const LONGEST_KEY = 500;
+const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+
+export interface ConversationAddress {
+  assistant: string;
+  channel: string;
+  key: string;
+  shared: boolean;
+  scope: Scope;
+}
+
+export interface Conversation extends ConversationAddress {
+  id: string;
+}
+
+/** What the queue needs to wake a conversation. */
+export interface Wake {
+  id: string;
+  fence: number;
+  scope: Scope;
+  /** A worker holds it, and will see the new work before it lets go. */
+  busy: boolean;
+}
+
+export const isUuid = (text: string): boolean => UUID.test(text);
+
+/** An index holds only so much, so a very long key is stored as its hash. */
+export function indexable(key: string): string {
+  return key.length > LONGEST_KEY ? `sha256:${createHash('sha256').update(key).digest('hex')}` : key;
+}
+
+/** Marks a conversation as having work. It locks the row, which orders this against a worker that is letting go. */
+export const HAS_NEW_WORK = {
+  arrivals: sql<number>`conversations.arrivals + 1`,
+  dueAt: sql<Date>`least(conversations.due_at, now())`,
+  updatedAt: sql<Date>`now()`,
+};
+
+export const WAKE_COLUMNS = [
+  'id',
+  'fence',
+  'scope',
+  sql<boolean>`coalesce(lease_until > now(), false)`.as('busy'),
+] as const;
+
+/** The statement that marks a conversation as having work, and creates it if it is new. */
+export function openConversation(db: Database, address: ConversationAddress) {
+  return db
+    .insertInto('conversations')
+    .values({
+      assistant: address.assistant,
+      channel: address.channel,
+      key: indexable(address.key),
+      shared: address.shared,
+      scope: address.scope,
+    })
+    .onConflict((conflict) => conflict.columns(['assistant', 'channel', 'key']).doUpdateSet(HAS_NEW_WORK))
+    .returning(WAKE_COLUMNS);
+}
+
+const COLUMNS = ['id', 'assistant', 'channel', 'key', 'shared', 'scope'] as const;
+
+export async function conversationById(db: Database, id: string): Promise<Conversation | undefined> {
+  return isUuid(id)
+    ? db.selectFrom('conversations').select(COLUMNS).where('id', '=', id).executeTakeFirst()
+    : undefined;
+}
+
+export function conversationAt(
+  db: Database,
+  { assistant, channel, key }: Pick<Conversation, 'assistant' | 'channel' | 'key'>,
+): Promise<Conversation | undefined> {
+  return db
+    .selectFrom('conversations')
+    .select(COLUMNS)
+    .where((eb) => eb.and({ assistant, channel, key: indexable(key) }))
+    .executeTakeFirst();
+}
+
+export async function deleteConversation(db: Database, id: string): Promise<void> {
+  await db.deleteFrom('conversations').where('id', '=', id).execute();
+}
+
+/** Conversations that have work and no worker: any gateway's, or else those with the given ids. */
+export function dueConversations(db: Database, only?: string[]): Promise<Wake[]> {
+  return db
+    .selectFrom('conversations')
+    .select(WAKE_COLUMNS)
+    .where(only ? sql<boolean>`id = any(${only})` : sql<boolean>`scope = 'gateway'`)
+    .where(sql<boolean>`due_at <= now() and (lease_until is null or lease_until < now())`)
+    .orderBy('dueAt')
+    .limit(1000)
+    .execute();
+}

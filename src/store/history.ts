@@ -1,0 +1,50 @@
+import { sql } from 'kysely';
+import type { AssistantBlock, ImageBlock, TextBlock, ToolResultBlock } from '../sdk/messages.ts';
+import type { Database } from './database.ts';
+
+/** An image's bytes are kept apart, so that loading a history does not load every picture in it. */
+export interface StoredImageBlock {
+  type: 'image';
+  source: { type: 'file'; file_id: string; media_type: ImageBlock['source']['media_type']; size_bytes: number };
+}
+
+export type StoredUserBlock = TextBlock | ToolResultBlock | StoredImageBlock;
+
+export type HistoryMessage =
+  { role: 'user'; content: StoredUserBlock[] } | { role: 'assistant'; content: AssistantBlock[] };
+
+export interface HistoryEntry {
+  position: number;
+  turnId: string;
+  message: HistoryMessage;
+  /** Names the model and the prompt that the entry's thinking is valid for. */
+  binding: string | null;
+}
+
+export interface History {
+  summary: string | null;
+  /** The position of the last entry that the summary covers. */
+  summaryThrough: number;
+  entries: HistoryEntry[];
+}
+
+/** The summary and, of the entries after it, the latest `limit`. */
+export async function loadHistory(db: Database, conversationId: string, limit: number): Promise<History> {
+  const { rows } = await sql<History>`
+    select summary, summary_through, (
+      select coalesce(json_agg(entry order by position), '[]') from (
+        select position, turn_id as "turnId", message, binding from history
+        where conversation_id = conversations.id and position > summary_through
+        order by position desc limit ${limit}
+      ) entry
+    ) as entries
+    from conversations where id = ${conversationId}
+  `.execute(db);
+  return rows[0] ?? { summary: null, summaryThrough: 0, entries: [] };
+}
+
+export async function loadFiles(db: Database, ids: string[]): Promise<Map<string, Buffer>> {
+  const rows =
+    ids.length > 0 ? await db.selectFrom('files').select(['id', 'data']).where('id', 'in', ids).execute() : [];
+  return new Map(rows.map(({ id, data }) => [id, data]));
+}

@@ -1,0 +1,173 @@
+import { type Kysely, sql } from 'kysely';
+
+// Columns are `json`, not `jsonb`, which would reorder keys: a prompt must read back exactly as it was first sent.
+
+export async function up(db: Kysely<unknown>): Promise<void> {
+  await sql`
+    create table deployment (id uuid primary key);
+    insert into deployment values (gen_random_uuid());
+
+    create table conversations (
+      id uuid primary key default gen_random_uuid(),
+      assistant text not null,
+      channel text not null,
+      key text not null,
+      shared boolean not null,
+      scope text not null,
+      arrivals integer not null default 1,
+      due_at timestamptz default now(),
+      fence integer not null default 0,
+      lease_until timestamptz,
+      summary text,
+      summary_through integer not null default 0,
+      created_at timestamptz not null default now(),
+      updated_at timestamptz not null default now(),
+      unique (assistant, channel, key)
+    );
+    create index conversations_due on conversations (due_at) where due_at is not null;
+
+    create function assert_lease(conversation uuid, held_fence integer) returns void language plpgsql as $$
+    begin
+      perform from conversations where id = conversation and fence = held_fence for no key update;
+      if not found then raise exception 'lease lost' using errcode = 'SB001'; end if;
+    end $$;
+
+    create table turns (
+      id uuid primary key,
+      conversation_id uuid not null references conversations on delete cascade,
+      status text not null,
+      sender json not null,
+      reply_to json not null,
+      progress json not null,
+      draft json,
+      false_starts integer not null default 0,
+      error text,
+      resume_at timestamptz,
+      started_at timestamptz not null default now(),
+      finished_at timestamptz
+    );
+    create index turns_conversation on turns (conversation_id, status);
+
+    create table inbox (
+      id bigint generated always as identity primary key,
+      conversation_id uuid not null references conversations on delete cascade,
+      assistant text not null,
+      channel text not null,
+      platform_id text not null,
+      sender json not null,
+      text text not null,
+      attachments json not null,
+      signal json,
+      start json,
+      reply_to json not null,
+      status text not null default 'waiting',
+      turn_id uuid,
+      error text,
+      sent_at timestamptz not null,
+      received_at timestamptz not null default now(),
+      unique (assistant, channel, platform_id)
+    );
+    create index inbox_conversation on inbox (conversation_id, status);
+    create index inbox_failed on inbox (id) where status = 'failed';
+
+    create table history (
+      conversation_id uuid not null references conversations on delete cascade,
+      position integer not null,
+      turn_id uuid not null,
+      message json not null,
+      binding text,
+      created_at timestamptz not null default now(),
+      primary key (conversation_id, position)
+    );
+
+    create table files (
+      id uuid primary key,
+      conversation_id uuid not null references conversations on delete cascade,
+      turn_id uuid,
+      data bytea not null
+    );
+    create index files_conversation on files (conversation_id, turn_id);
+
+    create table outbox (
+      id bigint generated always as identity primary key,
+      key uuid not null unique,
+      conversation_id uuid not null references conversations on delete cascade,
+      turn_id uuid,
+      text text not null,
+      reply_to json not null,
+      draft json,
+      status text not null default 'waiting',
+      parts_sent integer not null default 0,
+      maybe_sent boolean not null,
+      attempts integer not null default 0,
+      error text,
+      next_attempt_at timestamptz,
+      created_at timestamptz not null default now(),
+      queued_at timestamptz not null default now(),
+      sent_at timestamptz
+    );
+    create index outbox_conversation on outbox (conversation_id, status, id);
+    create index outbox_turn on outbox (turn_id);
+    create index outbox_failed on outbox (id) where status = 'failed';
+
+    create table runs (
+      id uuid primary key,
+      conversation_id uuid not null references conversations on delete cascade,
+      workflow text not null,
+      definition json not null,
+      sender json not null,
+      reply_to json not null,
+      status text not null,
+      state json not null,
+      approver text,
+      created_at timestamptz not null default clock_timestamp(),
+      updated_at timestamptz not null default now()
+    );
+    create index runs_conversation on runs (conversation_id, status);
+    create index runs_approver on runs (approver) where approver is not null;
+
+    create table run_events (
+      run_id uuid not null references runs on delete cascade,
+      position integer not null,
+      turn_id uuid not null,
+      event json not null,
+      primary key (run_id, position)
+    );
+
+    create table model_calls (
+      id bigint generated always as identity primary key,
+      conversation_id uuid references conversations on delete set null,
+      turn_id uuid,
+      assistant text not null,
+      sender_id text,
+      provider text not null,
+      model text not null,
+      tier text not null,
+      purpose text not null,
+      input_tokens integer not null,
+      output_tokens integer not null,
+      cache_read_tokens integer not null,
+      cache_write_tokens integer not null,
+      latency_ms integer not null,
+      error text,
+      created_at timestamptz not null default now()
+    );
+    create index model_calls_conversation on model_calls (conversation_id);
+
+    create table refusals (
+      assistant text not null,
+      channel text not null,
+      sender_id text not null,
+      reason text not null,
+      count integer not null default 1,
+      last_at timestamptz not null default now(),
+      primary key (assistant, channel, sender_id, reason)
+    );
+
+    create table secrets (
+      name text primary key,
+      sealed bytea not null,
+      updated_at timestamptz not null default now()
+    );
+  `.execute(db);
+}

@@ -1,0 +1,120 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { sql } from 'kysely';
+import type { JsonObject } from '../sdk/json.ts';
+import { type ConversationAddress, openConversation, type Wake } from './conversations.ts';
+import { type Database, fromNow, json, onlyRow } from './database.ts';
+import { type Lease, writeUnderLease } from './leases.ts';
+import type { DraftRecord } from './tables.ts';
+
+export interface Reply {
+  key: string;
+  /** Markdown. */
+  text: string;
+  replyTo: JsonObject;
+  draft: DraftRecord | null;
+  partsSent: number;
+  maybeSent: boolean;
+  attempts: number;
+  createdAt: string;
+  queuedAt: string;
+  /** How long until its next attempt, when it was loaded. */
+  waitMs: number;
+  /** Made by this worker just now, so surely not sent, whatever the store must allow for. */
+  fresh?: boolean;
+}
+
+export function newReply(text: string, replyTo: JsonObject, draft: DraftRecord | null): Reply {
+  const now = new Date().toISOString();
+  return {
+    key: randomUUID(),
+    text,
+    replyTo,
+    draft,
+    partsSent: 0,
+    maybeSent: false,
+    attempts: 0,
+    createdAt: now,
+    queuedAt: now,
+    waitMs: 0,
+    fresh: true,
+  };
+}
+
+/** A message that no turn of its own conversation wrote. */
+export interface Unprompted {
+  conversation: ConversationAddress;
+  text: string;
+  replyTo: JsonObject;
+  /** Of several messages that have the same text here, only the first is sent. */
+  once?: string;
+}
+
+export async function storeUnprompted(db: Database, { conversation, text, replyTo, once }: Unprompted): Promise<Wake> {
+  const key = once ? createHash('sha256').update(once).digest('hex').slice(0, 32) : randomUUID();
+  const stored = sql<Wake>`
+    with conversation as (${openConversation(db, conversation)}),
+    reply as (
+      insert into outbox (key, conversation_id, text, reply_to, maybe_sent)
+      select ${key}, id, ${text}, ${json(replyTo)}, false from conversation
+      on conflict do nothing
+    )
+    select * from conversation
+  `;
+  return onlyRow(await stored.execute(db));
+}
+
+export type DeliveryState =
+  { status: 'waiting'; error?: string; retryInMs?: number } | { status: 'sent' } | { status: 'failed'; error: string };
+
+/** Records how far a reply has got. */
+export function saveDelivery(db: Database, lease: Lease, reply: Reply, state: DeliveryState): Promise<void> {
+  const { partsSent, maybeSent, attempts, draft } = reply;
+  const update = db
+    .updateTable('outbox')
+    .set({
+      status: state.status,
+      partsSent,
+      maybeSent,
+      attempts,
+      draft: draft && json(draft),
+      error: ('error' in state && state.error) || null,
+      nextAttemptAt: state.status === 'waiting' && state.retryInMs ? fromNow(state.retryInMs) : null,
+      sentAt: state.status === 'sent' ? sql`now()` : null,
+    })
+    .where('key', '=', reply.key);
+  return writeUnderLease(db, lease, [update]);
+}
+
+/** What the assistant has said in a conversation, oldest first. */
+export function repliesAfter(db: Database, conversationId: string, afterId: string, limit: number) {
+  return db
+    .selectFrom('outbox')
+    .select(['id', 'text', 'createdAt'])
+    .where('conversationId', '=', conversationId)
+    .where('id', '>', afterId)
+    .orderBy('id')
+    .limit(limit)
+    .execute();
+}
+
+export async function lastSentText(db: Database, conversationId: string): Promise<string | undefined> {
+  const row = await db
+    .selectFrom('outbox')
+    .select('text')
+    .where((eb) => eb.and({ conversationId, status: 'sent' }))
+    .orderBy('id', 'desc')
+    .limit(1)
+    .executeTakeFirst();
+  return row?.text;
+}
+
+export async function lastReplyId(db: Database, conversationId: string): Promise<string> {
+  const row = await db
+    .selectFrom('outbox')
+    .select('id')
+    .where('conversationId', '=', conversationId)
+    .orderBy('id', 'desc')
+    .limit(1)
+    .executeTakeFirst();
+  return row?.id ?? '0';
+}

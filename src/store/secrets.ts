@@ -1,0 +1,70 @@
+import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
+import { sql } from 'kysely';
+import { SwitchboardError } from '../sdk/errors.ts';
+import type { Environment } from '../yaml/references.ts';
+import { keptSecret } from './data-dir.ts';
+import type { Database } from './database.ts';
+
+export const KEY_VARIABLE = 'SWITCHBOARD_ENCRYPTION_KEY';
+const KEY_FILE = 'encryption-key';
+const SHORTEST_KEY = 32;
+
+// A sealed secret is: format (1 byte), nonce (12), tag (16), ciphertext. Its name is bound in, so rows cannot be swapped.
+const FORMAT = 1;
+const NONCE_END = 13;
+const TAG_END = 29;
+
+/** The deployment's key, from the environment or the data folder. It never enters the database. */
+export function masterKey(env: Environment, dataDir: string): string {
+  const key = env[KEY_VARIABLE]?.trim() || keptSecret(dataDir, KEY_FILE);
+  if (key.length >= SHORTEST_KEY) return key;
+  throw new SwitchboardError('weak_key', `The encryption key is shorter than ${SHORTEST_KEY} characters`, {
+    hint: `Set ${KEY_VARIABLE} to the output of: openssl rand -hex 32`,
+  });
+}
+
+export function deriveKey(master: string, purpose: string): Buffer {
+  return Buffer.from(hkdfSync('sha256', master, 'switchboard', purpose, 32));
+}
+
+export async function setSecret(db: Database, master: string, name: string, value: string): Promise<void> {
+  const nonce = randomBytes(NONCE_END - 1);
+  const cipher = createCipheriv('aes-256-gcm', deriveKey(master, 'secrets'), nonce).setAAD(Buffer.from(name));
+  const ciphertext = Buffer.concat([cipher.update(value, 'utf8'), cipher.final()]);
+  const sealed = Buffer.concat([Buffer.of(FORMAT), nonce, cipher.getAuthTag(), ciphertext]);
+  await db
+    .insertInto('secrets')
+    .values({ name, sealed })
+    .onConflict((conflict) => conflict.column('name').doUpdateSet({ sealed, updatedAt: sql`now()` }))
+    .execute();
+}
+
+export async function readSecrets(db: Database, master: string): Promise<Map<string, string>> {
+  const rows = await db.selectFrom('secrets').select(['name', 'sealed']).execute();
+  const key = deriveKey(master, 'secrets');
+  return new Map(rows.map(({ name, sealed }) => [name, unseal(key, name, sealed)]));
+}
+
+function unseal(key: Buffer, name: string, sealed: Buffer): string {
+  try {
+    const decipher = createDecipheriv('aes-256-gcm', key, sealed.subarray(1, NONCE_END), {
+      authTagLength: TAG_END - NONCE_END,
+    });
+    decipher.setAAD(Buffer.from(name)).setAuthTag(sealed.subarray(NONCE_END, TAG_END));
+    return Buffer.concat([decipher.update(sealed.subarray(TAG_END)), decipher.final()]).toString();
+  } catch (cause) {
+    throw new SwitchboardError('wrong_key', `The secret ${name} was stored with another encryption key`, {
+      hint: `Restore that key (${KEY_VARIABLE}, or the file ${KEY_FILE} in data_dir), or run: switchboard secrets set ${name}`,
+      cause,
+    });
+  }
+}
+
+export function listSecrets(db: Database): Promise<{ name: string; updatedAt: Date }[]> {
+  return db.selectFrom('secrets').select(['name', 'updatedAt']).orderBy('name').execute();
+}
+
+export async function deleteSecret(db: Database, name: string): Promise<boolean> {
+  const { numDeletedRows } = await db.deleteFrom('secrets').where('name', '=', name).executeTakeFirstOrThrow();
+  return numDeletedRows > 0;
+}

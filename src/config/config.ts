@@ -1,0 +1,60 @@
+import type { ProviderConfig, Tiers } from '../models/tiers.ts';
+import type { PluginOf, Registry } from '../registry/registry.ts';
+import type { Settings } from '../sdk/settings.ts';
+import type { StorageConfig } from '../store/open.ts';
+import type { AssistantTool } from '../tools/run-tool.ts';
+import type { Definition } from '../workflow/definition/definition.ts';
+import type { Workflow } from '../workflow/definition/schema.ts';
+import type { Problem } from '../yaml/problems.ts';
+import type { Environment } from '../yaml/references.ts';
+
+export interface ChannelConfig {
+  plugin: PluginOf<'channel'>;
+  settings: Settings;
+  allow: 'everyone' | readonly string[];
+}
+
+export interface Assistant {
+  readonly id: string;
+  readonly name: string;
+  readonly instructions: string;
+  readonly apology: string;
+  readonly timezone: string;
+  readonly models: Tiers;
+  readonly maxTokens: number;
+  readonly thinkingBudget?: number;
+  readonly toolSearch: boolean;
+  /** Every workflow that it can start, the primary one included. */
+  readonly workflows: readonly Definition[];
+  readonly primaryWorkflow?: Definition;
+  readonly tools: ReadonlyMap<string, AssistantTool>;
+  readonly messagesPerMinute: number;
+  /** By plugin name. */
+  readonly channels: ReadonlyMap<string, ChannelConfig>;
+}
+
+export interface ServerConfig {
+  readonly host: string;
+  readonly port: number;
+  readonly publicUrl?: string;
+  readonly adminToken?: string;
+  readonly concurrency: number;
+  readonly shutdownMs: number;
+}
+
+/** A config that has passed every check, with each name in it resolved. */
+export interface Config {
+  readonly file: string;
+  /** The process's variables, over those of the `.env` beside the file. */
+  readonly env: Environment;
+  readonly server: ServerConfig;
+  readonly storage: StorageConfig;
+  readonly allowedHosts: readonly string[];
+  readonly registry: Registry;
+  readonly providers: ReadonlyMap<string, ProviderConfig>;
+  readonly workflows: ReadonlyMap<string, Workflow>;
+  readonly assistants: ReadonlyMap<string, Assistant>;
+  /** It has `${secret:…}` references, which can be filled only once the store is open. */
+  readonly usesSecrets: boolean;
+  readonly warnings: readonly Problem[];
+}

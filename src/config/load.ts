@@ -1,0 +1,148 @@
+import { existsSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import type { z } from 'zod';
+import type { Log } from '../log/logger.ts';
+import type { SecretMask } from '../log/secret-mask.ts';
+import { Registry } from '../registry/registry.ts';
+import { isRecord } from '../sdk/json.ts';
+import type { StorageConfig } from '../store/open.ts';
+import { closest } from '../text/suggest.ts';
+import { loadWorkflows } from '../workflow/definition/load.ts';
+import { checkShape, salvageShape } from '../yaml/check-shape.ts';
+import type { Place } from '../yaml/place.ts';
+import { InvalidFilesError, type Problem, warningsOrThrow } from '../yaml/problems.ts';
+import { readYaml } from '../yaml/read.ts';
+import { type Environment, fillReferences, mentionsSecret, type Variables } from '../yaml/references.ts';
+import { resolveAssistant } from './assistants.ts';
+import type { Config, ServerConfig } from './config.ts';
+import { readEnvironment } from './environment.ts';
+import { ModelChoices } from './models.ts';
+import { configSchema, port, storageSchema, type WrittenConfig } from './schema.ts';
+import { checkPluginSettings } from './tools.ts';
+
+export interface LoadOptions extends Variables {
+  mask: SecretMask;
+  log: Log;
+}
+
+/** Reads the config, its workflows and its plugins, and throws with every fault that they have. */
+export async function loadConfig(path: string, { mask, log, ...given }: LoadOptions): Promise<Config> {
+  const { file, yaml, env, problems } = await open(path, given.env);
+  const { root } = yaml;
+  const variables = { env, secrets: given.secrets };
+  const written = salvageShape(configSchema, fillReferences(yaml.value, root, variables, keepsSecretsOut), root);
+  if (!written) throw new InvalidFilesError(problems);
+  if (Object.keys(written.assistants).length === 0) {
+    root
+      .at('assistants')
+      .error('There is no assistant', 'Add one, such as "assistants: { helper: { name: Helper } }".');
+  }
+  warnOfIdleKeys(written, root);
+
+  const registry = await Registry.discover(pluginFolder(written, env, root), problems, log);
+  const workflows = await loadWorkflows(join(dirname(file), 'workflows'), {
+    variables,
+    problems,
+    tools: [...registry.tools.keys()],
+  });
+  const models = new ModelChoices(written, root, { registry, env, mask });
+  const surroundings = { written, root, registry, mask, models, workflows };
+  checkPluginSettings(surroundings);
+
+  mask.add(written.server.admin_token);
+  return Object.freeze({
+    file,
+    env,
+    server: serverConfig(written.server, env, root.at('server')),
+    storage: storageConfig(written.storage, file, mask),
+    allowedHosts: written.network.allowed_hosts,
+    registry,
+    workflows: workflows.workflows,
+    assistants: new Map(Object.keys(written.assistants).map((id) => [id, resolveAssistant(id, surroundings)])),
+    providers: models.providers,
+    usesSecrets: mentionsSecret([yaml.value, [...workflows.workflows.values()]]),
+    warnings: warningsOrThrow(problems),
+  });
+}
+
+/** The `storage` section alone, so that secrets can be set, and failures looked at, while the rest is unfinished. */
+export async function loadStorageConfig(
+  path: string,
+  options: Pick<LoadOptions, 'env' | 'mask'>,
+): Promise<Pick<Config, 'storage' | 'env'>> {
+  const { file, yaml, env, problems } = await open(path, options.env);
+  const place = yaml.root.at('storage');
+  const section = isRecord(yaml.value) ? yaml.value.storage : undefined;
+  // A misspelt `storage` would otherwise open a second, empty database.
+  if (section === undefined) {
+    for (const key of yaml.root.keys().filter((key) => closest(key, ['storage'])))
+      yaml.root.unknownKey(key, ['storage']);
+  }
+  const written = checkShape(storageSchema, fillReferences(section, place, { env }, keepsSecretsOut), place);
+  warningsOrThrow(problems);
+  if (!written) throw new InvalidFilesError(problems);
+  return { env, storage: storageConfig(written, file, options.mask) };
+}
+
+async function open(path: string, processEnv: Environment) {
+  const file = resolve(path);
+  const problems: Problem[] = [];
+  if (!existsSync(file))
+    throw new InvalidFilesError([
+      { file, message: 'There is no config file here', fix: 'Name yours with --config FILE.' },
+    ]);
+  const env = await readEnvironment(file, processEnv, problems);
+  const yaml = await readYaml(file, problems);
+  if (!yaml) throw new InvalidFilesError(problems);
+  return { file, yaml, env, problems };
+}
+
+function keepsSecretsOut(place: Place, text: string): false {
+  const [section, , key] = place.path;
+  if (!mentionsSecret(text)) return false;
+  if (section === 'storage')
+    place.error('Secrets are kept in the database, so they cannot say where it is', 'Use a variable.');
+  if (section === 'assistants' && ['name', 'instructions', 'apology'].includes(String(key))) {
+    place.error('A secret here would reach people or a model', "Put it in a tool's settings.");
+  }
+  return false;
+}
+
+function warnOfIdleKeys({ models, projects }: WrittenConfig, root: Place): void {
+  const places = Object.entries(projects).flatMap(([id, { knowledge }]) =>
+    knowledge ? [root.at('projects', id, 'knowledge')] : [],
+  );
+  if (models.embedding) places.push(root.at('models', 'embedding'));
+  for (const place of places) place.warn('This version has no knowledge search, so this has no effect', 'Remove it.');
+}
+
+function pluginFolder({ plugin_dir }: WrittenConfig, env: Environment, root: Place): string | undefined {
+  const folder = plugin_dir ? resolve(dirname(root.file), plugin_dir) : env.PLUGIN_DIR && resolve(env.PLUGIN_DIR);
+  if (!folder) return undefined;
+  if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return folder;
+  root.at('plugin_dir').warn(`There is no folder ${folder}`, 'Create it, or correct the path.');
+  return undefined;
+}
+
+function serverConfig(server: WrittenConfig['server'], env: Environment, place: Place): ServerConfig {
+  const fromEnv = server.port === undefined && env.PORT ? port.safeParse(env.PORT) : undefined;
+  if (fromEnv?.error) place.at('port').error('The variable PORT is not a port', 'Set it to a number up to 65535.');
+  return {
+    host: server.host,
+    port: server.port ?? fromEnv?.data ?? 8080,
+    publicUrl: server.public_url?.replace(/\/+$/, ''),
+    adminToken: server.admin_token,
+    concurrency: server.concurrency,
+    shutdownMs: server.shutdown_seconds * 1000,
+  };
+}
+
+function storageConfig(storage: z.output<typeof storageSchema>, file: string, mask: SecretMask): StorageConfig {
+  mask.addPasswordOf(storage.database_url);
+  mask.addPasswordOf(storage.redis_url);
+  return {
+    dataDir: resolve(dirname(file), storage.data_dir),
+    databaseUrl: storage.database_url,
+    redisUrl: storage.redis_url,
+  };
+}

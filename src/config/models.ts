@@ -1,0 +1,178 @@
+import type { SecretMask } from '../log/secret-mask.ts';
+import type { ModelRef, ProviderConfig, Tiers } from '../models/tiers.ts';
+import type { PluginOf, Registry } from '../registry/registry.ts';
+import { checkSettings } from '../registry/settings.ts';
+import type { ModelInfo } from '../sdk/provider.ts';
+import type { Settings } from '../sdk/settings.ts';
+import { closest, suggest } from '../text/suggest.ts';
+import type { Place } from '../yaml/place.ts';
+import type { Environment } from '../yaml/references.ts';
+import type { CustomModel, WrittenConfig, WrittenTiers } from './schema.ts';
+
+/** Assumed of a model that nobody has described. */
+const UNDESCRIBED_MODEL = { contextWindow: 128_000 };
+
+interface Surroundings {
+  registry: Registry;
+  env: Environment;
+  mask: SecretMask;
+}
+
+/** Resolves `providers`, `custom_models` and every `<provider>:<model>` that refers to them. */
+export class ModelChoices {
+  readonly providers = new Map<string, ProviderConfig>();
+  readonly #written: WrittenConfig;
+  readonly #root: Place;
+  readonly #surroundings: Surroundings;
+  readonly #defaults: Partial<Tiers>;
+
+  constructor(written: WrittenConfig, root: Place, surroundings: Surroundings) {
+    this.#written = written;
+    this.#root = root;
+    this.#surroundings = surroundings;
+    const { registry } = surroundings;
+
+    for (const [id, settings] of Object.entries(written.providers)) {
+      const place = root.at('providers', id);
+      const name = String(settings.plugin ?? id);
+      const plugin = registry.find('llm', name);
+      if (plugin) this.#add(id, plugin, settings);
+      else if (settings.plugin)
+        place.at('plugin').error(`There is no provider plugin "${name}"`, registry.fixFor('llm', name));
+      else place.at('plugin').missing(registry.fixFor('llm', name));
+    }
+    if (Object.keys(written.providers).length === 0)
+      registry.ofType('llm').some((plugin) => this.#addFromEnvironment(plugin));
+
+    for (const [index, { plugin_name }] of written.custom_models.entries()) {
+      if (registry.find('llm', plugin_name)) continue;
+      root
+        .at('custom_models', index, 'plugin_name')
+        .error(`There is no provider plugin "${plugin_name}"`, registry.fixFor('llm', plugin_name));
+    }
+
+    const chosen = this.#chains(written.models, root.at('models'));
+    const fromPlugin = chosen.main ? {} : this.#pluginDefaults();
+    this.#defaults = { main: chosen.main ?? fromPlugin.main, utility: chosen.utility ?? fromPlugin.utility };
+  }
+
+  /** An assistant's tiers: its own override, else the deployment's default. */
+  tiersFor(overrides: WrittenTiers, place: Place): Tiers {
+    const own = this.#chains(overrides, place);
+    const main = own.main ?? this.#defaults.main;
+    if (!main && this.providers.size >= Object.keys(this.#written.providers).length) {
+      const [id = 'provider'] = this.providers.keys();
+      this.#root
+        .at('models', 'main')
+        .error('No main model is chosen, and there is no default for it', `Add "models: { main: ${id}:<model id> }".`);
+    }
+    return { main: main ?? [], utility: own.utility ?? this.#defaults.utility ?? main ?? [] };
+  }
+
+  #add(id: string, plugin: PluginOf<'llm'>, written: Settings): ProviderConfig {
+    const place = this.#root.at('providers', id);
+    const settings = checkSettings(plugin.manifest, written, {
+      place,
+      mask: this.#surroundings.mask,
+      ownKeys: ['plugin'],
+    });
+    const provider = { id, plugin, settings };
+    this.providers.set(id, provider);
+    return provider;
+  }
+
+  #addFromEnvironment(plugin: PluginOf<'llm'> | undefined): ProviderConfig | undefined {
+    const settings = plugin?.manifest.settingsFromEnvironment?.(this.#surroundings.env);
+    return plugin && settings && this.#add(plugin.manifest.name, plugin, settings);
+  }
+
+  #pluginDefaults(): Partial<Tiers> {
+    const declared = Object.keys(this.#written.providers);
+    const [first] = this.providers.values();
+    const defaults = declared.length <= 1 ? first?.plugin.manifest.defaultModels : undefined;
+    if (!first || !defaults) return {};
+    const chain = (model?: string) => (model ? [`${first.id}:${model}`] : undefined);
+    return this.#chains({ main: chain(defaults.main), utility: chain(defaults.utility) }, this.#root.at('models'));
+  }
+
+  #chains({ main, utility }: WrittenTiers, place: Place): Partial<Tiers> {
+    const chain = (references: string[] | undefined, tier: string) =>
+      references?.flatMap(
+        (reference, index) =>
+          this.#resolve(reference, references.length > 1 ? place.at(tier, index) : place.at(tier)) ?? [],
+      );
+    return { main: chain(main, 'main'), utility: chain(utility, 'utility') };
+  }
+
+  #resolve(reference: string, place: Place): ModelRef | undefined {
+    const [, id, modelId] = /^([^:]+):(.+)$/.exec(reference) ?? [];
+    if (!id || !modelId) {
+      const owner = [...this.providers.values()].find(({ plugin }) =>
+        this.#catalog(plugin).some((model) => model.id === reference),
+      );
+      const fix = owner ? `Did you mean "${owner.id}:${reference}"?` : 'Write it as <provider id>:<model id>.';
+      return place.error(`"${reference}" does not name both a provider and a model`, fix);
+    }
+    if (Object.hasOwn(this.#written.providers, id) && !this.providers.has(id)) return undefined;
+
+    // A plugin that needs no settings can be named without being declared.
+    const provider = this.providers.get(id) ?? this.#addFromEnvironment(this.#surroundings.registry.find('llm', id));
+    if (!provider) {
+      const meant = closest(id, this.providers.keys());
+      const fix = meant
+        ? `Did you mean "${meant}:${modelId}"?`
+        : `Add it under "providers". ${suggest(id, this.providers.keys(), '').replace('Use', 'Or use')}`;
+      return place.error(`There is no provider "${id}"`, fix);
+    }
+    const model = this.#describe(provider, modelId, place);
+    return model && { provider: id, model };
+  }
+
+  #describe({ id, plugin }: ProviderConfig, modelId: string, place: Place): ModelInfo | undefined {
+    const catalog = this.#catalog(plugin);
+    const listed = catalog.find((model) => model.id === modelId);
+    if (listed) return listed;
+
+    const { name, unlistedModel } = plugin.manifest;
+    if (!unlistedModel) {
+      const message = `The ${name} plugin does not list a model "${modelId}"`;
+      const meant = closest(
+        modelId,
+        catalog.map((model) => model.id),
+      );
+      if (meant)
+        return place.error(message, `Did you mean "${id}:${meant}"? If it is a new model, add it under custom_models.`);
+      place.warn(
+        message,
+        `It is used as named, with a context window of ${UNDESCRIBED_MODEL.contextWindow}. Describe it under custom_models.`,
+      );
+    }
+    return { ...(unlistedModel ?? UNDESCRIBED_MODEL), id: modelId, name: modelId };
+  }
+
+  /** Custom models come first, so that they win. */
+  #catalog({ manifest }: PluginOf<'llm'>): ModelInfo[] {
+    const builtIn = manifest.models ?? [];
+    const custom = this.#written.custom_models
+      .filter((model) => model.plugin_name === manifest.name)
+      .map((model) =>
+        customise(
+          builtIn.find(({ id }) => id === model.model_id) ?? manifest.unlistedModel ?? UNDESCRIBED_MODEL,
+          model,
+        ),
+      );
+    return [...custom, ...builtIn];
+  }
+}
+
+function customise(base: Omit<ModelInfo, 'id' | 'name'>, custom: CustomModel): ModelInfo {
+  const { input_price_per_mtok: input, output_price_per_mtok: output } = custom;
+  return {
+    id: custom.model_id,
+    name: custom.display_name ?? custom.model_id,
+    contextWindow: custom.context_window ?? base.contextWindow,
+    maxOutputTokens: custom.max_output_tokens ?? (custom.context_window ? undefined : base.maxOutputTokens),
+    prices: input === undefined || output === undefined ? base.prices : { input, output },
+    capabilities: { ...base.capabilities, ...custom.capabilities },
+  };
+}

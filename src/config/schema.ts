@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import { isTimeZone } from '../time/local-time.ts';
+import { dictionary, flag, identifier, list, mapping, numeric, text, url } from '../yaml/shapes.ts';
+
+export const port = numeric(z.int().min(0).max(65_535));
+
+/** A plugin's own settings. Its manifest has their schema. */
+const settings = dictionary(z.unknown());
+
+const price = numeric(z.number().min(0));
+
+const chain = list(text).refine((models) => models.length > 0, 'This list is empty. Name a model, or remove the key.');
+const tiers = { main: chain.optional(), utility: chain.optional() };
+
+export const storageSchema = mapping({
+  data_dir: text.default('data'),
+  database_url: url('postgres', 'postgresql').optional(),
+  redis_url: url('redis', 'rediss').optional(),
+});
+
+const customModel = mapping({
+  plugin_name: text,
+  model_id: text,
+  display_name: text.optional(),
+  context_window: numeric(z.int().min(1024)).optional(),
+  max_output_tokens: numeric(z.int().min(1)).optional(),
+  input_price_per_mtok: price.optional(),
+  output_price_per_mtok: price.optional(),
+  capabilities: mapping({
+    tools: flag.optional(),
+    streaming: flag.optional(),
+    caching: flag.optional(),
+    vision: flag.optional(),
+    thinking: z.enum(['budget', 'effort']).optional(),
+  }).optional(),
+});
+
+const assistant = mapping({
+  extends: text.optional(),
+  name: text.optional(),
+  project: text.optional(),
+  instructions: text.optional(),
+  apology: text.optional(),
+  timezone: text
+    .refine(isTimeZone, 'Unknown time zone. Use a name such as Europe/London, America/New_York or UTC.')
+    .optional(),
+  models: mapping(tiers).optional(),
+  max_tokens: numeric(z.int().min(1)).optional(),
+  thinking_budget: numeric(z.int().min(1024)).optional(),
+  tool_search: flag.optional(),
+  workflows: list(text).optional(),
+  primary_workflow: text.optional(),
+  tools: z
+    .preprocess(
+      (tools) => (Array.isArray(tools) ? Object.fromEntries(tools.map((name) => [name, {}])) : tools),
+      dictionary(settings),
+    )
+    .optional(),
+  limits: mapping({ messages_per_minute: numeric(z.int().min(1)).optional(), daily_usd: price.optional() }).optional(),
+  channels: dictionary(settings).optional(),
+});
+
+export const configSchema = mapping({
+  server: mapping({
+    host: text.default('127.0.0.1'),
+    port: port.optional(),
+    public_url: url('https', 'http').optional(),
+    admin_token: text.optional(),
+    concurrency: numeric(z.int().min(1).max(10_000)).default(500),
+    shutdown_seconds: numeric(z.number().min(0).max(3600)).default(5),
+  }).prefault({}),
+  storage: storageSchema.prefault({}),
+  network: mapping({ allowed_hosts: list(text).default([]) }).prefault({}),
+  providers: dictionary(settings, identifier).default({}),
+  models: mapping({ ...tiers, embedding: text.optional() }).prefault({}),
+  custom_models: list(customModel).default([]),
+  plugin_dir: text.optional(),
+  plugins: dictionary(settings).default({}),
+  projects: dictionary(
+    mapping({ knowledge: list(z.unknown()).optional(), plugins: dictionary(settings).default({}) }),
+    identifier,
+  ).default({}),
+  assistants: dictionary(assistant, identifier).default({}),
+});
+
+export type WrittenConfig = z.output<typeof configSchema>;
+export type WrittenAssistant = z.output<typeof assistant>;
+export type WrittenTiers = NonNullable<WrittenAssistant['models']>;
+export type CustomModel = z.output<typeof customModel>;

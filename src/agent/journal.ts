@@ -1,0 +1,140 @@
+import type { Courier, Route } from '../outbound/courier.ts';
+import { Draft } from '../outbound/draft.ts';
+import type { Wake } from '../store/conversations.ts';
+import { json } from '../store/database.ts';
+import type { History, HistoryMessage } from '../store/history.ts';
+import type { InboxMessage } from '../store/inbox.ts';
+import { newReply } from '../store/outbox.ts';
+import type { Run, RunChange } from '../store/runs.ts';
+import type { DraftRecord } from '../store/tables.ts';
+import { commitTurn, type ModelCallRecord, type TurnChanges, type TurnRecord, type TurnState } from '../store/turns.ts';
+import { valuesOf } from '../workflow/machine/run-state.ts';
+
+export interface TurnStart {
+  record: TurnRecord;
+  messages: InboxMessage[];
+  draft: DraftRecord | null;
+  /** It has no row yet. */
+  isNew: boolean;
+}
+
+/** Told what a commit has done that concerns others. */
+export interface CommitListener {
+  wake(conversation: Wake): void;
+  runChanged(change: RunChange): void;
+}
+
+const noChanges = (): TurnChanges => ({
+  entries: [],
+  files: [],
+  replies: [],
+  runs: [],
+  calls: [],
+  unprompted: [],
+  signals: [],
+});
+
+const isEmpty = ({ summary, ...lists }: TurnChanges) =>
+  !summary && Object.values(lists).every((list) => list.length === 0);
+
+/**
+ * A turn's record. Changes gather here, and are committed together with the turn's progress before anything is done
+ * that a crash could not take back. So what is stored is always a state that another worker can carry on from.
+ */
+export class Journal {
+  readonly turn: TurnRecord;
+  readonly messages: InboxMessage[];
+  readonly history: History;
+  readonly draft: Draft;
+  changes = noChanges();
+  readonly #route: Route;
+  readonly #courier: Courier;
+  readonly #listener: CommitListener;
+  #isNew: boolean;
+  #position: number;
+  #committed = '';
+  #committing: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    start: TurnStart,
+    history: History,
+    around: { route: Route; courier: Courier; listener: CommitListener },
+  ) {
+    this.turn = start.record;
+    this.messages = start.messages;
+    this.history = history;
+    this.draft = new Draft(around.route, start.record, start.draft);
+    this.#route = around.route;
+    this.#courier = around.courier;
+    this.#listener = around.listener;
+    this.#isNew = start.isNew;
+    this.#position = history.entries.at(-1)?.position ?? history.summaryThrough;
+  }
+
+  get isStored(): boolean {
+    return !this.#isNew;
+  }
+
+  append(message: HistoryMessage, binding: string | null = null): void {
+    // Kept just as the store will give it back, so that the prompt is the same whoever builds it.
+    const entry = { position: ++this.#position, turnId: this.turn.id, message: JSON.parse(json(message)), binding };
+    this.history.entries.push(entry);
+    this.changes.entries.push(entry);
+  }
+
+  summarise(text: string, through: number): void {
+    Object.assign(this.history, {
+      summary: text,
+      summaryThrough: through,
+      entries: this.history.entries.filter(({ position }) => position > through),
+    });
+    this.changes.summary = { text, through };
+  }
+
+  logCall(call: ModelCallRecord): void {
+    this.changes.calls.push(call);
+  }
+
+  /** Notes which run the turn is about, and how it stands. */
+  followRun({ id, definition, state }: Run): void {
+    this.turn.progress.run = {
+      id,
+      workflow: definition[0].id,
+      state: state.position.state,
+      status: state.status,
+      data: valuesOf(state),
+    };
+  }
+
+  changeRun({ run, events }: RunChange): void {
+    this.followRun(run);
+    const earlier = this.changes.runs.find((change) => change.run.id === run.id);
+    if (earlier) Object.assign(earlier, { run, events: [...earlier.events, ...events] });
+    else this.changes.runs.push({ run, events });
+  }
+
+  /** Commits, with a reply if there is text for one, and then delivers it. */
+  commit(state: TurnState = { status: 'running' }, reply = ''): Promise<void> {
+    const committed = this.#committing.then(() => this.#commit(state, reply));
+    this.#committing = committed;
+    return committed;
+  }
+
+  async #commit(state: TurnState, text: string): Promise<void> {
+    const { db, lease, mask } = this.#route;
+    if (text.trim())
+      this.changes.replies.push(newReply(mask.apply(text), this.turn.replyTo, await this.draft.handOver()));
+    const { changes } = this;
+    this.changes = noChanges();
+    const snapshot = json([state, this.turn.progress]);
+    if (snapshot === this.#committed && isEmpty(changes)) return;
+    this.#committed = snapshot;
+
+    const messageIds = this.messages.map(({ id }) => id);
+    const wakes = await commitTurn(db, lease, { turn: this.turn, messageIds, isFirst: this.#isNew, state, changes });
+    this.#isNew = false;
+    for (const wake of wakes) this.#listener.wake(wake);
+    for (const change of changes.runs) this.#listener.runChanged(change);
+    if (changes.replies.length > 0) await this.#courier.deliver(...changes.replies);
+  }
+}

@@ -1,0 +1,63 @@
+import type { InboxMessage } from '../store/inbox.ts';
+import { excerpt } from '../text/clip.ts';
+import { detectIntent, type Wish } from '../workflow/runner/intent.ts';
+import type { RunDriver } from '../workflow/runner/run-driver.ts';
+import { utilityOf } from './ask-model.ts';
+import { contextOf } from './context.ts';
+import { takeDecisions } from './decisions.ts';
+import { readMessages } from './read-messages.ts';
+import type { TurnScope } from './turn-scope.ts';
+
+/** Reads what the turn is about and puts it to the workflow. The model's first input is left in `progress.unwritten`. */
+export async function openTurn(scope: TurnScope, driver: RunDriver): Promise<void> {
+  const { journal, route } = scope;
+  const { progress } = journal.turn;
+  const signal = journal.messages[0]?.signal;
+
+  if (signal) {
+    const events = driver.active?.id === signal.runId ? await driver.feed(signal) : [];
+    // A signal that the run was not waiting for is nothing to talk about.
+    if (events.some(({ type }) => type !== 'webhook_received')) progress.unwritten = [];
+  } else {
+    // A file is where a message is most likely to bring the process down, and that must be counted against the turn.
+    if (journal.messages.some(({ attachments }) => attachments.length > 0)) await journal.commit();
+    const messages = await takeDecisions(scope);
+    if (messages.length > 0) {
+      const blocks = await readMessages(messages, route, (file) => journal.changes.files.push(file));
+      await steerWorkflow(scope, driver, messages);
+      progress.unwritten = blocks;
+    }
+  }
+  progress.opened = true;
+}
+
+/** Starts, cancels, switches or carries on the sender's run. */
+async function steerWorkflow(scope: TurnScope, driver: RunDriver, messages: InboxMessage[]): Promise<void> {
+  const { workflows, primaryWorkflow } = scope.assistant;
+  const request = messages.find(({ start }) => start)?.start;
+  const requested = workflows.find(([{ id }]) => id === request?.workflow);
+
+  const wish: Wish = requested && request?.atOnce ? { start: requested } : await wishOf(scope, driver, messages);
+  const chosen = typeof wish === 'object' ? wish.start : driver.active ? undefined : primaryWorkflow;
+  if (chosen) await driver.start(chosen, chosen === requested ? request?.data : undefined);
+  else
+    await driver.feed(wish === 'cancel' ? { type: 'cancel', reason: 'cancelled by the person' } : { type: 'message' });
+}
+
+async function wishOf(scope: TurnScope, driver: RunDriver, messages: InboxMessage[]): Promise<Wish> {
+  const { assistant, journal } = scope;
+  const current = driver.active?.definition ?? assistant.primaryWorkflow;
+  const offered = assistant.workflows.filter(([{ id }]) => id !== current?.[0].id);
+  if (offered.length === 0 && !driver.active) return 'none';
+
+  const { offers: _, ...context } = await contextOf(scope, driver.active);
+  // "Yes, please" means whatever was just offered.
+  const lastSaid = journal.history.entries.at(-1)?.message.content.findLast((block) => block.type === 'text')?.text;
+  const note = lastSaid && `The assistant last said: ${excerpt(lastSaid, 500)}`;
+  return detectIntent(
+    utilityOf(scope),
+    messages.map(({ text }) => text),
+    offered,
+    { ...context, note },
+  );
+}

@@ -1,0 +1,131 @@
+import type { Destination } from '../sdk/channel.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
+import { readPersonText } from '../sdk/turn-context.ts';
+import type { TurnProgress } from '../store/turns.ts';
+import { localTime } from '../time/local-time.ts';
+import { OUTCOME_UNKNOWN, resultText } from '../tools/run-tool.ts';
+import type { Address } from '../workflow/definition/schema.ts';
+import { performHttp } from '../workflow/runner/http-effect.ts';
+import { type Evidence, judge } from '../workflow/runner/judge.ts';
+import type { RunHost } from '../workflow/runner/run-driver.ts';
+import { newApprovalCode } from '../workflow/runner/tokens.ts';
+import { mentionsSecret } from '../yaml/references.ts';
+import { utilityOf } from './ask-model.ts';
+import { senderBinding } from './context.ts';
+import { invokeTool } from './tool-calls.ts';
+import type { TurnScope } from './turn-scope.ts';
+
+const EVIDENCE_ENTRIES = 12;
+
+/** Gives a workflow run what it needs of the turn: the clock, models, tools, channels and the journal. */
+export function runHostOf(scope: TurnScope): RunHost {
+  const { assistant, journal, route, services } = scope;
+  const { conversation } = route.lease;
+  const { progress, sender } = journal.turn;
+  // Nothing from a test goes anywhere. What would have been sent is in its event log.
+  const isTest = conversation.scope === 'test';
+
+  return {
+    world(runId) {
+      const now = services.now();
+      return {
+        now,
+        timezone: assistant.timezone,
+        owner: { channel: conversation.channel, address: sender.id },
+        bindings: {
+          sender: senderBinding(sender, conversation.channel),
+          run_id: runId,
+          callback_url: (state: unknown) => services.callbackUrl(runId, String(state)),
+        },
+        newCode: newApprovalCode,
+        checkAddress: (address) => void (isTest || destinationOf(scope, address)),
+        judge: (question, data) =>
+          judge(utilityOf(scope), question, {
+            now: localTime(now, assistant.timezone).dateTime,
+            data,
+            conversation: evidenceOf(scope),
+          }),
+      };
+    },
+
+    stage(change, messages) {
+      // A guard that was cut off by a hand-back has not failed.
+      route.lease.signal.throwIfAborted();
+      journal.changeRun(change);
+      if (change.run.state.failure) {
+        services.log.error(
+          {
+            run: change.run.id,
+            workflow: change.run.definition[0].id,
+            state: change.run.state.position.state,
+            reason: change.run.state.failure,
+          },
+          'A workflow run failed',
+        );
+      }
+      for (const { text, to } of messages) {
+        if (!to) progress.said.push(text);
+        if (!to || isTest) continue;
+        const { conversation: key, replyTo, shared = false } = destinationOf(scope, to);
+        journal.changes.unprompted.push({
+          text: route.mask.apply(text),
+          replyTo,
+          conversation: { assistant: assistant.id, channel: to.channel, key, shared, scope: 'gateway' },
+        });
+      }
+      if (change.run.state.failure) progress.said.push(assistant.apology);
+    },
+
+    // What has been said so far does not wait for a step that may be slow.
+    commit: () => journal.commit({ status: 'running' }, takeUnsent(progress)),
+
+    async perform(effect, { idempotencyKey, again }) {
+      if (effect.kind === 'http') {
+        const variables = await services.variables(mentionsSecret(effect.request));
+        return performHttp(effect, {
+          http: services.http,
+          mask: route.mask,
+          signal: route.lease.signal,
+          variables,
+          idempotencyKey,
+          again,
+        });
+      }
+      const idempotent = assistant.tools.get(effect.name)?.tool.idempotent ?? false;
+      const { ok, value, ran } =
+        again && !idempotent ? OUTCOME_UNKNOWN : await invokeTool(scope, effect.name, effect.input, idempotencyKey);
+      progress.sentByCall = undefined;
+      const facts = { detail: effect.input, irreversible: ran && !idempotent };
+      return ok ? { ok, value, ...facts } : { ok, reason: resultText(value), ...facts };
+    },
+  };
+}
+
+/** What the workflow has said and is not yet sent. The caller is to send it. */
+export function takeUnsent(progress: TurnProgress): string {
+  const unsent = progress.said.slice(progress.saidSent);
+  progress.saidSent = progress.said.length;
+  return unsent.join('\n\n');
+}
+
+function destinationOf({ assistant, services }: TurnScope, { channel: name, address }: Address): Destination {
+  const channel = name === 'api' || assistant.channels.has(name) ? services.findChannel(assistant.id, name) : undefined;
+  if (!channel) throw new SwitchboardError('not_found', `The assistant "${assistant.id}" has no channel "${name}"`);
+  if (!channel.destination)
+    throw new SwitchboardError('unsupported', `The ${name} channel cannot begin a conversation`);
+  if (!address) throw new SwitchboardError('invalid_request', 'The address is empty');
+  return channel.destination(address);
+}
+
+/** In a shared conversation nobody else may speak for the run's owner, so a guard hears only this turn's messages. */
+function evidenceOf({ journal, route }: TurnScope): Evidence['conversation'] {
+  const earlier = journal.history.entries.filter(({ turnId }) => turnId !== journal.turn.id).slice(-EVIDENCE_ENTRIES);
+  const lines = earlier.flatMap(({ message }): Evidence['conversation'] => {
+    const texts = message.content.flatMap((block) => (block.type === 'text' ? [block] : []));
+    if (message.role === 'assistant') return texts.map(({ text }) => ({ from: 'assistant', text }));
+    return route.lease.conversation.shared
+      ? []
+      : readPersonText({ role: 'user', content: texts }).map((text) => ({ from: 'person', text }));
+  });
+  return [...lines, ...journal.messages.flatMap(({ text }) => (text ? [{ from: 'person' as const, text }] : []))];
+}

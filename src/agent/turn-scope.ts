@@ -1,0 +1,29 @@
+import type { Assistant } from '../config/config.ts';
+import type { Log } from '../log/logger.ts';
+import type { ModelRouter } from '../models/router.ts';
+import type { HttpClient } from '../net/guarded-client.ts';
+import type { Courier, Route } from '../outbound/courier.ts';
+import type { Channel } from '../sdk/channel.ts';
+import type { Variables } from '../yaml/references.ts';
+import type { Journal } from './journal.ts';
+
+/** What turns use of the process that they run in. */
+export interface Services {
+  router: ModelRouter;
+  http: HttpClient;
+  log: Log;
+  now(): Date;
+  findChannel(assistant: string, name: string): Channel | undefined;
+  /** For the references in a workflow's requests. */
+  variables(withSecrets: boolean): Promise<Variables>;
+  callbackUrl(runId: string, state: string): string;
+}
+
+/** What the parts of one turn share. */
+export interface TurnScope {
+  assistant: Assistant;
+  journal: Journal;
+  route: Route;
+  courier: Courier;
+  services: Services;
+}

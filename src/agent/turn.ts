@@ -1,0 +1,201 @@
+import { isModelFailure } from '../models/router.ts';
+import type { TextStream } from '../sdk/channel.ts';
+import type { SwitchboardError } from '../sdk/errors.ts';
+import { contextTag } from '../sdk/turn-context.ts';
+import type { StoredUserBlock } from '../store/history.ts';
+import type { Run } from '../store/runs.ts';
+import type { TurnProgress, TurnState } from '../store/turns.ts';
+import { modeOf } from '../workflow/runner/brief.ts';
+import { RunDriver } from '../workflow/runner/run-driver.ts';
+import { askMain } from './ask-model.ts';
+import { contextOf } from './context.ts';
+import { openTurn } from './open-turn.ts';
+import { runHostOf, takeUnsent } from './run-host.ts';
+import { answerCall, openCalls } from './tool-calls.ts';
+import type { TurnScope } from './turn-scope.ts';
+
+/** Model calls in one turn. The last must answer in words. */
+export const MAX_STEPS = 16;
+const LAST_STEP_NOTE =
+  'You can call no more tools in this turn. Answer now, with what you have, and say what is left undone.';
+
+/** The waits before the second and the third attempt at a model call. */
+const RETRY_WAITS_MS = [2000, 4000];
+/** A model that asks for a longer wait than this is not waited for. */
+const LONGEST_WAIT_MS = 300_000;
+
+/**
+ * One turn: from a conversation's unread messages to its answer. Each pass of the loop decides what to do from the
+ * journal alone, so the same loop carries on a turn that another worker began.
+ */
+export class Turn {
+  readonly #scope: TurnScope;
+  readonly #progress: TurnProgress;
+  readonly #driver: RunDriver;
+
+  constructor(scope: TurnScope, run: Run | undefined) {
+    this.#scope = scope;
+    this.#progress = scope.journal.turn.progress;
+    this.#driver = new RunDriver(runHostOf(scope), scope.journal.turn, run);
+  }
+
+  /** Resolves once the turn is over, or has to wait. */
+  async run(): Promise<TurnState> {
+    const { journal } = this.#scope;
+    if (!this.#progress.opened) {
+      await openTurn(this.#scope, this.#driver);
+      if (!this.#progress.unwritten) return this.#finish('');
+    }
+    for (;;) {
+      if (this.#progress.unwritten) await this.#writeInput(this.#progress.unwritten);
+
+      const [call] = openCalls(journal.history.entries, journal.turn.id);
+      if (call) {
+        this.#progress.unwritten = [await answerCall(this.#scope, this.#driver, call)];
+        continue;
+      }
+      if (this.#workflowHasLastWord()) return this.#finish('');
+      const outcome = await this.#step();
+      if (outcome) return outcome;
+    }
+  }
+
+  /** Ends the turn with the assistant's apology, and sets its messages aside. */
+  giveUp(error: string): Promise<TurnState> {
+    const { assistant, route, services } = this.#scope;
+    services.log.error(
+      { conversation: route.lease.conversation.id, error },
+      'A message was set aside. See: switchboard failed list',
+    );
+    if (!this.#progress.said.includes(assistant.apology)) this.#progress.said.push(assistant.apology);
+    return this.#finish('', { status: 'failed', error });
+  }
+
+  /** Lets the workflow come to rest, then appends the model's next input with the context as it then is. */
+  async #writeInput(blocks: StoredUserBlock[]): Promise<void> {
+    const { journal } = this.#scope;
+    await this.#driver.settle();
+    const context = await contextOf(this.#scope, this.#driver.run);
+    if (this.#isLastStep()) context.note = LAST_STEP_NOTE;
+    const text = contextTag(context);
+
+    const [result] = blocks;
+    if (result?.type !== 'tool_result') {
+      journal.append({ role: 'user', content: [{ type: 'text', text }, ...blocks] });
+    } else {
+      const isNews =
+        openCalls(journal.history.entries, journal.turn.id).length === 1 && (context.workflow || context.note);
+      journal.append({
+        role: 'user',
+        content: [isNews ? { ...result, content: `${result.content}\n${text}` } : result],
+      });
+    }
+    this.#progress.unwritten = undefined;
+  }
+
+  /** An author's own words stand alone when there is nothing left to ask. */
+  #workflowHasLastWord(): boolean {
+    const { journal } = this.#scope;
+    const { run } = this.#driver;
+    if (!run) return false;
+    if (run.state.failure) return true;
+    if (modeOf(run.definition, run.state) !== 'wait') return false;
+    const nobodyWaits = journal.messages[0]?.signal && !journal.draft.exists;
+    return this.#progress.said.length > 0 || Boolean(nobodyWaits);
+  }
+
+  /** One model call. Undefined: the turn goes on. */
+  async #step(): Promise<TurnState | undefined> {
+    const progress = this.#progress;
+    const { active, run } = this.#driver;
+    const acting = active !== undefined && modeOf(active.definition, active.state) === 'act';
+    if (progress.steps >= 2 * MAX_STEPS) return this.#fail(acting, `The turn took over ${2 * MAX_STEPS} model calls`);
+
+    const stream = acting ? undefined : this.#openStream();
+    const response = await askMain(this.#scope, {
+      hasRun: run !== undefined,
+      lastStep: this.#isLastStep(),
+      stream,
+    }).catch((error) => {
+      if (!isModelFailure(error)) throw error;
+      return error;
+    });
+    if (response instanceof Error) return this.#afterModelFailure(response, acting);
+    Object.assign(progress, { steps: progress.steps + 1, failures: 0, rejected: undefined });
+
+    if (response.toolCalls.length > 0) {
+      stream?.reset();
+    } else if (!response.text?.trim()) {
+      return this.#fail(acting, 'The model asked for more tools than a turn allows, and gave no answer');
+    } else if (acting) {
+      await this.#driver.feed({ type: 'acted', text: response.text.trim() });
+      progress.unwritten = [];
+    } else {
+      return this.#finish(response.text);
+    }
+    return undefined;
+  }
+
+  #isLastStep(): boolean {
+    return this.#progress.steps >= MAX_STEPS - 1;
+  }
+
+  async #afterModelFailure(error: SwitchboardError, acting: boolean): Promise<TurnState | undefined> {
+    const backoffMs = RETRY_WAITS_MS[this.#progress.failures++];
+    const resumeInMs = Math.max(backoffMs ?? 0, error.retryAfterMs ?? 0);
+    if (!error.retryable || backoffMs === undefined || resumeInMs > LONGEST_WAIT_MS)
+      return this.#fail(acting, error.message);
+    // The wait holds no worker: the turn is put down, and taken up again when it is due.
+    return this.#commit({ status: 'running', resumeInMs });
+  }
+
+  /** An action state has its own way of failing. Otherwise the turn ends here. */
+  async #fail(acting: boolean, reason: string): Promise<TurnState | undefined> {
+    if (!acting) return this.giveUp(reason);
+    await this.#driver.feed({ type: 'failed', reason });
+    Object.assign(this.#progress, { failures: 0, unwritten: [] });
+    return undefined;
+  }
+
+  /** The answer is shown as it is written, unless earlier replies still wait: it must not overtake them. */
+  #openStream(): TextStream | undefined {
+    const { journal, route, courier } = this.#scope;
+    if (courier.dueInMs !== undefined) return undefined;
+    const stream = route.channel?.stream
+      ? route.channel.stream(journal.turn.replyTo)
+      : route.channel?.edit && route.channel.findSent && journal.draft;
+    if (!stream) return undefined;
+
+    const { said, saidSent } = this.#progress;
+    const lead = said
+      .slice(saidSent)
+      .map((text) => `${text}\n\n`)
+      .join('');
+    let begun = false;
+    return {
+      write(text) {
+        stream.write(begun ? text : lead + text);
+        begun = true;
+      },
+      reset() {
+        if (begun) stream.reset();
+        begun = false;
+      },
+    };
+  }
+
+  #finish(answer: string, state: TurnState = { status: 'done' }): Promise<TurnState> {
+    const { journal } = this.#scope;
+    const { said } = this.#progress;
+    const last = journal.history.entries.at(-1);
+    if (!answer && said.length > 0 && last?.turnId === journal.turn.id) {
+      journal.append({ role: 'assistant', content: [{ type: 'text', text: said.join('\n\n') }] });
+    }
+    return this.#commit(state, [takeUnsent(this.#progress), answer.trim()].filter(Boolean).join('\n\n'));
+  }
+
+  async #commit(state: TurnState, reply?: string): Promise<TurnState> {
+    await this.#scope.journal.commit(state, reply);
+    return state;
+  }
+}

@@ -1,0 +1,15 @@
+import { displayPath } from '../yaml/problems.ts';
+import { type Invocation, printWarnings, readConfig } from './invocation.ts';
+import { counted } from './listing.ts';
+
+export async function check(invocation: Invocation): Promise<void> {
+  const config = await readConfig(invocation);
+  printWarnings(config);
+  const channels = [...config.assistants.values()].flatMap((assistant) => [...assistant.channels]);
+  const counts = [
+    counted(config.assistants.size, 'assistant'),
+    counted(channels.length, 'channel'),
+    counted(config.workflows.size, 'workflow'),
+  ];
+  console.log(`${displayPath(config.file)} is valid: ${counts.join(', ')}.`);
+}

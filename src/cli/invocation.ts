@@ -1,0 +1,45 @@
+import type { Config } from '../config/config.ts';
+import { loadConfig, loadStorageConfig } from '../config/load.ts';
+import { createLog } from '../log/logger.ts';
+import type { SecretMask } from '../log/secret-mask.ts';
+import type { Database } from '../store/database.ts';
+import { formatProblem } from '../yaml/problems.ts';
+import type { Environment } from '../yaml/references.ts';
+
+/** What every command is given. */
+export interface Invocation {
+  configFile: string;
+  env: Environment;
+  mask: SecretMask;
+}
+
+/** The checked config, with its secrets unread. */
+export async function readConfig({ configFile, env, mask }: Invocation): Promise<Config> {
+  return loadConfig(configFile, { env, mask, log: await createLog(mask, 'warn') });
+}
+
+export function printWarnings({ warnings }: Config): void {
+  for (const warning of warnings) console.error(formatProblem(warning));
+}
+
+/** Works on the store, whether or not a gateway is running on it. */
+export async function withStore<T>(
+  { configFile, env, mask }: Invocation,
+  work: (db: Database, config: Pick<Config, 'storage' | 'env'>) => Promise<T>,
+): Promise<T> {
+  const config = await loadStorageConfig(configFile, { env, mask });
+  const { openStore } = await import('../store/open.ts');
+  const store = await openStore(config.storage, await createLog(mask, 'warn'));
+  try {
+    return await work(store.db, config);
+  } finally {
+    await store.close();
+  }
+}
+
+/** Resolves at the first request to stop. Later ones change nothing: stopping is bounded already. */
+export function stopRequested(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => resolve());
+  });
+}

@@ -1,0 +1,96 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command, CommanderError, Option } from 'commander';
+import { SecretMask } from '../log/secret-mask.ts';
+import { packageRoot } from '../package-root.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
+import type { Invocation } from './invocation.ts';
+
+// Each command's code loads only when it is run.
+
+const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8'));
+const mask = new SecretMask();
+
+const program = new Command('switchboard')
+  .description('Puts AI assistants on your channels.')
+  .version(version)
+  .option('-c, --config <file>', 'the config file', 'config/switchboard.yaml')
+  .configureHelp({ showGlobalOptions: true })
+  .exitOverride();
+
+const invocation = (): Invocation => ({ configFile: program.opts().config, env: process.env, mask });
+
+program
+  .command('start')
+  .description('run the gateway')
+  .addOption(
+    new Option('--role <role>', 'take messages in, answer them, or both')
+      .choices(['all', 'gateway', 'worker'])
+      .default('all'),
+  )
+  .action(async ({ role }) => (await import('./start.ts')).start(invocation(), role));
+
+program
+  .command('chat [assistant]')
+  .description('talk to an assistant in the terminal')
+  .option('--conversation <key>', 'carry on the conversation with this key, or begin it')
+  .action(async (assistant, options) =>
+    (await import('./chat.ts')).chat(invocation(), assistant, options.conversation),
+  );
+
+program
+  .command('check')
+  .description('check the config, workflows and plugins, without the network or the database')
+  .action(async () => (await import('./check.ts')).check(invocation()));
+
+const secrets = program.command('secrets').description('keep secrets in the encrypted store');
+secrets
+  .command('set <name> [value]')
+  .description('store a secret; without a value, it is read from standard input')
+  .action(async (name, value) => (await import('./secrets.ts')).set(invocation(), name, value));
+secrets
+  .command('list')
+  .description('list the names of the secrets')
+  .option('--json', 'print JSON')
+  .action(async (options) => (await import('./secrets.ts')).list(invocation(), options));
+secrets
+  .command('delete <name>')
+  .description('delete a secret')
+  .action(async (name) => (await import('./secrets.ts')).remove(invocation(), name));
+
+const failed = program.command('failed').description('see and retry what was set aside');
+failed
+  .command('list')
+  .description('list the messages and replies that were set aside')
+  .option('--json', 'print JSON')
+  .action(async (options) => (await import('./failed.ts')).list(invocation(), options));
+failed
+  .command('retry [ids...]')
+  .description('put them back in line')
+  .option('--all', 'retry every one')
+  .action(async (ids, options) => (await import('./failed.ts')).retry(invocation(), ids, options));
+
+program
+  .command('workflow')
+  .description('look at workflows')
+  .command('graph <name>')
+  .description('print a workflow as a Mermaid flowchart')
+  .action(async (name) => (await import('./workflow.ts')).graph(invocation(), name));
+
+// A reader that has seen enough, such as `head`, is no error.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
+  if (error instanceof SwitchboardError) console.error(mask.describe(error));
+  else if (!(error instanceof CommanderError))
+    console.error(mask.apply(error instanceof Error ? String(error.stack) : String(error)));
+}
+
+// Everything of ours has stopped. A socket or timer that a plugin left open must not keep the process alive.
+await Promise.all(
+  [process.stdout, process.stderr].map((stream) => new Promise((flushed) => stream.write('', flushed))),
+);
+process.exit();

@@ -1,0 +1,56 @@
+import { join, resolve } from 'node:path';
+import type { Assistant, Config } from '../config/config.ts';
+import { ADMIN_TOKEN_FILE, type Role, startGateway } from '../gateway.ts';
+import { createLog } from '../log/logger.ts';
+import { referenceTo } from '../models/tiers.ts';
+import { displayPath, formatProblem } from '../yaml/problems.ts';
+import { type Invocation, stopRequested } from './invocation.ts';
+
+export async function start(invocation: Invocation, role: Role): Promise<void> {
+  const log = await createLog(invocation.mask, 'info');
+  const stopping = stopRequested();
+  // A promise that a plugin left to fail must not take every other conversation down with it.
+  process.on('unhandledRejection', (error) => log.error({ error }, 'A promise failed with nobody waiting for it'));
+
+  const gateway = await startGateway({ ...invocation, role, log });
+  for (const warning of gateway.config.warnings) log.warn(formatProblem(warning));
+  console.log(greeting(gateway.config, String(gateway.url), role));
+
+  await stopping;
+  log.info('Stopping');
+  await gateway.stop();
+}
+
+function greeting(config: Config, url: string, role: Role): string {
+  const assistants = [...config.assistants.values()];
+  const [first] = assistants;
+  const lines = [
+    `Switchboard is running at ${url}${role === 'all' ? '' : ` as a ${role}`}`,
+    '',
+    ...assistants.flatMap(describe),
+  ];
+  if (first && role !== 'worker') lines.push('', ...howToTalk(config, first, url));
+  return lines.join('\n');
+}
+
+function describe({ id, name, models, channels }: Assistant): string[] {
+  const [main, utility] = [models.main, models.utility].map((chain) => chain.map(referenceTo).join(', then '));
+  return [
+    `${name} (${id})`,
+    `  models:   ${main === utility ? main : `${main} (main); ${utility} (utility)`}`,
+    `  channels: ${[...channels.keys()].join(', ') || 'none yet'}`,
+  ];
+}
+
+function howToTalk({ file, server, storage }: Config, { id, name }: Assistant, url: string): string[] {
+  const quoted = (path: string) => (/^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`);
+  const configFlag = file === resolve('config/switchboard.yaml') ? '' : ` --config ${quoted(displayPath(file))}`;
+  const token = server.adminToken
+    ? '<server.admin_token>'
+    : `$(cat ${quoted(displayPath(join(storage.dataDir, ADMIN_TOKEN_FILE)))})`;
+  return [
+    `Talk to ${name} from another terminal:`,
+    `  npx switchboard chat${configFlag}`,
+    `  curl ${url}/api/v1/assistants/${id}/messages -H "Authorization: Bearer ${token}" -H "Content-Type: application/json" -d '{"text": "Hello"}'`,
+  ];
+}

@@ -1,0 +1,52 @@
+import type { FastifyInstance } from 'fastify';
+import type { z } from 'zod';
+import { describeError, SwitchboardError } from '../sdk/errors.ts';
+import { isRecord } from '../sdk/json.ts';
+import type { Logger } from '../sdk/plugin.ts';
+
+const STATUS: Record<string, number> = {
+  invalid_request: 400,
+  unauthorized: 401,
+  not_found: 404,
+  conflict: 409,
+  too_large: 413,
+  rate_limited: 429,
+};
+
+export interface ErrorAnswer {
+  status: number;
+  body: { error: { code: string; message: string } };
+}
+
+/** A fault of the request is explained to its caller. A fault of ours is only logged. */
+export function answerFor(error: unknown, log: Logger): ErrorAnswer {
+  const answer = (status: number, code: string, message: string) => ({ status, body: { error: { code, message } } });
+  const own = error instanceof SwitchboardError && STATUS[error.code];
+  if (own) return answer(own, error.code, describeError(error));
+
+  const status = isRecord(error) ? Number(error.statusCode) : 0;
+  if (status === 415) return answer(status, 'invalid_request', 'Send JSON, with "Content-Type: application/json".');
+  if (status >= 400 && status < 500)
+    return answer(status, status === 413 ? 'too_large' : 'invalid_request', describeError(error));
+  log.error({ error }, 'A request failed');
+  return answer(503, 'unavailable', 'The request could not be handled. Try again.');
+}
+
+export function answerErrors(app: FastifyInstance, log: Logger): void {
+  app.setErrorHandler((error, _, reply) => {
+    const { status, body } = answerFor(error, log);
+    return reply.code(status).send(body);
+  });
+  app.setNotFoundHandler(() => {
+    throw new SwitchboardError('not_found', 'There is no such route');
+  });
+}
+
+export function parseRequest<T>(schema: z.ZodType<T>, value: unknown): T {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  throw new SwitchboardError(
+    'invalid_request',
+    result.error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`).join('; '),
+  );
+}

@@ -1,0 +1,118 @@
+import { setMaxListeners } from 'node:events';
+import Fastify from 'fastify';
+import type { SecretMask } from '../log/secret-mask.ts';
+import type { LiveChannels } from '../outbound/live-channels.ts';
+import { describeError, SwitchboardError } from '../sdk/errors.ts';
+import { isRecord } from '../sdk/json.ts';
+import type { Logger } from '../sdk/plugin.ts';
+import { ping } from '../store/database.ts';
+import { listRefusals } from '../store/inbox.ts';
+import { settlesWithin, withDeadline } from '../time/deadline.ts';
+import { answerErrors } from './errors.ts';
+import { type MessageParts, messageRoutes } from './message-routes.ts';
+import { type RunParts, runRoutes } from './run-routes.ts';
+import { requireAdmin } from './tokens.ts';
+import { MAX_BODY_BYTES, type WebhookParts, webhookRoutes } from './webhook-routes.ts';
+
+const READY_TIMEOUT_MS = 2000;
+const CLOSE_TIMEOUT_MS = 2000;
+
+export interface HttpParts extends Omit<MessageParts & RunParts & WebhookParts, 'closing' | 'findChannel'> {
+  channels: LiveChannels;
+  adminToken: string;
+  mask: SecretMask;
+  log: Logger;
+  /** A worker answers only for its own health. */
+  healthOnly: boolean;
+}
+
+export interface HttpServer {
+  url: string;
+  /** Until this is called, requests get 503. */
+  open(): void;
+  /** Turns new requests away, and lets those that wait for an answer go on waiting. */
+  drain(): void;
+  close(): Promise<void>;
+}
+
+export async function startHttp(address: { host: string; port: number }, parts: HttpParts): Promise<HttpServer> {
+  const { db, channels, mask, log } = parts;
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  let accepting = false;
+
+  const app = Fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 120_000 });
+  answerErrors(app, log);
+  app.addHook('onRequest', async (request, reply) => {
+    if (accepting || request.url === '/healthz') return;
+    return reply
+      .code(503)
+      .send({ error: { code: 'unavailable', message: 'The gateway is starting or stopping. Try again.' } });
+  });
+
+  app.get('/healthz', async () => ({ status: 'ok' }));
+  app.get('/readyz', async (_, reply) => {
+    const timeoutError = () => new Error('The database did not answer');
+    const ready = await withDeadline(() => ping(db), { timeoutMs: READY_TIMEOUT_MS, timeoutError }).then(
+      () => true,
+      () => false,
+    );
+    return reply.code(ready ? 200 : 503).send({ status: ready ? 'ready' : 'messages cannot be stored' });
+  });
+
+  if (!parts.healthOnly) {
+    app.register(async (webhooks) => webhookRoutes(webhooks, { ...parts, findChannel: channels.find.bind(channels) }));
+    app.register(
+      async (api) => {
+        api.addHook('onRequest', requireAdmin(parts.adminToken));
+        messageRoutes(api, { ...parts, closing: closing.signal });
+        runRoutes(api, { ...parts, closing: closing.signal });
+        api.get('/channels', async () => ({
+          channels: channels.list().map(({ assistant, name, channel }) => {
+            const { status, detail } = channel.health();
+            return { assistant, channel: name, status, detail: detail ? mask.apply(detail) : null };
+          }),
+        }));
+        api.get('/refusals', async () => ({
+          refusals: (await listRefusals(db)).map(({ senderId, lastAt, ...refusal }) => ({
+            ...refusal,
+            sender: senderId,
+            last_at: lastAt,
+          })),
+        }));
+      },
+      { prefix: '/api/v1' },
+    );
+  }
+
+  await app.listen(address).catch((cause) => {
+    const inUse = isRecord(cause) && cause.code === 'EADDRINUSE';
+    throw new SwitchboardError(
+      'cannot_listen',
+      inUse ? `Port ${address.port} is in use` : `Could not listen: ${describeError(cause)}`,
+      {
+        hint: inUse
+          ? 'Stop what uses it, or choose another with PORT or server.port.'
+          : 'Check server.host and server.port.',
+        cause,
+      },
+    );
+  });
+  const host = ['0.0.0.0', '::'].includes(address.host) ? '127.0.0.1' : address.host;
+  const bound = app.server.address();
+  return {
+    url: `http://${host.includes(':') ? `[${host}]` : host}:${typeof bound === 'object' ? bound?.port : address.port}`,
+    open() {
+      accepting = true;
+    },
+    drain() {
+      accepting = false;
+    },
+    async close() {
+      closing.abort(null);
+      const sweep = setInterval(() => app.server.closeIdleConnections(), 50);
+      if (!(await settlesWithin(CLOSE_TIMEOUT_MS, app.close()))) app.server.closeAllConnections();
+      clearInterval(sweep);
+    },
+  };
+}

@@ -1,0 +1,115 @@
+import type { Assistant, ChannelConfig } from '../config/config.ts';
+import type { WakeQueue } from '../queue/queue.ts';
+import type { InboundMessage, Receipt } from '../sdk/channel.ts';
+import type { Logger } from '../sdk/plugin.ts';
+import { type ConversationAddress, conversationAt } from '../store/conversations.ts';
+import type { Database } from '../store/database.ts';
+import { isStored, type RunRequest, recordRefusal, storeMessage } from '../store/inbox.ts';
+import { storeUnprompted } from '../store/outbox.ts';
+import { type LocatedRun, signalFor } from '../store/runs.ts';
+import type { Scope } from '../store/tables.ts';
+import type { Signal } from '../workflow/machine/advance.ts';
+import { isAllowed, type Objection, objectionTo, RateWindows } from './admission.ts';
+
+/** The way by which a message has come. */
+export interface Origin {
+  assistant: Pick<Assistant, 'id' | 'messagesPerMinute'>;
+  channel: string;
+  allow: ChannelConfig['allow'];
+  scope: Scope;
+}
+
+export type Outcome = { receipt: Exclude<Receipt, 'refused'> } | { receipt: 'refused'; objection: Objection };
+
+/** The one way in, for channels and fronts alike: admit, store once, wake. */
+export class Intake {
+  readonly #db: Database;
+  readonly #queue: WakeQueue;
+  readonly #log: Logger;
+  readonly #rates = new RateWindows();
+  /** The last message on its way into each conversation. */
+  readonly #tails = new Map<string, Promise<unknown>>();
+
+  constructor(db: Database, queue: WakeQueue, log: Logger) {
+    this.#db = db;
+    this.#queue = queue;
+    this.#log = log;
+  }
+
+  /** Resolves once the outcome is committed. Messages of one conversation are stored in the order of the calls. */
+  async receive(origin: Origin, message: InboundMessage, start?: RunRequest): Promise<Outcome> {
+    const line = JSON.stringify([origin.assistant.id, origin.channel, message.conversation]);
+    const take = () => this.#take(origin, message, start);
+    const taken = this.#tails.get(line)?.then(take, take) ?? take();
+    this.#tails.set(line, taken);
+    try {
+      return await taken;
+    } finally {
+      if (this.#tails.get(line) === taken) this.#tails.delete(line);
+    }
+  }
+
+  /** Puts a signal in line for a run. A second one with the same id is a duplicate. */
+  async signal(run: LocatedRun, id: string, signal: Signal): Promise<void> {
+    this.#queue.wake(await storeMessage(this.#db, signalFor(run, id, signal)));
+  }
+
+  async #take(origin: Origin, message: InboundMessage, start?: RunRequest): Promise<Outcome> {
+    const { assistant, channel, scope } = origin;
+    const conversation = {
+      assistant: assistant.id,
+      channel,
+      scope,
+      key: message.conversation,
+      shared: message.shared ?? false,
+    };
+    // Talk that is not for the assistant is neither counted nor refused.
+    if (message.overheard && !(await conversationAt(this.#db, conversation))) return { receipt: 'ignored' };
+
+    const objection = this.#objection(origin, message);
+    if (objection) return this.#refuse(conversation, message, objection);
+
+    const { id: platformId, sender, text, replyTo, attachments, sentAt } = message;
+    const wake = await storeMessage(this.#db, {
+      conversation,
+      platformId,
+      sender,
+      text,
+      replyTo,
+      attachments,
+      sentAt,
+      start,
+    });
+    this.#queue.wake(wake);
+    this.#log.debug({ conversation: wake.id, message: platformId, duplicate: !wake.isNew }, 'Received a message');
+    return { receipt: wake.isNew ? 'stored' : 'duplicate' };
+  }
+
+  #objection({ assistant, channel, allow }: Origin, message: InboundMessage): Objection | undefined {
+    if (!isAllowed(allow, message)) return { code: 'not_allowed', reason: 'is not on the allow list' };
+    const count = this.#rates.count(
+      JSON.stringify([assistant.id, channel, message.sender.id]),
+      message.id,
+      performance.now(),
+    );
+    return objectionTo(message, count, assistant.messagesPerMinute);
+  }
+
+  async #refuse(conversation: ConversationAddress, message: InboundMessage, objection: Objection): Promise<Outcome> {
+    const { assistant, channel } = conversation;
+    if (await isStored(this.#db, { assistant, channel, platformId: message.id })) return { receipt: 'duplicate' };
+
+    const refusal = { assistant, channel, senderId: message.sender.id, reason: objection.reason };
+    if ((await recordRefusal(this.#db, refusal)) === 1) this.#log.info(refusal, 'Refused a sender');
+    if (objection.notice) {
+      const notice = {
+        conversation,
+        text: objection.notice,
+        replyTo: message.replyTo,
+        once: `${assistant} ${channel} ${message.id}`,
+      };
+      this.#queue.wake(await storeUnprompted(this.#db, notice));
+    }
+    return { receipt: 'refused', objection };
+  }
+}

@@ -1,0 +1,26 @@
+import type { Log } from '../log/logger.ts';
+import { createProvider } from '../registry/instantiate.ts';
+import { runStep } from '../registry/lifecycle.ts';
+import { describeError, SwitchboardError } from '../sdk/errors.ts';
+import type { Provider } from '../sdk/provider.ts';
+import type { ProviderConfig } from './tiers.ts';
+
+/** Starts every configured provider. One that cannot start fails each call, so that its chains move on. */
+export async function startProviders(configs: Iterable<ProviderConfig>, log: Log): Promise<Map<string, Provider>> {
+  const started = [...configs].map(async ({ id, plugin, settings }): Promise<[string, Provider]> => {
+    const logger = log.child({ provider: id });
+    try {
+      const provider = await createProvider(plugin, { settings, logger });
+      await runStep(provider, 'initialize');
+      await runStep(provider, 'start');
+      return [id, provider];
+    } catch (cause) {
+      logger.error({ error: cause }, 'A provider could not start');
+      const error = new SwitchboardError('unavailable', `The provider could not start: ${describeError(cause)}`, {
+        cause,
+      });
+      return [id, { createMessage: () => Promise.reject(error) }];
+    }
+  });
+  return new Map(await Promise.all(started));
+}

@@ -1,0 +1,32 @@
+import type { PluginOf } from '../registry/registry.ts';
+import type { ModelInfo } from '../sdk/provider.ts';
+import type { Settings } from '../sdk/settings.ts';
+
+export interface ProviderConfig {
+  id: string;
+  plugin: PluginOf<'llm'>;
+  settings: Settings;
+}
+
+/** A model of one configured provider. */
+export interface ModelRef {
+  provider: string;
+  model: ModelInfo;
+}
+
+/** `main` holds the conversation. `utility` does guards, intents and summaries. */
+export type Tier = 'main' | 'utility';
+
+/** Each tier is a chain of models, tried in order. */
+export type Tiers = Readonly<Record<Tier, readonly ModelRef[]>>;
+
+export const referenceTo = ({ provider, model }: ModelRef): string => `${provider}:${model.id}`;
+
+/** The most that a model may be asked to write. */
+export function outputLimit(model: ModelInfo, wanted: number): number {
+  return Math.min(
+    wanted,
+    model.maxOutputTokens ?? Math.floor(model.contextWindow / 4),
+    Math.floor(model.contextWindow / 2),
+  );
+}

@@ -1,0 +1,14 @@
+import { clip } from '../text/clip.ts';
+
+/** Errs on the high side for every tokeniser that we know of, in any script. */
+const BYTES_A_TOKEN = 3;
+
+export function estimateTokens(text: string): number {
+  return Math.ceil(Buffer.byteLength(text) / BYTES_A_TOKEN);
+}
+
+/** Text cut, if need be, to about this many tokens. */
+export function clipToTokens(text: string, tokens: number): string {
+  const estimate = estimateTokens(text);
+  return estimate <= tokens ? text : clip(text, Math.floor((text.length * Math.max(tokens, 0)) / estimate));
+}

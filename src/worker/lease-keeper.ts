@@ -1,0 +1,73 @@
+import type { HeldLease } from '../outbound/courier.ts';
+import type { Logger } from '../sdk/plugin.ts';
+import type { Database } from '../store/database.ts';
+import { claimLease, LEASE_MS, leaseLost, renewLeases } from '../store/leases.ts';
+import { repeat } from '../time/repeat.ts';
+
+interface Holding {
+  lease: HeldLease;
+  controller: AbortController;
+  /** On our own clock, counted from before the store was asked, so never later than the store's own reckoning. */
+  expiresAt: number;
+}
+
+/** Holds this process's leases, and renews them all in one statement. */
+export class LeaseKeeper {
+  readonly #db: Database;
+  readonly #holdings = new Map<HeldLease, Holding>();
+  readonly stop: () => void;
+
+  constructor(db: Database, log: Logger) {
+    this.#db = db;
+    this.stop = repeat(
+      LEASE_MS / 4,
+      () => this.#renew(),
+      (error) => log.debug({ error }, 'Leases could not be renewed'),
+    );
+  }
+
+  async claim(conversationId: string): Promise<HeldLease | undefined> {
+    const askedAt = performance.now();
+    const claimed = await claimLease(this.#db, conversationId);
+    if (!claimed) return undefined;
+
+    const controller = new AbortController();
+    const assertHeld = () => {
+      if (performance.now() > holding.expiresAt) controller.abort(leaseLost());
+      controller.signal.throwIfAborted();
+    };
+    const holding = {
+      lease: { ...claimed, signal: controller.signal, assertHeld },
+      controller,
+      expiresAt: askedAt + LEASE_MS,
+    };
+    this.#holdings.set(holding.lease, holding);
+    return holding.lease;
+  }
+
+  /** Stops renewing a lease, and stops whatever is still running under it. */
+  forget(lease: HeldLease): void {
+    this.#holdings.get(lease)?.controller.abort(RELEASED);
+    this.#holdings.delete(lease);
+  }
+
+  abortAll(reason: Error): void {
+    for (const { controller } of this.#holdings.values()) controller.abort(reason);
+  }
+
+  async #renew(): Promise<void> {
+    const holdings = [...this.#holdings.values()];
+    if (holdings.length === 0) return;
+    const askedAt = performance.now();
+    const renewed = await renewLeases(
+      this.#db,
+      holdings.map(({ lease }) => lease),
+    );
+    for (const holding of holdings) {
+      if (renewed.get(holding.lease.conversation.id) === holding.lease.fence) holding.expiresAt = askedAt + LEASE_MS;
+      else holding.controller.abort(leaseLost());
+    }
+  }
+}
+
+const RELEASED = new Error('The conversation has been let go');

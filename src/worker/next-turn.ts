@@ -1,0 +1,34 @@
+import { randomUUID } from 'node:crypto';
+import type { TurnStart } from '../agent/journal.ts';
+import { MAX_MESSAGES_A_TURN, type Work } from '../store/work.ts';
+
+/**
+ * The turn to run: the unfinished one, or else a new one for the messages that wait. A signal has a turn to itself.
+ * Where a turn acts on someone's behalf, through tools or a workflow, it ends where another sender's messages begin.
+ */
+export function nextTurn(
+  { turn, messages }: Pick<Work, 'turn' | 'messages'>,
+  oneSender: boolean,
+): TurnStart | undefined {
+  if (turn) {
+    const { id, sender, replyTo, progress, draft } = turn;
+    return {
+      record: { id, sender, replyTo, progress },
+      draft,
+      isNew: false,
+      messages: messages.filter(({ turnId }) => turnId === id),
+    };
+  }
+  const [first] = messages;
+  if (!first) return undefined;
+
+  const belongsToAnother = messages.findIndex(
+    ({ signal, sender }, index) =>
+      index > 0 &&
+      (first.signal || signal || index >= MAX_MESSAGES_A_TURN || (oneSender && sender.id !== first.sender.id)),
+  );
+  const taken = belongsToAnother === -1 ? messages : messages.slice(0, belongsToAnother);
+  const { sender, replyTo } = taken.at(-1) ?? first;
+  const record = { id: randomUUID(), sender, replyTo, progress: { said: [], saidSent: 0, steps: 0, failures: 0 } };
+  return { record, messages: taken, draft: null, isNew: true };
+}

@@ -1,0 +1,151 @@
+import { type CommitListener, Journal, type TurnStart } from '../agent/journal.ts';
+import { HISTORY_LIMIT } from '../agent/summary.ts';
+import { Turn } from '../agent/turn.ts';
+import type { Services } from '../agent/turn-scope.ts';
+import type { Assistant } from '../config/config.ts';
+import { Courier, type Route } from '../outbound/courier.ts';
+import { loadHistory } from '../store/history.ts';
+import { isStored, storeMessage } from '../store/inbox.ts';
+import { type Run, runById, signalFor } from '../store/runs.ts';
+import { saveSetback, type TurnState } from '../store/turns.ts';
+import { loadWork, type Work } from '../store/work.ts';
+import { dueAt } from '../workflow/machine/run-state.ts';
+import { nextTurn } from './next-turn.ts';
+
+/** A turn that has been taken up this often without getting further is what keeps breaking, and is set aside. */
+const MAX_FALSE_STARTS = 4;
+const AFTER_ERROR_MS = 1000;
+/** A quicker answer needs no sign that it is coming. */
+const SHOW_WORKING_AFTER_MS = 300;
+
+export interface Surroundings {
+  /** Undefined if the config no longer has the conversation's assistant. */
+  assistant: Assistant | undefined;
+  route: Route;
+  services: Services;
+  listener: CommitListener;
+}
+
+/** One spell of work on a conversation, under its lease: send what waits, post due timers, and run at most one turn. */
+export class Shift {
+  readonly #around: Surroundings;
+  readonly #runs = new Map<string, Run>();
+  readonly #postedTimers = new Set<string>();
+
+  constructor(around: Surroundings) {
+    this.#around = around;
+  }
+
+  /** Resolves to what is needed to let the conversation go. */
+  async run(): Promise<{ arrivalsSeen: number; dueInMs?: number }> {
+    const { route, assistant } = this.#around;
+    let work = await loadWork(route.db, route.lease.conversation.id);
+    if (await this.#postDueTimers(work.runs)) work = await loadWork(route.db, route.lease.conversation.id);
+    for (const run of work.runs) this.#runs.set(run.id, run);
+
+    const courier = new Courier(route, work.replies);
+    await courier.deliver();
+
+    const start = nextTurn(
+      work,
+      work.runs.length + (assistant?.workflows.length ?? 0) + (assistant?.tools.size ?? 0) > 0,
+    );
+    let turnDueInMs = work.turn?.waitMs || undefined;
+    if (start && !turnDueInMs) {
+      const state = await this.#runTurn(start, work, courier);
+      if (state.status === 'running') turnDueInMs = state.resumeInMs;
+      else if (work.messages.length > start.messages.length) turnDueInMs = 0;
+    }
+    const waitsMs = [turnDueInMs, courier.dueInMs, ...this.#timerWaitsMs()].filter((ms) => ms !== undefined);
+    return { arrivalsSeen: work.arrivals, dueInMs: waitsMs.length > 0 ? Math.min(...waitsMs) : undefined };
+  }
+
+  /** A timer that has run out joins the inbox, in its place among the messages. Resolves to whether one did. */
+  async #postDueTimers(runs: Run[]): Promise<boolean> {
+    const { route, services } = this.#around;
+    const { assistant, channel } = route.lease.conversation;
+    let posted = false;
+    for (const run of runs) {
+      const sentAt = dueAt(run.state);
+      if (!sentAt || sentAt > services.now()) continue;
+      const due = sentAt.toISOString();
+      const signal = signalFor({ ...run, conversation: route.lease.conversation }, due, { type: 'timer', due });
+      this.#postedTimers.add(run.id + due);
+      if (await isStored(route.db, { assistant, channel, platformId: signal.platformId })) continue;
+      await storeMessage(route.db, { ...signal, sentAt });
+      posted = true;
+    }
+    return posted;
+  }
+
+  #timerWaitsMs(): number[] {
+    const nowMs = this.#around.services.now().getTime();
+    return [...this.#runs.values()].flatMap(({ id, state }) => {
+      const due = dueAt(state);
+      return due && !this.#postedTimers.has(id + due.toISOString()) ? [Math.max(0, due.getTime() - nowMs)] : [];
+    });
+  }
+
+  async #runTurn(start: TurnStart, { turn: stored }: Work, courier: Courier): Promise<TurnState> {
+    const { assistant, route, services, listener } = this.#around;
+    const { db, lease, mask } = route;
+    const runChanged: CommitListener['runChanged'] = (change) => {
+      this.#runs.set(change.run.id, change.run);
+      listener.runChanged(change);
+    };
+    const around = { route, courier, listener: { ...listener, runChanged } };
+    const untouched = structuredClone(start);
+    const journal = new Journal(start, await loadHistory(db, lease.conversation.id, HISTORY_LIMIT), around);
+
+    if (!assistant) {
+      const state = {
+        status: 'failed',
+        error: `The config has no assistant "${lease.conversation.assistant}"`,
+      } as const;
+      await journal.commit(state);
+      return state;
+    }
+    const turn = new Turn({ assistant, journal, route, courier, services }, await this.#runOf(start));
+    if (stored && stored.falseStarts >= MAX_FALSE_STARTS)
+      return turn.giveUp(stored.error ?? 'The process stopped each time that it took this message up');
+    if (stored) await saveSetback(db, lease, stored.id, { falseStarts: stored.falseStarts + 1 });
+
+    const stopWorking = start.messages[0]?.signal ? undefined : this.#showWorking(start);
+    try {
+      return await turn.run();
+    } catch (error) {
+      lease.signal.throwIfAborted();
+      // What the turn had gathered is dropped, and it starts again from its last commit.
+      if (!journal.isStored) await new Journal(untouched, journal.history, around).commit();
+      await saveSetback(db, lease, start.record.id, { error: mask.describe(error) });
+      services.log.warn({ conversation: lease.conversation.id, error }, 'A turn broke off, and will be taken up again');
+      return { status: 'running', resumeInMs: AFTER_ERROR_MS };
+    } finally {
+      stopWorking?.();
+      await journal.draft.pause();
+    }
+  }
+
+  /** The run that the turn was dealing with, which may have ended since, or else its sender's active one. */
+  async #runOf({ record }: TurnStart): Promise<Run | undefined> {
+    const id = record.progress.run?.id;
+    if (id) return this.#runs.get(id) ?? runById(this.#around.route.db, id);
+    return [...this.#runs.values()].find(({ sender }) => sender.id === record.sender.id);
+  }
+
+  #showWorking({ record }: TurnStart): () => void {
+    const { channel, log } = this.#around.route;
+    const working = new AbortController();
+    const timer = setTimeout(async () => {
+      try {
+        await channel?.showWorking?.(record.replyTo, working.signal);
+      } catch (error) {
+        log.debug({ error }, 'The working indicator failed');
+      }
+    }, SHOW_WORKING_AFTER_MS);
+    return () => {
+      clearTimeout(timer);
+      working.abort(null);
+    };
+  }
+}

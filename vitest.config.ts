@@ -6,6 +6,8 @@ export default defineConfig({
     alias: { 'switchboard/sdk': fileURLToPath(new URL('src/sdk/index.ts', import.meta.url)) },
   },
   test: {
+    globalSetup: ['test/global-setup.ts'],
+    reporters: ['dot'],
     include: ['{src,channels,plugins,test}/**/*.test.ts'],
     // Generous: these only end a test that hangs. No test asserts on speed through them.
     testTimeout: 90_000,

@@ -18,7 +18,9 @@ import { Bus } from './store/bus.ts';
 import { keptSecret } from './store/data-dir.ts';
 import type { Database } from './store/database.ts';
 import { openStore, type Store } from './store/open.ts';
+import { dropExpiredValues } from './store/plugin-storage.ts';
 import { deriveKey, KEY_VARIABLE, masterKey, readSecrets } from './store/secrets.ts';
+import { repeat } from './time/repeat.ts';
 import { startToolsets } from './tools/toolsets.ts';
 import { Worker } from './worker/worker.ts';
 import { callbackPath } from './workflow/runner/tokens.ts';
@@ -84,7 +86,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
   defer(() => bus.close());
   const intake = new Intake(db, queue, log);
   const fronts = new Fronts(db, bus, intake);
-  const channels = new LiveChannels(assistants.values(), bus, log);
+  const channels = new LiveChannels(assistants.values(), { store, bus, intake, mask, log });
   const callbackKey = deriveKey(key, 'callbacks');
 
   let http: HttpServer | undefined;
@@ -101,18 +103,17 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
       assistants,
       adminToken,
       callbackKey,
-      mask,
       log,
       healthOnly: role === 'worker',
     });
     defer(http.close);
   }
   const publicUrl = server.publicUrl ?? http?.url ?? `http://${server.host}:${server.port}`;
-  await channels.create(intake, publicUrl, role === 'local' ? 'addresses only' : 'to send');
-  defer(() => channels.each('cleanup'));
+  await channels.create(publicUrl, role === 'local' ? 'addresses only' : 'to send');
+  defer(() => channels.cleanUp());
 
   if (role !== 'gateway') {
-    const providers = await startProviders(config.providers.values(), log);
+    const providers = await startProviders(config.providers.values(), db, log);
     const plugins = [...providers.values(), ...(await startToolsets(config.registry.toolsets, log))];
     for (const step of ['cleanup', 'stop'] as const) for (const plugin of plugins) defer(() => runStep(plugin, step));
     const client = new GuardedClient(config.allowedHosts);
@@ -137,10 +138,15 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
     defer(() => worker.stop(role === 'local' ? 0 : server.shutdownMs));
   }
 
-  if (role === 'all' || role === 'gateway') {
-    await channels.each('start');
-    defer(() => channels.each('stop'));
-  }
+  if (role === 'all' || role === 'gateway') defer(await channels.listen());
+  if (role !== 'local')
+    defer(
+      repeat(
+        3_600_000,
+        () => dropExpiredValues(db),
+        (error) => log.debug({ error }, 'Tidying failed'),
+      ),
+    );
   http?.open();
   defer(() => http?.drain());
   return { config, url: http?.url, db, intake, fronts };

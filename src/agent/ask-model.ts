@@ -39,7 +39,7 @@ export async function askMain(
   const hasWorkflows = assistant.workflows.length > 0 || options.hasRun;
   const tools = advertisedTools(assistant, hasWorkflows);
   const head: PromptHead = {
-    system: systemPrompt(assistant, hasWorkflows),
+    system: systemPrompt(assistant, hasWorkflows, route.channel?.instructions),
     tools,
     toolChoice: options.lastStep && tools.length > 0 ? 'none' : undefined,
     maxTokens: assistant.maxTokens,

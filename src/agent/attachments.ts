@@ -8,11 +8,13 @@ import { loadFiles, type StoredUserBlock } from '../store/history.ts';
 import type { StoredAttachment } from '../store/tables.ts';
 import { clip, excerpt } from '../text/clip.ts';
 import { decodeText } from '../text/decode.ts';
+import { pdfText } from '../text/pdf.ts';
 import { withDeadline } from '../time/deadline.ts';
 
 const MAX_FILES = 10;
 /** Five megabytes once encoded, which is the most that the strictest API takes. */
 const MAX_IMAGE_BYTES = 3_750_000;
+const MAX_PDF_BYTES = 20_000_000;
 const MAX_TEXT_BYTES = 2_000_000;
 const MAX_TEXT_LENGTH = 100_000;
 const FETCH_TIMEOUT_MS = 30_000;
@@ -47,8 +49,9 @@ export async function readAttachments(
       const error = asSwitchboardError(thrown);
       const reasons: Record<string, string> = {
         too_large: 'it is too large',
-        unsupported: 'only images and text files can be',
+        unsupported: 'only images, PDFs and text files can be',
         not_text: 'it is not text',
+        unreadable_pdf: error.message,
       };
       if (!reasons[error.code])
         route.log.warn({ conversation: route.lease.conversation.id, error }, 'An attachment could not be fetched');
@@ -68,6 +71,10 @@ async function read(
 ): Promise<StoredUserBlock[]> {
   if (TEXT_TYPE.test(attachment.mediaType) || TEXT_NAME.test(attachment.name)) {
     const { text } = await decodeText(await bytesOf(attachment, MAX_TEXT_BYTES, route));
+    return [note(`${name}\n${clip(text, MAX_TEXT_LENGTH)}`)];
+  }
+  if (attachment.mediaType === 'application/pdf' || /\.pdf$/i.test(attachment.name)) {
+    const text = await pdfText(await bytesOf(attachment, MAX_PDF_BYTES, route));
     return [note(`${name}\n${clip(text, MAX_TEXT_LENGTH)}`)];
   }
   const data = attachment.mediaType.startsWith('image/')

@@ -1,5 +1,7 @@
+import { randomUUID } from 'node:crypto';
 import type { Courier, Route } from '../outbound/courier.ts';
 import { Draft } from '../outbound/draft.ts';
+import type { OutboundFile } from '../sdk/channel.ts';
 import type { Wake } from '../store/conversations.ts';
 import { json } from '../store/database.ts';
 import type { History, HistoryMessage } from '../store/history.ts';
@@ -114,16 +116,25 @@ export class Journal {
   }
 
   /** Commits, with a reply if there is text for one, and then delivers it. */
-  commit(state: TurnState = { status: 'running' }, reply = ''): Promise<void> {
-    const committed = this.#committing.then(() => this.#commit(state, reply));
+  commit(state: TurnState = { status: 'running' }, reply = '', files: OutboundFile[] = []): Promise<void> {
+    const committed = this.#committing.then(() => this.#commit(state, reply, files));
     this.#committing = committed;
     return committed;
   }
 
-  async #commit(state: TurnState, text: string): Promise<void> {
+  async #commit(state: TurnState, text: string, files: OutboundFile[]): Promise<void> {
     const { db, lease, mask } = this.#route;
-    if (text.trim())
-      this.changes.replies.push(newReply(mask.apply(text), this.turn.replyTo, await this.draft.handOver()));
+    if (text.trim() || files.length > 0) {
+      const reply = newReply(mask.apply(text), this.turn.replyTo);
+      // An edit cannot add files, so a draft waits for the next reply.
+      if (files.length === 0) reply.draft = await this.draft.handOver();
+      for (const { data, ...file } of files) {
+        const fileId = randomUUID();
+        this.changes.files.push({ id: fileId, data: Buffer.from(data), forReply: true });
+        reply.files.push({ ...file, fileId });
+      }
+      this.changes.replies.push(reply);
+    }
     const { changes } = this;
     this.changes = noChanges();
     const snapshot = json([state, this.turn.progress]);

@@ -20,8 +20,10 @@ const WORKFLOWS = [
   '"offers" are workflows that start when the person asks for one.',
 ].join(' ');
 
-export function systemPrompt({ name, instructions }: Assistant, hasWorkflows: boolean): string {
-  return [`You are ${name}.`, instructions.trim(), TAGS, hasWorkflows && WORKFLOWS].filter(Boolean).join('\n\n');
+export function systemPrompt({ name, instructions }: Assistant, hasWorkflows: boolean, forChannel?: string): string {
+  return [`You are ${name}.`, instructions.trim(), TAGS, hasWorkflows && WORKFLOWS, forChannel]
+    .filter(Boolean)
+    .join('\n\n');
 }
 
 /** Every tool that the model could ever be allowed, in every state. What it may call now is decided at dispatch. */

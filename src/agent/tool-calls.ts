@@ -1,3 +1,5 @@
+import type { OutboundFile } from '../sdk/channel.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
 import type { JsonObject } from '../sdk/json.ts';
 import type { ToolResultBlock, ToolUseBlock } from '../sdk/messages.ts';
 import { defuse } from '../sdk/turn-context.ts';
@@ -10,6 +12,8 @@ import type { RunDriver } from '../workflow/runner/run-driver.ts';
 import type { TurnScope } from './turn-scope.ts';
 
 const MAX_CALLS_A_STEP = 20;
+const MAX_FILES = 10;
+const MAX_FILE_BYTES = 10_000_000;
 
 export interface OpenCall {
   block: ToolUseBlock;
@@ -115,10 +119,16 @@ export function invokeTool(
     idempotencyKey,
     signal,
     logger: services.log.child({ conversation: conversation.id, tool: name }),
-    async say(text: string) {
+    async say(text: string, files: OutboundFile[] = []) {
+      if (files.length > MAX_FILES || files.reduce((bytes, { data }) => bytes + data.length, 0) > MAX_FILE_BYTES) {
+        throw new SwitchboardError(
+          'too_large',
+          `A message can carry ${MAX_FILES} files, of ${MAX_FILE_BYTES / 1e6} MB in all`,
+        );
+      }
       if (++sent <= (progress.sentByCall ?? 0)) return;
       progress.sentByCall = sent;
-      await journal.commit({ status: 'running' }, text);
+      await journal.commit({ status: 'running' }, text, files);
     },
   };
   return runTool(own, input, context, route.mask);

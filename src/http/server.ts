@@ -1,6 +1,5 @@
 import { setMaxListeners } from 'node:events';
 import Fastify from 'fastify';
-import type { SecretMask } from '../log/secret-mask.ts';
 import type { LiveChannels } from '../outbound/live-channels.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
@@ -20,7 +19,6 @@ const CLOSE_TIMEOUT_MS = 2000;
 export interface HttpParts extends Omit<MessageParts & RunParts & WebhookParts, 'closing' | 'findChannel'> {
   channels: LiveChannels;
   adminToken: string;
-  mask: SecretMask;
   log: Logger;
   /** A worker answers only for its own health. */
   healthOnly: boolean;
@@ -36,7 +34,7 @@ export interface HttpServer {
 }
 
 export async function startHttp(address: { host: string; port: number }, parts: HttpParts): Promise<HttpServer> {
-  const { db, channels, mask, log } = parts;
+  const { db, channels, log } = parts;
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   let accepting = false;
@@ -67,12 +65,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
         api.addHook('onRequest', requireAdmin(parts.adminToken));
         messageRoutes(api, { ...parts, closing: closing.signal });
         runRoutes(api, { ...parts, closing: closing.signal });
-        api.get('/channels', async () => ({
-          channels: channels.list().map(({ assistant, name, channel }) => {
-            const { status, detail } = channel.health();
-            return { assistant, channel: name, status, detail: detail ? mask.apply(detail) : null };
-          }),
-        }));
+        api.get('/channels', async () => ({ channels: channels.health() }));
         api.get('/refusals', async () => ({
           refusals: (await listRefusals(db)).map(({ senderId, lastAt, ...refusal }) => ({
             ...refusal,

@@ -4,7 +4,7 @@ import type { InboundMessage, Receipt } from '../sdk/channel.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import { type ConversationAddress, conversationAt } from '../store/conversations.ts';
 import type { Database } from '../store/database.ts';
-import { isStored, type RunRequest, recordRefusal, storeMessage } from '../store/inbox.ts';
+import { isStored, type Refusal, type RunRequest, recordRefusal, storeMessage } from '../store/inbox.ts';
 import { storeUnprompted } from '../store/outbox.ts';
 import { type LocatedRun, signalFor } from '../store/runs.ts';
 import type { Scope } from '../store/tables.ts';
@@ -54,6 +54,10 @@ export class Intake {
     this.#queue.wake(await storeMessage(this.#db, signalFor(run, id, signal)));
   }
 
+  async noteRefusal(refusal: Refusal): Promise<void> {
+    if ((await recordRefusal(this.#db, refusal)) === 1) this.#log.info(refusal, 'Refused a sender');
+  }
+
   async #take(origin: Origin, message: InboundMessage, start?: RunRequest): Promise<Outcome> {
     const { assistant, channel, scope } = origin;
     const conversation = {
@@ -99,8 +103,7 @@ export class Intake {
     const { assistant, channel } = conversation;
     if (await isStored(this.#db, { assistant, channel, platformId: message.id })) return { receipt: 'duplicate' };
 
-    const refusal = { assistant, channel, senderId: message.sender.id, reason: objection.reason };
-    if ((await recordRefusal(this.#db, refusal)) === 1) this.#log.info(refusal, 'Refused a sender');
+    await this.noteRefusal({ assistant, channel, senderId: message.sender.id, reason: objection.reason });
     if (objection.notice) {
       const notice = {
         conversation,

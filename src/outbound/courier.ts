@@ -3,8 +3,9 @@ import type { Channel, OutboundPart } from '../sdk/channel.ts';
 import { asSwitchboardError, SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import type { Database } from '../store/database.ts';
+import { loadFiles } from '../store/history.ts';
 import type { Lease } from '../store/leases.ts';
-import { type DeliveryState, type Reply, saveDelivery } from '../store/outbox.ts';
+import { type DeliveryState, partKey, type Reply, saveDelivery } from '../store/outbox.ts';
 import { withDeadline } from '../time/deadline.ts';
 import { afterFailure, EXPIRY_MS, surelyUnsent } from './retry-policy.ts';
 
@@ -102,14 +103,20 @@ export class Courier {
   }
 
   async #send(channel: Channel, reply: Reply): Promise<void> {
-    const texts = await this.#ask(async () => channel.format(reply.text));
+    const texts = await this.#ask(async () => channel.format(textWithFiles(reply, channel)));
+    const stored = await loadFiles(this.#route.db, channel.sendsFiles ? reply.files.map(({ fileId }) => fileId) : []);
+    const files = reply.files.flatMap(({ fileId, ...file }) => {
+      const data = stored.get(fileId);
+      return data ? [{ ...file, data }] : [];
+    });
     for (const text of texts.slice(reply.partsSent)) {
-      const part = {
-        key: `${reply.key}-${reply.partsSent}`,
+      const part: OutboundPart = {
+        key: partKey(reply),
         text,
         replyTo: reply.replyTo,
         createdAt: new Date(reply.createdAt),
       };
+      if (files.length > 0 && reply.partsSent === texts.length - 1) part.files = files;
       if (!(await this.#replaceDraft(channel, reply, part))) await this.#post(channel, reply, part);
       reply.partsSent += 1;
       reply.maybeSent = false;
@@ -175,4 +182,10 @@ export class Courier {
   #save(reply: Reply, state: DeliveryState): Promise<void> {
     return saveDelivery(this.#route.db, this.#route.lease, reply, state);
   }
+}
+
+function textWithFiles({ text, files }: Reply, { sendsFiles }: Channel): string {
+  const names = files.map(({ name }) => `\`${name.replaceAll('`', "'")}\``).join(', ');
+  if (!names || (sendsFiles && text.trim())) return text;
+  return sendsFiles ? names : `${text}\n\n(Files cannot be sent here: ${names})`;
 }

@@ -51,6 +51,12 @@ export interface ChannelContext<S = Settings, ReplyTo = JsonObject> extends Plug
    * Messages of one conversation are stored in the order of the calls.
    */
   receive(message: InboundMessage<ReplyTo>): Promise<Receipt>;
+  /** Whether the `allow` list admits a sender. `receive` checks too: this is for acting on the answer beforehand. */
+  allows(sender: Sender, groups?: string[]): boolean;
+  /** Records, for admins, that the channel itself turned a sender away. The reason follows the sender: "is a mailing list". */
+  refuse(sender: Sender, reason: string): Promise<void>;
+  /** Sets aside a reply that the platform took and later could not deliver. */
+  reportUndelivered(partKey: string, reason: string): Promise<void>;
 }
 
 export interface WebhookRequest {
@@ -75,6 +81,12 @@ export interface WebhookRoute {
   handle(request: WebhookRequest): Promise<WebhookResponse>;
 }
 
+export interface OutboundFile {
+  name: string;
+  mediaType: string;
+  data: Uint8Array;
+}
+
 /** One message on the platform: one of the parts that `format` made. */
 export interface OutboundPart<ReplyTo = JsonObject> {
   /** The same on every attempt at this part. Put it where the platform can deduplicate by it or `findSent` can see it. */
@@ -83,6 +95,8 @@ export interface OutboundPart<ReplyTo = JsonObject> {
   replyTo: ReplyTo;
   /** No attempt at this part was made before this time. */
   createdAt: Date;
+  /** Only on a reply's last part, and only for a channel that `sendsFiles`. */
+  files?: OutboundFile[];
 }
 
 /** Follows an answer as it is written. */
@@ -109,6 +123,10 @@ export interface Channel<ReplyTo = JsonObject> extends Lifecycle {
   /** Resolves to the platform's id for the message. */
   send(part: OutboundPart<ReplyTo>): Promise<string>;
 
+  /** Added to the system prompt of this channel's conversations, to say how to write for it. */
+  instructions?: string;
+  /** Without this, a reply names its files and says that they could not be sent. */
+  sendsFiles?: boolean;
   /** Served at `<webhookUrl>/<key>`. By convention messages come in at `inbound`. */
   routes?: Record<string, WebhookRoute>;
   /** After a send whose outcome is unknown: the message's id, if it did arrive. Without this it is sent again. */

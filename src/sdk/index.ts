@@ -7,6 +7,7 @@ export type {
   ChannelHealth,
   Destination,
   InboundMessage,
+  OutboundFile,
   OutboundPart,
   Receipt,
   Sender,
@@ -34,7 +35,7 @@ export type {
   ToolUseBlock,
   UserBlock,
 } from './messages.ts';
-export type { Lifecycle, Logger, PluginContext } from './plugin.ts';
+export type { Lifecycle, Logger, PluginContext, PluginStorage } from './plugin.ts';
 export type {
   CallPurpose,
   ModelCapabilities,

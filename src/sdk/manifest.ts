@@ -30,6 +30,8 @@ export interface ChannelManifest extends CommonManifest {
   channelType: ChannelType;
   /** True where only members of a closed workspace can write, so that an admin may leave `allow` out. */
   membersOnly?: boolean;
+  /** Only one process at a time may listen. The channel is then started and stopped, perhaps often, as that duty moves. */
+  listensAlone?: boolean;
 }
 
 export interface ProviderManifest extends CommonManifest {

@@ -1,3 +1,4 @@
+import type { Json } from './json.ts';
 import type { Settings } from './settings.ts';
 
 type LogMethod = {
@@ -12,9 +13,22 @@ export interface Logger {
   error: LogMethod;
 }
 
+/** Keys and values in the database, which every process of the deployment sees. A key has at most 500 characters. */
+export interface PluginStorage {
+  get(key: string): Promise<Json | undefined>;
+  set(key: string, value: Json, options?: { ttlMs?: number }): Promise<void>;
+  /** Adds one, atomically, and gives the count. The time to live runs from the first. */
+  increment(key: string, options?: { ttlMs?: number }): Promise<number>;
+  delete(key: string): Promise<void>;
+  /** In the order of their keys, at most 10,000. */
+  list(prefix?: string): Promise<{ key: string; value: Json }[]>;
+}
+
 export interface PluginContext<S = Settings> {
   settings: S;
   logger: Logger;
+  /** The plugin's own. A channel has one for each assistant, and a provider one for each config. */
+  storage: PluginStorage;
 }
 
 /** Every step is optional, and they come in this order. */

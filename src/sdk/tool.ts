@@ -1,4 +1,4 @@
-import type { Sender } from './channel.ts';
+import type { OutboundFile, Sender } from './channel.ts';
 import type { Json, JsonObject, ObjectSchema } from './json.ts';
 import type { Lifecycle, Logger, PluginContext } from './plugin.ts';
 import type { ConfigSchema, Settings } from './settings.ts';
@@ -16,8 +16,8 @@ export interface ToolContext {
   /** Aborts when the tool's time is up, or the turn is handed to another process. */
   signal: AbortSignal;
   logger: Logger;
-  /** Sends a message to the conversation, through the outbox, ahead of the turn's answer. */
-  say(markdown: string): Promise<void>;
+  /** Sends a message to the conversation, through the outbox, ahead of the turn's answer. Up to 10 files, 10 MB in all. */
+  say(markdown: string, files?: OutboundFile[]): Promise<void>;
 }
 
 export interface Tool<Input = JsonObject> {

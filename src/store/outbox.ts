@@ -1,16 +1,17 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { sql } from 'kysely';
 import type { JsonObject } from '../sdk/json.ts';
-import { type ConversationAddress, openConversation, type Wake } from './conversations.ts';
+import { type ConversationAddress, isUuid, openConversation, type Wake } from './conversations.ts';
 import { type Database, fromNow, json, onlyRow } from './database.ts';
 import { type Lease, writeUnderLease } from './leases.ts';
-import type { DraftRecord } from './tables.ts';
+import type { DraftRecord, ReplyFile } from './tables.ts';
 
 export interface Reply {
   key: string;
   /** Markdown. */
   text: string;
   replyTo: JsonObject;
+  files: ReplyFile[];
   draft: DraftRecord | null;
   partsSent: number;
   maybeSent: boolean;
@@ -23,13 +24,14 @@ export interface Reply {
   fresh?: boolean;
 }
 
-export function newReply(text: string, replyTo: JsonObject, draft: DraftRecord | null): Reply {
+export function newReply(text: string, replyTo: JsonObject): Reply {
   const now = new Date().toISOString();
   return {
     key: randomUUID(),
     text,
     replyTo,
-    draft,
+    files: [],
+    draft: null,
     partsSent: 0,
     maybeSent: false,
     attempts: 0,
@@ -81,7 +83,8 @@ export function saveDelivery(db: Database, lease: Lease, reply: Reply, state: De
       nextAttemptAt: state.status === 'waiting' && state.retryInMs ? fromNow(state.retryInMs) : null,
       sentAt: state.status === 'sent' ? sql`now()` : null,
     })
-    .where('key', '=', reply.key);
+    // The platform may have reported a failure before the send that caused it has returned.
+    .where((eb) => eb.and({ key: reply.key, status: 'waiting' }));
   return writeUnderLease(db, lease, [update]);
 }
 
@@ -117,4 +120,31 @@ export async function lastReplyId(db: Database, conversationId: string): Promise
     .limit(1)
     .executeTakeFirst();
   return row?.id ?? '0';
+}
+
+/** Names one part of a reply to a channel. */
+export const partKey = ({ key, partsSent }: Reply): string => `${key}-${partsSent}`;
+
+/** Sets a reply aside after the fact. If it is retried, it is sent again from the part that did not arrive. */
+export async function markUndelivered(
+  db: Database,
+  from: { assistant: string; channel: string },
+  part: string,
+  error: string,
+): Promise<void> {
+  const [, key = '', index] = /^(.+)-(\d{1,6})$/.exec(part) ?? [];
+  if (!isUuid(key)) return;
+  await db
+    .updateTable('outbox')
+    .set({ status: 'failed', error, maybeSent: false, partsSent: sql`least(parts_sent, ${index})` })
+    .where('key', '=', key)
+    .where(
+      'conversationId',
+      'in',
+      db
+        .selectFrom('conversations')
+        .select('id')
+        .where((eb) => eb.and(from)),
+    )
+    .execute();
 }

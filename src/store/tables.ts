@@ -34,6 +34,8 @@ export interface DraftRecord {
   messageId?: string;
 }
 
+export type ReplyFile = { name: string; mediaType: string; fileId: string };
+
 export interface Tables {
   deployment: { id: string };
   conversations: {
@@ -105,6 +107,7 @@ export interface Tables {
     turnId: string | null;
     text: string;
     replyTo: JsonColumn<JsonObject>;
+    files: ColumnType<ReplyFile[], string | undefined, never>;
     draft: JsonColumn<DraftRecord | null>;
     status: Generated<'waiting' | 'sent' | 'failed'>;
     partsSent: Generated<number>;
@@ -158,5 +161,6 @@ export interface Tables {
     count: Generated<number>;
     lastAt: Generated<Date>;
   };
+  pluginValues: { owner: string; key: string; value: ColumnType<Json, string, string>; expiresAt: Date | null };
   secrets: { name: string; sealed: Buffer; updatedAt: Generated<Date> };
 }

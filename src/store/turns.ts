@@ -47,7 +47,8 @@ export type ModelCallRecord = Omit<
 /** What a turn has done since its last commit. */
 export interface TurnChanges {
   entries: HistoryEntry[];
-  files: { id: string; data: Buffer }[];
+  /** A reply's files outlive the turn whatever becomes of it. */
+  files: { id: string; data: Buffer; forReply?: boolean }[];
   replies: Reply[];
   runs: RunChange[];
   calls: ModelCallRecord[];
@@ -97,7 +98,7 @@ function turnWrites(
     // A step that only repeats what was committed before is not progress.
     ...((changes.entries.length > 0 || changes.calls.length > 0 || changes.runs.length > 0) && { falseStarts: 0 }),
     // The reply has taken the draft over.
-    ...(changes.replies.length > 0 && { draft: null }),
+    ...(changes.replies.some(({ draft }) => draft) && { draft: null }),
   };
   const writes: Write[] = [
     isFirst
@@ -139,24 +140,32 @@ function changeWrites(db: Database, lease: Lease, { turn, changes }: TurnCommit)
         .values(
           entries.map(({ position, message, binding }) => ({ ...own, position, binding, message: json(message) })),
         ),
-    files.length > 0 && db.insertInto('files').values(files.map((file) => ({ ...own, ...file }))),
+    files.length > 0 &&
+      db
+        .insertInto('files')
+        .values(
+          files.map(({ id, data, forReply }) => ({ id, data, conversationId, turnId: forReply ? null : turn.id })),
+        ),
     calls.length > 0 &&
       db
         .insertInto('modelCalls')
         .values(calls.map((call) => ({ ...own, ...call, assistant, senderId: turn.sender.id }))),
     // Sending follows this commit at once, so whoever loads the row must allow that it has been sent.
     replies.length > 0 &&
-      db.insertInto('outbox').values(
-        replies.map(({ key, text, replyTo, draft, createdAt }) => ({
-          ...own,
-          key,
-          text,
-          replyTo: json(replyTo),
-          draft: draft && json(draft),
-          createdAt: new Date(createdAt),
-          maybeSent: true,
-        })),
-      ),
+      db
+        .insertInto('outbox')
+        .values(
+          replies.map(({ key, text, files, replyTo, draft, createdAt }) => ({
+            ...own,
+            key,
+            text,
+            files: json(files),
+            replyTo: json(replyTo),
+            draft: draft && json(draft),
+            createdAt: new Date(createdAt),
+            maybeSent: true,
+          })),
+        ),
     summary !== undefined &&
       db
         .updateTable('conversations')

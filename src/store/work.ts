@@ -33,7 +33,7 @@ export async function loadWork(db: Database, conversationId: string): Promise<Wo
         order by status = 'waiting', sent_at, inbox.id limit ${MAX_MESSAGES_A_TURN + 1}
       ) message) as messages,
       (select coalesce(json_agg(reply), '[]') from (
-        select key, text, reply_to as "replyTo", draft, parts_sent as "partsSent", maybe_sent as "maybeSent", attempts,
+        select key, text, files, reply_to as "replyTo", draft, parts_sent as "partsSent", maybe_sent as "maybeSent", attempts,
           created_at as "createdAt", queued_at as "queuedAt", ${msUntil('next_attempt_at')} as "waitMs"
         from outbox where conversation_id = conversations.id and status = 'waiting' order by id
       ) reply) as replies,

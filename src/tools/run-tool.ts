@@ -63,9 +63,9 @@ export async function runTool(
 
   const timeoutMs = tool.timeoutMs ?? DEFAULT_TIMEOUT_MS;
   const run = async (signal: AbortSignal): Promise<unknown> => {
-    const say = async (text: string) => {
+    const say: ToolContext['say'] = async (text, files) => {
       signal.throwIfAborted();
-      await context.say(mask.apply(text));
+      await context.say(text, files);
     };
     return Reflect.apply(tool.run, tool, [input, { ...context, settings, pluginSettings, signal, say }]);
   };

@@ -95,6 +95,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       turn_id uuid,
       text text not null,
       reply_to json not null,
+      files json not null default '[]',
       draft json,
       status text not null default 'waiting',
       parts_sent integer not null default 0,
@@ -163,6 +164,15 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       last_at timestamptz not null default now(),
       primary key (assistant, channel, sender_id, reason)
     );
+
+    create table plugin_values (
+      owner text not null,
+      key text not null,
+      value json not null,
+      expires_at timestamptz,
+      primary key (owner, key)
+    );
+    create index plugin_values_expiry on plugin_values (expires_at) where expires_at is not null;
 
     create table secrets (
       name text primary key,

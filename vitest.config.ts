@@ -3,7 +3,10 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   resolve: {
-    alias: { 'switchboard/sdk': fileURLToPath(new URL('src/sdk/index.ts', import.meta.url)) },
+    alias: {
+      'switchboard/sdk': fileURLToPath(new URL('src/sdk/index.ts', import.meta.url)),
+      'switchboard/testing': fileURLToPath(new URL('src/testing/index.ts', import.meta.url)),
+    },
   },
   test: {
     globalSetup: ['test/global-setup.ts'],

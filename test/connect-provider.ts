@@ -1,4 +1,5 @@
 import type { Message, ModelInfo, ModelRequest, ModelResponse, ToolSchema } from 'switchboard/sdk';
+import { memoryStorage } from 'switchboard/testing';
 import { onTestFinished } from 'vitest';
 import anthropic from '../plugins/anthropic/provider.ts';
 import ollama from '../plugins/ollama/provider.ts';
@@ -49,6 +50,7 @@ export async function connectProvider(
   const provider = PLUGINS[plugin]({
     settings: { ...models.provider(plugin), timeout_seconds: 60, ...settings, base_url },
     logger,
+    storage: memoryStorage(),
   });
   const id = models.model(plugin);
   const model: ModelInfo = { id, name: id, contextWindow: 200_000, capabilities: { thinking: 'effort' } };

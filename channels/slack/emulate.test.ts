@@ -15,7 +15,7 @@ it('posts, edits and finds messages on a stand-in that was written independently
   const emulator = await createEmulator({ service: 'slack', port: 0, seed });
   onTestFinished(() => emulator.close());
   const api_url = `${emulator.url.replace('localhost', '127.0.0.1')}/api`;
-  const { channel } = slackChannel({ bot_token: token, signing_secret: 'unused', api_url });
+  const { channel } = await slackChannel({ bot_token: token, signing_secret: 'unused', api_url });
   const observer = new WebClient(token, { slackApiUrl: api_url });
   const alice = (await observer.users.list({})).members?.find(({ name }) => name === 'alice')?.id ?? '';
 

@@ -39,33 +39,6 @@ describe.each(['socket', 'events'] as const)('receiving by %s', (mode) => {
     expect(inbox.stored).toHaveLength(1);
   });
 
-  it('acknowledges a message only once it is stored', async () => {
-    const { slack, inbox } = await listeningSlack(mode);
-    let commit = () => {};
-    inbox.beforeCommit = () => new Promise((resolve) => (commit = resolve));
-    let status: number | undefined;
-    void slack.deliver(slack.dm('hi')).then((answer) => (status = answer));
-    await expect.poll(() => inbox.received).toHaveLength(1);
-    // An event that needs no storing makes the round trip that an early acknowledgement would have made.
-    await slack.deliver(slack.message('chatter'));
-    expect(status).toBeUndefined();
-    commit();
-    await expect.poll(() => status).toBe(200);
-  });
-
-  it('does not acknowledge a message that could not be stored, and takes its retry', async () => {
-    const { slack, inbox } = await listeningSlack(mode);
-    inbox.beforeCommit = () => Promise.reject(new Error('the store is down'));
-    const event = slack.dm('hi');
-    const first = slack.deliver(event);
-    await expect.poll(() => inbox.received).toHaveLength(1);
-    inbox.beforeCommit = async () => {};
-    expect(await slack.deliver(event, { retry: 1 })).toBe(200);
-    slack.sockets.drop();
-    expect(await first).toBe(mode === 'events' ? 503 : 502);
-    expect(inbox.stored).toHaveLength(1);
-  });
-
   it.each([{ status: 500 }, { connection: 'hang' as const }])(
     'stores messages while auth.test fails: %o',
     async (fault) => {

@@ -12,7 +12,7 @@ describe('sending', () => {
   it('takes an api_url with no slash at the end', async () => {
     const { slack } = await slackSetup();
     const settings = slack.settings('socket');
-    await say(slackChannel({ ...settings, api_url: settings.api_url.slice(0, -1) }).channel, 'hi');
+    await say((await slackChannel({ ...settings, api_url: settings.api_url.slice(0, -1) })).channel, 'hi');
     expect(slack.messages).toHaveLength(1);
   });
 

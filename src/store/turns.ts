@@ -152,20 +152,18 @@ function changeWrites(db: Database, lease: Lease, { turn, changes }: TurnCommit)
         .values(calls.map((call) => ({ ...own, ...call, assistant, senderId: turn.sender.id }))),
     // Sending follows this commit at once, so whoever loads the row must allow that it has been sent.
     replies.length > 0 &&
-      db
-        .insertInto('outbox')
-        .values(
-          replies.map(({ key, text, files, replyTo, draft, createdAt }) => ({
-            ...own,
-            key,
-            text,
-            files: json(files),
-            replyTo: json(replyTo),
-            draft: draft && json(draft),
-            createdAt: new Date(createdAt),
-            maybeSent: true,
-          })),
-        ),
+      db.insertInto('outbox').values(
+        replies.map(({ key, text, files, replyTo, draft, createdAt }) => ({
+          ...own,
+          key,
+          text,
+          files: json(files),
+          replyTo: json(replyTo),
+          draft: draft && json(draft),
+          createdAt: new Date(createdAt),
+          maybeSent: true,
+        })),
+      ),
     summary !== undefined &&
       db
         .updateTable('conversations')

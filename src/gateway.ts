@@ -134,8 +134,9 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
       }),
       callbackUrl: (runId: string, state: string) => publicUrl + callbackPath(callbackKey, runId, state),
     };
-    const worker = new Worker({ db, bus, queue, mask, assistants, services });
+    const worker = new Worker({ db, bus, queue, mask, assistants, services, concurrency: server.concurrency });
     defer(() => worker.stop(role === 'local' ? 0 : server.shutdownMs));
+    await worker.consume();
   }
 
   if (role === 'all' || role === 'gateway') defer(await channels.listen());

@@ -19,7 +19,11 @@ interface Options {
 /** What we use of BullMQ, on either backend. */
 interface Backend {
   queue: Pick<Queue<string>, 'add' | 'close'> & NodeJS.EventEmitter;
-  startWorker(processor: Processor<string>): Pick<Worker<string>, 'pause' | 'close'> & NodeJS.EventEmitter;
+  startWorker(
+    processor: Processor<string>,
+  ): Pick<Worker<string>, 'pause' | 'close' | 'waitUntilReady'> & NodeJS.EventEmitter;
+  /** While it is not, wake-ups would only pile up in memory. */
+  isConnected(): boolean;
   disconnect(): void;
 }
 
@@ -40,20 +44,21 @@ export async function bullQueue(options: Options): Promise<WakeQueue> {
   const report = (error: unknown) => {
     if (Date.now() < quietUntil) return;
     quietUntil = Date.now() + QUIET_BETWEEN_ERRORS_MS;
-    options.log.warn({ error }, 'The queue is unavailable. Stored messages will be answered when it is back');
+    options.log.warn({ error }, 'The queue is unavailable. Until it is back, answers come a few seconds late');
   };
   backend.queue.on('error', report);
 
   return {
     wake({ id, fence, scope, busy }) {
-      if (busy || scope !== 'gateway') return;
+      if (busy || scope !== 'gateway' || !backend.isConnected()) return;
       // Wake-ups fold into one until a worker takes the lease. After that the fence has moved on, so a job that died
       // with its worker cannot swallow the sweep's.
       const deduplication = { id: `${id}-${fence}`, keepLastIfActive: true };
       backend.queue.add('wake', id, { deduplication, removeOnComplete: true, removeOnFail: true }).catch(report);
     },
-    consume(work) {
+    async consume(work) {
       worker = backend.startWorker((job) => work(job.data)).on('error', report);
+      await worker.waitUntilReady();
     },
     ownConversations: () => undefined,
     async pause() {
@@ -77,6 +82,7 @@ async function onPostgres({ store, concurrency }: Options): Promise<Backend> {
   return {
     queue,
     startWorker: (processor) => new bull.Worker<string>(NAME, processor, { connection, ...workerOptions(concurrency) }),
+    isConnected: () => true,
     disconnect: () => undefined,
   };
 }
@@ -98,6 +104,7 @@ async function onRedis(url: string, { store, concurrency }: Options): Promise<Ba
   return {
     queue: new Queue<string>(NAME, shared),
     startWorker: (processor) => new Worker<string>(NAME, processor, { ...shared, ...workerOptions(concurrency) }),
+    isConnected: () => connection.status === 'ready',
     disconnect: () => connection.disconnect(),
   };
 }

@@ -13,7 +13,7 @@ export function localQueue(): WakeQueue {
       own.add(id);
       if (!busy) void work?.(id);
     },
-    consume(handler) {
+    async consume(handler) {
       work = handler;
     },
     ownConversations: () => [...own],

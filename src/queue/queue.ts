@@ -5,7 +5,7 @@ export interface WakeQueue {
   /** Never throws and never waits: the work is safe in the store already. */
   wake(conversation: Wake): void;
   /** Begins to hand conversations to `work`, which must not throw. */
-  consume(work: (conversationId: string) => Promise<void>): void;
+  consume(work: (conversationId: string) => Promise<void>): Promise<void>;
   /** The conversations that this queue alone may take. Undefined: those of any gateway. */
   ownConversations(): string[] | undefined;
   /** Hands out no more. */

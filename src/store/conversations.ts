@@ -87,10 +87,11 @@ export async function deleteConversation(db: Database, id: string): Promise<void
 }
 
 /** Conversations that have work and no worker: any gateway's, or else those with the given ids. */
-export function dueConversations(db: Database, only?: string[]): Promise<Wake[]> {
+export function dueConversations(db: Database, only?: string[]): Promise<(Wake & { overdueMs: number })[]> {
   return db
     .selectFrom('conversations')
     .select(WAKE_COLUMNS)
+    .select(sql<number>`(extract(epoch from now() - due_at) * 1000)::float8`.as('overdueMs'))
     .where(only ? sql<boolean>`id = any(${only})` : sql<boolean>`scope = 'gateway'`)
     .where(sql<boolean>`due_at <= now() and (lease_until is null or lease_until < now())`)
     .orderBy('dueAt')

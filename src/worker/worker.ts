@@ -17,6 +17,7 @@ import { Shift } from './shift.ts';
 const SWEEP_MS = 1000;
 /** Anything due later than this is left to the sweep. */
 const LONGEST_ALARM_MS = 10_000;
+const QUEUE_PATIENCE_MS = 3000;
 const HAND_BACK_MS = 3000;
 
 interface Parts {
@@ -26,6 +27,7 @@ interface Parts {
   mask: SecretMask;
   assistants: ReadonlyMap<string, Assistant>;
   services: Services;
+  concurrency: number;
 }
 
 /** Takes conversations from the queue and works on them. Its sweep finds any that the queue has lost. */
@@ -40,23 +42,16 @@ export class Worker {
     this.#parts = parts;
     const { log } = parts.services;
     this.#leases = new LeaseKeeper(parts.db, log);
-    parts.queue.consume((conversationId) => {
-      const shift = this.#work(conversationId)
-        .catch((error) =>
-          log.warn(
-            { conversation: conversationId, error },
-            'Work on a conversation broke off, and will be taken up again',
-          ),
-        )
-        .finally(() => this.#shifts.delete(shift));
-      this.#shifts.add(shift);
-      return shift;
-    });
     this.#stopSweeping = repeat(
       SWEEP_MS,
       () => this.#sweep(),
       (error) => log.debug({ error }, 'The sweep failed'),
     );
+  }
+
+  /** Resolves once the queue is handing out work. */
+  consume(): Promise<void> {
+    return this.#parts.queue.consume((conversationId) => this.#begin(conversationId));
   }
 
   /** Lets running turns finish for a while, then hands the rest back for another worker to carry on at once. */
@@ -72,8 +67,27 @@ export class Worker {
   }
 
   async #sweep(): Promise<void> {
-    const { db, queue } = this.#parts;
-    for (const conversation of await dueConversations(db, queue.ownConversations())) queue.wake(conversation);
+    const { db, queue, concurrency } = this.#parts;
+    for (const conversation of await dueConversations(db, queue.ownConversations())) {
+      // With room to spare and work this late, the queue is not delivering, and the work does not wait for it.
+      if (conversation.overdueMs > QUEUE_PATIENCE_MS && this.#shifts.size < concurrency)
+        void this.#begin(conversation.id);
+      else queue.wake(conversation);
+    }
+  }
+
+  #begin(conversationId: string): Promise<void> {
+    const { log } = this.#parts.services;
+    const shift = this.#work(conversationId)
+      .catch((error) =>
+        log.warn(
+          { conversation: conversationId, error },
+          'Work on a conversation broke off, and will be taken up again',
+        ),
+      )
+      .finally(() => this.#shifts.delete(shift));
+    this.#shifts.add(shift);
+    return shift;
   }
 
   async #work(conversationId: string): Promise<void> {

@@ -48,6 +48,7 @@ export function parseYaml(text: string, file: string, problems: Problem[]): Yaml
 
   const lines = new LineCounter();
   const document = parseDocument(text, { lineCounter: lines, merge: true, prettyErrors: false, logLevel: 'silent' });
+  if (document.errors.some(({ code }) => code === 'RESOURCE_EXHAUSTION')) return tooDeep();
   const syntax = document.errors[0] ?? findUnquotedText(document);
   if (syntax) {
     const { line } = lines.linePos(syntax.pos[0]);

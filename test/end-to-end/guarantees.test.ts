@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { Redis } from 'ioredis';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { gate, startRedis } from '../processes.ts';
 import { createScene, echo, toolPlugin, toolResults, unanswered } from '../scene.ts';
 
@@ -149,7 +150,7 @@ test('a message that lands during the last send of a turn is picked up', async (
   await expect.poll(posted).toEqual(['You said: first', 'You said: second']);
 });
 
-test('a wiped Redis strands nothing', async (context) => {
+test('messages are answered while Redis is down, and through it again once it is back, wiped', async (context) => {
   const redis = await startRedis(context);
   const { slack, start, posted } = await createScene({
     slack: 'events',
@@ -158,8 +159,17 @@ test('a wiped Redis strands nothing', async (context) => {
   await start();
   await redis.kill('SIGKILL');
   expect(await slack.deliver(slack.dm('while down'))).toBe(200);
-  await startRedis(context, redis.port);
   await expect.poll(posted).toEqual(['You said: while down']);
+
+  await startRedis(context, redis.port);
+  const client = new Redis(redis.url);
+  onTestFinished(() => client.disconnect());
+  const queueWasUsed = async () => {
+    await slack.deliver(slack.dm('back'));
+    return (await client.keys('*:id')).length > 0;
+  };
+  await expect.poll(queueWasUsed, { interval: 500 }).toBe(true);
+  await expect.poll(() => posted().at(-1)).toContain('back');
 });
 
 test('a worker that was frozen past its lease commits and sends nothing', async () => {

@@ -1,7 +1,6 @@
 import type { TurnContext, WorkflowBrief } from 'switchboard/sdk';
 import { type Form, firstMissing } from './form.ts';
 import type { Exchange } from './history.ts';
-import { questionFor } from './questions.ts';
 
 export function formOf(workflow: WorkflowBrief, context: TurnContext, underWay: boolean): Form {
   const { name, fields, missing, data } = workflow;
@@ -24,21 +23,8 @@ export function openForm(exchanges: readonly Exchange[]): Form | undefined {
   const workflow = context?.workflow;
   if (!context || workflow?.status !== 'active') return undefined;
   const previous = exchanges.at(-2);
-  const form = formOf(workflow, context, previous !== undefined && continues(workflow, previous));
+  const form = formOf(workflow, context, !workflow.just_started);
   const before = previous?.opening?.workflow?.data ?? {};
   const recent = Object.keys(form.data).filter((key) => JSON.stringify(form.data[key]) !== JSON.stringify(before[key]));
   return { ...form, recent: previous ? recent : [] };
-}
-
-/** Whether the run was already under way, so that the person has been asked something. */
-function continues(workflow: WorkflowBrief, previous: Exchange): boolean {
-  const earlier = previous.closing?.workflow;
-  if (earlier?.status === 'active' && earlier.name === workflow.name) {
-    // A run that lost all its values between turns has timed out and been started again.
-    return (
-      Object.keys(workflow.data).length > 0 || (earlier.mode === 'converse' && Object.keys(earlier.data).length === 0)
-    );
-  }
-  const field = firstMissing(workflow);
-  return field !== undefined && previous.reply.includes(questionFor(field));
 }

@@ -56,9 +56,8 @@ function conversation(request: Partial<ModelRequest> = {}, owner?: string) {
   const data: WorkflowBrief['data'] = {};
   const words: Record<string, string> = {};
   async function say(text: string, sender = owner): Promise<string> {
-    messages.push(
-      user(sender === owner ? { workflow: brief({ data }) } : {}, sender ? `${tag('from', sender)} ${text}` : text),
-    );
+    const workflow = brief({ data, just_started: messages.length === 0 });
+    messages.push(user(sender === owner ? { workflow } : {}, sender ? `${tag('from', sender)} ${text}` : text));
     let response = await call(messages, request);
     const [use] = response.toolCalls;
     if (use) {
@@ -107,9 +106,11 @@ describe('a form', () => {
     expect(data).toEqual({ day: '2026-06-11', hull: 'dinghy', skipper_name: 'Ada King' });
   });
 
-  test('never takes the message that started it as a text answer', async () => {
-    const response = await call([user({ workflow: brief({ missing: ['skipper_name'] }) }, 'boat hire please')]);
-    expect(response.text).toBe('Who is the skipper?');
+  test('never takes the message that started it as a text answer, even after an earlier run timed out', async () => {
+    const opening = user({ workflow: brief({ missing: ['skipper_name'], just_started: true }) }, 'boat hire please');
+    const asked: Message = { role: 'assistant', content: [{ type: 'text', text: 'Who is the skipper?' }] };
+    expect((await call([opening])).text).toBe('Who is the skipper?');
+    expect((await call([opening, asked, opening])).text).toBe('Who is the skipper?');
   });
 
   test('keeps the good values of a message and explains the bad one', async () => {

@@ -5,14 +5,18 @@ import { localTime } from '../time/local-time.ts';
 import { briefOf } from '../workflow/runner/brief.ts';
 import type { TurnScope } from './turn-scope.ts';
 
-/** `$sender`, in a workflow's expressions. */
-export const senderBinding = ({ id, name = id }: Sender, channel: string) => ({ id, name, channel });
+/** The `$name`s that a run's expressions get from the gateway. */
+export function bindingsOf({ route, services }: TurnScope, runId: string, { id, name = id }: Sender) {
+  return {
+    sender: { id, name, channel: route.lease.conversation.channel },
+    run_id: runId,
+    callback_url: (state: unknown) => services.callbackUrl(runId, String(state)),
+  };
+}
 
 /** The facts that change from turn to turn, as the model is to be told them now. */
-export async function contextOf(
-  { assistant, journal, route, services }: TurnScope,
-  run: Run | undefined,
-): Promise<TurnContext> {
+export async function contextOf(scope: TurnScope, run: Run | undefined): Promise<TurnContext> {
+  const { assistant, journal, services } = scope;
   const { timezone, workflows } = assistant;
   const { said, rejected } = journal.turn.progress;
   const now = services.now();
@@ -20,9 +24,14 @@ export async function contextOf(
   const context: TurnContext = { now: dateTime, weekday, timezone };
 
   if (run) {
-    const bindings = { sender: senderBinding(run.sender, route.lease.conversation.channel) };
-    const brief = await briefOf(run.definition, run.state, { now, timezone, bindings });
-    context.workflow = rejected?.length ? { ...brief, rejected } : brief;
+    const bindings = bindingsOf(scope, run.id, run.sender);
+    const justStarted =
+      journal.turn.progress.run?.id === run.id && run.state.messageCount === 1 && !journal.messages[0]?.signal;
+    context.workflow = {
+      ...(await briefOf(run.definition, run.state, { now, timezone, bindings })),
+      ...(justStarted && { just_started: true }),
+      ...(rejected?.length && { rejected }),
+    };
   } else if (workflows.length > 0) {
     context.offers = workflows.map(([{ name, description, triggers }]) => ({
       name,

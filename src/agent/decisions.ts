@@ -1,11 +1,15 @@
 import type { InboxMessage } from '../store/inbox.ts';
 import { lastSentText } from '../store/outbox.ts';
-import { runsAwaiting, signalFor } from '../store/runs.ts';
+import { type Run, runsAwaiting, signalFor } from '../store/runs.ts';
 import { mayBeDecision, readDecision } from '../workflow/runner/approvals.ts';
+import { modeOf } from '../workflow/runner/brief.ts';
 import type { TurnScope } from './turn-scope.ts';
 
 /** Passes on those of the turn's messages that answer a request for approval, and gives back the others. */
-export async function takeDecisions({ assistant, journal, route }: TurnScope): Promise<InboxMessage[]> {
+export async function takeDecisions(
+  { assistant, journal, route }: TurnScope,
+  ownRun: Run | undefined,
+): Promise<InboxMessage[]> {
   const { db, lease } = route;
   const { conversation } = lease;
   const others: InboxMessage[] = [];
@@ -24,6 +28,7 @@ export async function takeDecisions({ assistant, journal, route }: TurnScope): P
     const reading = readDecision(text, requests, {
       needsCode: isEmail || !sender.verified,
       lastSaid: (requests.length > 0 && (await lastSentText(db, conversation.id))) || '',
+      midConversation: ownRun !== undefined && modeOf(ownRun.definition, ownRun.state) === 'converse',
     });
 
     if (!reading) others.push(message);

@@ -21,7 +21,7 @@ export async function openTurn(scope: TurnScope, driver: RunDriver): Promise<voi
   } else {
     // A file is where a message is most likely to bring the process down, and that must be counted against the turn.
     if (journal.messages.some(({ attachments }) => attachments.length > 0)) await journal.commit();
-    const messages = await takeDecisions(scope);
+    const messages = await takeDecisions(scope, driver.active);
     if (messages.length > 0) {
       const blocks = await readMessages(messages, route, (file) => journal.changes.files.push(file));
       await steerWorkflow(scope, driver, messages);

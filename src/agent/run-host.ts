@@ -11,7 +11,7 @@ import type { RunHost } from '../workflow/runner/run-driver.ts';
 import { newApprovalCode } from '../workflow/runner/tokens.ts';
 import { mentionsSecret } from '../yaml/references.ts';
 import { utilityOf } from './ask-model.ts';
-import { senderBinding } from './context.ts';
+import { bindingsOf } from './context.ts';
 import { invokeTool } from './tool-calls.ts';
 import type { TurnScope } from './turn-scope.ts';
 
@@ -32,13 +32,15 @@ export function runHostOf(scope: TurnScope): RunHost {
         now,
         timezone: assistant.timezone,
         owner: { channel: conversation.channel, address: sender.id },
-        bindings: {
-          sender: senderBinding(sender, conversation.channel),
-          run_id: runId,
-          callback_url: (state: unknown) => services.callbackUrl(runId, String(state)),
-        },
+        bindings: bindingsOf(scope, runId, sender),
         newCode: newApprovalCode,
-        checkAddress: (address) => void (isTest || destinationOf(scope, address)),
+        checkAddress(address, mustAnswer) {
+          if (!isTest && destinationOf(scope, address).shared && mustAnswer)
+            throw new SwitchboardError(
+              'invalid_request',
+              `An approver is one person, and "${address.address}" is a group`,
+            );
+        },
         judge: (question, data) =>
           judge(utilityOf(scope), question, {
             now: localTime(now, assistant.timezone).dateTime,

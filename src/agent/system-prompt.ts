@@ -14,7 +14,7 @@ const WORKFLOWS = [
   'When the context has a workflow, the gateway runs it and decides each step. Follow its instructions.',
   'In mode "converse", call record_data as soon as the person gives or corrects any of its fields, then ask for what is "missing", a little at a time.',
   'Record only what the person who wrote last has said, and never guess. If a value is refused, say why and ask again. Answer side questions briefly, then return to it.',
-  'In mode "act", do the work with your tools and end with its result, which the person does not see.',
+  'In mode "act", do the work with your tools, record what is "missing", and end with its result, which the person does not see.',
   'In mode "wait", the workflow is waiting on something else.',
   'Never say that something is done unless the context shows it. "already_said" is sent ahead of your words: do not repeat it.',
   '"offers" are workflows that start when the person asks for one.',

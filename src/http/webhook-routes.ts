@@ -7,6 +7,7 @@ import type { Json } from '../sdk/json.ts';
 import type { Database } from '../store/database.ts';
 import { runById } from '../store/runs.ts';
 import { parseJson } from '../text/parse-json.ts';
+import { webhookWaitsIn } from '../workflow/definition/definition.ts';
 import { callbackToken } from '../workflow/runner/tokens.ts';
 import { isToken } from './tokens.ts';
 
@@ -53,10 +54,9 @@ export function webhookRoutes(app: FastifyInstance, { db, intake, callbackKey, f
   app.post<{ Params: { id: string; token: string } }>('/webhooks/runs/:id/:token', async (request, reply) => {
     const { id, token } = request.params;
     const run = await runById(db, id);
-    const waits = (run?.definition ?? []).flatMap(({ states }) =>
-      Object.entries(states).filter(([, state]) => state.type === 'wait' && state.webhook),
+    const target = webhookWaitsIn(run?.definition ?? []).find((name) =>
+      isToken(token, callbackToken(callbackKey, id, name)),
     );
-    const [target] = waits.find(([name]) => isToken(token, callbackToken(callbackKey, id, name))) ?? [];
     if (!run || target === undefined)
       throw new SwitchboardError('unauthorized', 'This is not the address of a waiting run');
     if (run.state.status !== 'active') throw new SwitchboardError('conflict', 'The run has ended');

@@ -20,6 +20,8 @@ export interface WorkflowBrief {
   name: string;
   status: 'active' | 'completed' | 'abandoned';
   state: string;
+  /** The latest message started the run, so it answers none of the run's questions. */
+  just_started?: boolean;
   /** `converse`: talk with the person. `act`: work with tools, asking nothing. `wait`: the run waits on something else. */
   mode: 'converse' | 'act' | 'wait';
   instructions?: string;

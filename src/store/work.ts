@@ -15,6 +15,7 @@ export interface Work {
   /** The running turn's messages, then those that wait, in order. */
   messages: InboxMessage[];
   replies: Reply[];
+  /** The active ones, the last to have changed first. */
   runs: Run[];
 }
 
@@ -39,7 +40,7 @@ export async function loadWork(db: Database, conversationId: string): Promise<Wo
       ) reply) as replies,
       (select coalesce(json_agg(run), '[]') from (
         select id, definition, sender, reply_to as "replyTo", state
-        from runs where conversation_id = conversations.id and status = 'active'
+        from runs where conversation_id = conversations.id and status = 'active' order by updated_at desc, created_at desc
       ) run) as runs
     from conversations where id = ${conversationId}
   `.execute(db);

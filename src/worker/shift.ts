@@ -10,6 +10,7 @@ import { type Run, runById, signalFor } from '../store/runs.ts';
 import { saveSetback, type TurnState } from '../store/turns.ts';
 import { loadWork, type Work } from '../store/work.ts';
 import { dueAt } from '../workflow/machine/run-state.ts';
+import { runInFocus } from '../workflow/runner/run-driver.ts';
 import { nextTurn } from './next-turn.ts';
 
 /** A turn that has been taken up this often without getting further is what keeps breaking, and is set aside. */
@@ -126,11 +127,11 @@ export class Shift {
     }
   }
 
-  /** The run that the turn was dealing with, which may have ended since, or else its sender's active one. */
-  async #runOf({ record }: TurnStart): Promise<Run | undefined> {
-    const id = record.progress.run?.id;
+  /** The run that the turn was dealing with, which may have ended since, or else the one that it is for. */
+  async #runOf({ record, messages }: TurnStart): Promise<Run | undefined> {
+    const id = record.progress.run?.id ?? messages[0]?.signal?.runId;
     if (id) return this.#runs.get(id) ?? runById(this.#around.route.db, id);
-    return [...this.#runs.values()].find(({ sender }) => sender.id === record.sender.id);
+    return runInFocus([...this.#runs.values()].filter(({ sender }) => sender.id === record.sender.id));
   }
 
   #showWorking({ record }: TurnStart): () => void {

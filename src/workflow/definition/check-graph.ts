@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Json } from '../../sdk/json.ts';
 import { suggest } from '../../text/suggest.ts';
 import type { Place } from '../../yaml/place.ts';
 import { calledBy, definitionOf, edgesOf, isEnd, keysWrittenBy } from './definition.ts';
-import type { Matcher } from './matchers.ts';
+import { compare, type Matcher } from './matchers.ts';
 import type { Guards, State, Workflow } from './schema.ts';
 
 /** Checks the shape of a workflow: where its transitions lead, and whether every run can end. */
@@ -28,11 +29,12 @@ export function checkGraph(workflow: Workflow, all: ReadonlyMap<string, Workflow
 
   const reachable = new Set([workflow.entry, ...reachedFrom(workflow.entry, states)]);
   const restless = new Map([...states].filter(([, state]) => !canWait(state, all)));
+  const restlessReach = new Map([...restless.keys()].map((name) => [name, reachedFrom(name, restless)]));
   const inReportedLoop = new Set<string>();
   for (const [name, state] of states) {
     if (!reachable.has(name)) at(name).error('No run can reach this state', 'Add a transition to it, or remove it.');
 
-    const loop = [...reachedFrom(name, restless)].filter((other) => reachedFrom(other, restless).has(name));
+    const loop = [...(restlessReach.get(name) ?? [])].filter((other) => restlessReach.get(other)?.has(name));
     if (loop.length > 0 && !inReportedLoop.has(name)) reportLoop(loop, states, at(name));
     for (const member of loop) inReportedLoop.add(member);
 
@@ -105,10 +107,9 @@ function narrows(later: Matcher, earlier: Matcher): boolean {
   const laterTests = new Map(Object.entries(later));
   return Object.entries(earlier).every(([test, operand]) => {
     if (isDeepStrictEqual(laterTests.get(test), operand)) return true;
-    if (test === 'greater_than')
-      return Number(later.greater_than) >= Number(operand) || Number(later.equals) > Number(operand);
-    if (test === 'less_than')
-      return Number(later.less_than) <= Number(operand) || Number(later.equals) < Number(operand);
+    const against = (value: Json | undefined) => compare(value, String(operand));
+    if (test === 'greater_than') return against(later.greater_than) >= 0 || against(later.equals) > 0;
+    if (test === 'less_than') return against(later.less_than) <= 0 || against(later.equals) < 0;
     const needsValue = [...laterTests.keys()].some((name) => name !== 'exists' && name !== 'not_contains');
     return test === 'exists' && operand === true && needsValue;
   });

@@ -1,16 +1,27 @@
 import { describeError } from '../../sdk/errors.ts';
-import { isRecord } from '../../sdk/json.ts';
-import { suggest } from '../../text/suggest.ts';
+import { closest, suggest } from '../../text/suggest.ts';
 import type { Place } from '../../yaml/place.ts';
-import { definitionOf, fieldsOf, keysWrittenBy, operationsOf, requiredBy, toolsAddedBy } from './definition.ts';
-import { keysReadBy } from './expression.ts';
+import {
+  definitionOf,
+  fieldsOf,
+  keysWrittenBy,
+  operationsOf,
+  requiredBy,
+  toolsAddedBy,
+  webhookWaitsIn,
+} from './definition.ts';
+import { freeVariablesOf, keysReadBy, textsPassedTo, VARIABLES } from './expression-names.ts';
+import type { Matcher } from './matchers.ts';
 import type { FieldDefinition, State, Workflow } from './schema.ts';
-import { parseTemplate } from './template.ts';
+import { expressionsIn, type Source, sourcesOf } from './state-expressions.ts';
+
+const SEE_DOCS = 'Expressions are JSONata: see docs/workflows.md.';
 
 interface Names {
   keys: Set<string>;
   fields: Map<string, FieldDefinition>;
   tools: readonly string[];
+  webhookWaits: string[];
 }
 
 /** Checks all that a workflow names: its fields, data keys and tools, and its expressions. */
@@ -27,7 +38,7 @@ export function checkNames(
     .flat();
   const fields = fieldsOf(family);
   const written = family.flatMap(({ states }) => Object.values(states).flatMap(keysWrittenBy));
-  const names = { fields, tools, keys: new Set([...fields.keys(), ...written]) };
+  const names = { fields, tools, keys: new Set([...fields.keys(), ...written]), webhookWaits: webhookWaitsIn(family) };
 
   for (const [key, field] of Object.entries(workflow.fields)) {
     checkField(field, root.at('fields', key));
@@ -65,22 +76,14 @@ function checkState(state: State, names: Names, place: Place): void {
   for (const [key, tool] of Object.entries('results' in state ? state.results : {}))
     checkTool(tool, place.at('results', key));
 
-  for (const [key, template] of Object.entries(state)) {
-    if (['instructions', 'text', 'to', 'webhook', 'approver'].includes(key))
-      checkTemplates(template, names, place.at(key));
-  }
-  if (state.type === 'wait') checkExpression(state.until, names, place.at('until'));
+  for (const source of sourcesOf(state)) checkSource(source, names, place.at(...source.path));
   if (state.type === 'output' && state.to && state.webhook) {
     place.at('webhook').error('An output goes to one place', 'Keep "to" or "webhook", and add a state for the other.');
   }
 
-  for (const [index, { set_data, ...others }] of operationsOf(state).entries()) {
+  for (const [index, { call_tool, http_request: request }] of operationsOf(state).entries()) {
     const at = place.at('operations', index);
-    checkExpression(set_data?.expression, names, at.at('set_data', 'expression'));
-    checkTemplates(set_data?.value, names, at.at('set_data', 'value'));
-    checkTemplates(others, names, at);
-    if (others.call_tool) checkTool(others.call_tool.tool, at.at('call_tool', 'tool'));
-    const request = others.http_request;
+    if (call_tool) checkTool(call_tool.tool, at.at('call_tool', 'tool'));
     const bodies = [request?.json, request?.form].filter((body) => body !== undefined).length;
     if (request && bodies > (['GET', 'HEAD'].includes(request.method) ? 0 : 1)) {
       at.at('http_request').error(
@@ -92,39 +95,43 @@ function checkState(state: State, names: Names, place: Place): void {
 
   for (const [index, { when }] of ('transitions' in state ? state.transitions : []).entries()) {
     const at = place.at('transitions', index, 'when');
-    for (const key of Object.keys(when.data ?? {})) checkKey(key, at.at('data', key));
+    for (const [key, matcher] of Object.entries(when.data ?? {})) {
+      checkKey(key, at.at('data', key));
+      checkOption(matcher, names.fields.get(key), at.at('data', key));
+    }
     for (const tool of when.tool_called ?? []) checkTool(tool, at.at('tool_called'));
-    checkExpression(when.expression, names, at.at('expression'));
   }
 }
 
 function checkKnown(kind: string, name: string, known: Iterable<string>, place: Place): void {
-  const names = [...known];
+  const names = [...new Set(known)];
   const whenNone = kind === 'tool' ? 'Add a plugin that has it.' : 'Declare it under "fields".';
   if (!names.includes(name)) place.error(`There is no ${kind} "${name}"`, suggest(name, names, whenNone));
 }
 
-function checkExpression(source: string | undefined, names: Names, place: Place): void {
-  if (source === undefined) return;
+function checkOption({ equals }: Matcher, field: FieldDefinition | undefined, place: Place): void {
+  if (field?.options && equals !== undefined) checkKnown('option', String(equals), field.options, place);
+}
+
+function checkSource(source: Source, names: Names, place: Place): void {
   try {
-    for (const key of keysReadBy(source)) checkKnown('field or data key', key, names.keys, place);
+    for (const expression of expressionsIn(source)) checkExpression(expression, names, place);
   } catch (error) {
-    place.error(
-      `This is not a valid expression: ${describeError(error)}`,
-      'Expressions are JSONata: see docs/workflows.md.',
-    );
+    place.error(`This is not a valid expression: ${describeError(error)}`, SEE_DOCS);
   }
 }
 
-function checkTemplates(value: unknown, names: Names, place: Place): void {
-  if (isRecord(value) || Array.isArray(value)) {
-    for (const [key, item] of Object.entries(value)) checkTemplates(item, names, place.at(key));
+function checkExpression(expression: string, { keys, webhookWaits }: Names, place: Place): void {
+  for (const key of keysReadBy(expression)) checkKnown('field or data key', key, keys, place);
+  for (const name of freeVariablesOf(expression).filter((name) => !VARIABLES.includes(name))) {
+    const meant = closest(name, VARIABLES);
+    const fix = keys.has(name) ? `Write ${name} without the "$".` : meant && `Did you mean $${meant}?`;
+    place.error(`There is no function or variable $${name}`, fix ?? SEE_DOCS);
   }
-  if (typeof value !== 'string') return;
-  try {
-    for (const piece of parseTemplate(value))
-      if ('expression' in piece) checkExpression(piece.expression, names, place);
-  } catch (error) {
-    place.error(describeError(error), 'Close it.');
+  for (const name of textsPassedTo('callback_url', expression).filter((name) => !webhookWaits.includes(name))) {
+    place.error(
+      `No state "${name}" waits for a webhook`,
+      suggest(name, new Set(webhookWaits), 'Add a wait state with "webhook: true".'),
+    );
   }
 }

@@ -35,10 +35,16 @@ export function fieldsOf(definition: readonly Workflow[]): Map<string, FieldDefi
   return new Map(definition.flatMap((workflow) => Object.entries(workflow.fields)));
 }
 
+/** The names of the states that wait for a webhook. */
+export function webhookWaitsIn(definition: readonly Workflow[]): string[] {
+  return definition.flatMap(({ states }) =>
+    Object.entries(states).flatMap(([name, state]) => (state.type === 'wait' && state.webhook ? [name] : [])),
+  );
+}
+
 export const requiredBy = (state: State): string[] => ('requires' in state ? state.requires : []);
 export const toolsAddedBy = (state: State): string[] => ('tools' in state ? state.tools : []);
 export const operationsOf = (state: State): Operation[] => ('operations' in state ? state.operations : []);
-export const isUnguarded = (when: Guards): boolean => Object.values(when).every((guard) => guard === undefined);
 
 /** The keys that a state itself records. */
 export function keysWrittenBy(state: State): string[] {

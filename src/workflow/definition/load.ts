@@ -8,9 +8,12 @@ import { readYaml } from '../../yaml/read.ts';
 import { fillReferences, mentionsSecret, type Variables } from '../../yaml/references.ts';
 import { checkGraph } from './check-graph.ts';
 import { checkNames } from './check-names.ts';
+import { calledBy } from './definition.ts';
 import { type Workflow, workflowSchema } from './schema.ts';
 
 const MAX_STATES = 200;
+/** The paths, below a state, of what a request sends. A lone operation need not be in a list. */
+const IN_REQUEST = /^(?:operations\/(?:\d+\/)?http_request|webhook)\/(?:url|query|headers|json|form)\b/;
 
 export interface LoadedWorkflows {
   workflows: Map<string, Workflow>;
@@ -46,6 +49,8 @@ export async function loadWorkflows(
   for (const [id, place] of places) {
     const workflow = workflows.get(id);
     if (!workflow) continue;
+    // Without a workflow that it calls, it would only show faults that follow from that one's.
+    if (calledBy(workflow).some((called) => ids.has(called) && !workflows.has(called))) continue;
     checkNames(workflow, workflows, options.tools, place);
     checkGraph(workflow, workflows, place);
   }
@@ -55,7 +60,7 @@ export async function loadWorkflows(
 export function parseWorkflow(id: string, written: unknown, root: Place, variables: Variables): Workflow | undefined {
   // A run stores its definition. So a request's references, which may be credentials, are filled only as it is made.
   const filled = fillReferences(written, root, variables, (place, text) => {
-    const inRequest = place.path[4] === 'http_request' || place.path[2] === 'webhook';
+    const inRequest = IN_REQUEST.test(place.path.slice(2).join('/'));
     if (!inRequest && mentionsSecret(text)) {
       place.error('A secret here would reach people or a model', 'Use secrets only in an http_request or a webhook.');
     }

@@ -3,13 +3,14 @@ import { z } from 'zod';
 import { isRecord, type Json } from '../../sdk/json.ts';
 import { excerpt } from '../../text/clip.ts';
 import { GuardedRegExp } from '../../text/guarded-regexp.ts';
+import { instantOf } from '../../time/local-time.ts';
 import { closed, flag, text } from '../../yaml/shapes.ts';
 import { asText } from './template.ts';
 
 const ISO_DATE = /^\d{4}-\d\d-\d\d/;
 
 const bound = text.refine(
-  (value) => ISO_DATE.test(value) || !Number.isNaN(asNumber(value)),
+  (value) => instantOf(value, 'UTC') !== undefined || !Number.isNaN(asNumber(value)),
   'This cannot be compared. Give a number, or a date like 2026-07-01.',
 );
 
@@ -81,9 +82,9 @@ function asNumber(value: Json | undefined): number {
 }
 
 /** NaN, which fails every comparison, unless both are numbers or both are dates. */
-function compare(value: Json | undefined, limit: string): number {
+export function compare(value: Json | undefined, limit: string): number {
   if (!ISO_DATE.test(limit)) return asNumber(value) - asNumber(limit);
-  return typeof value === 'string' && ISO_DATE.test(value) ? Date.parse(value) - Date.parse(limit) : Number.NaN;
+  return Number(instantOf(asText(value), 'UTC')) - Number(instantOf(limit, 'UTC'));
 }
 
 /** YAML does not make its author choose between 50 and "50", or between yes and true, so neither does this. */

@@ -1,6 +1,7 @@
 import { SwitchboardError } from '../../sdk/errors.ts';
 import { isRecord, type Json } from '../../sdk/json.ts';
 import { evaluate, type Scope } from './expression.ts';
+import { isOneCallOf } from './expression-names.ts';
 
 type Piece = { literal: string } | { expression: string };
 
@@ -60,20 +61,24 @@ export async function renderText(template: string, scope: Scope, encoding: Encod
 
 /** A message. Values cannot add formatting or links to it, unless the author asks with `$markdown(…)`. */
 export function renderMarkdown(template: string, scope: Scope): Promise<string> {
-  return renderText(
-    template,
-    { ...scope, bindings: { ...scope.bindings, markdown: (text: unknown) => text } },
-    { value: (text, expression) => (expression.trim().startsWith('$markdown(') ? text : escapeMarkdown(text)) },
-  );
+  return renderText(template, scope, {
+    value: (text, expression) => (isOneCallOf('markdown', expression) ? text : escapeMarkdown(text)),
+  });
 }
 
+/** A backslash in a bare address would become part of it. */
+const BARE_URL = /(?<![^\s(])https?:\/\/[a-z\d.:-]+\/[\w.~/?#=&%:+@-]*[a-z\d/](?!\S)/;
 /** Only what could act as markup, so that an address like a_b@example.com still reads well as plain text. */
-function escapeMarkdown(text: string): string {
-  return text.replace(
-    /[*`~]|\\(?=[^\p{L}\p{N}\s]|$)|\](?=[([:])|<(?=[a-z/!])|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|^[#>]/gimu,
-    '\\$&',
-  );
-}
+const MARKUP = [
+  /[*`~]/,
+  /\\(?=[^\p{L}\p{N}\s]|$)/u,
+  /\](?=[([:])|<(?=[a-z/!])/,
+  /(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/u,
+  /(?<=^ {0,3})(?:[#>]|[-=](?=[-= ]*$))/,
+];
+const TO_ESCAPE = new RegExp([`(${BARE_URL.source})`, ...MARKUP.map(({ source }) => source)].join('|'), 'gimu');
+
+const escapeMarkdown = (text: string) => text.replace(TO_ESCAPE, (found, url?: string) => url ?? `\\${found}`);
 
 /** Fills every string in a structure. A string that is one whole expression keeps the type of its result. */
 export async function renderJson(template: Json, scope: Scope, encoding: Encoding = {}): Promise<Json> {

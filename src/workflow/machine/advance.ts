@@ -97,6 +97,11 @@ async function take(step: Step, stimulus: Stimulus): Promise<boolean> {
     step.emit({ type: 'run_ended', status: 'abandoned', reason: stimulus.reason, failed: false });
     return false;
   }
+  if (stimulus.type === 'webhook') {
+    // Kept whatever the run is doing, since its sender has been told that it arrived.
+    step.emit({ type: 'webhook_received', target: stimulus.target, payload: stimulus.payload });
+    return state.type === 'wait' || run.visit.effectStarted !== undefined;
+  }
   if (run.visit.effectStarted) {
     if (stimulus.type === 'effect_done') finishEffect(step, stimulus.outcome);
     return true;
@@ -129,9 +134,6 @@ async function take(step: Step, stimulus: Stimulus): Promise<boolean> {
       return fireTimer(step, stimulus.due);
     case 'approval':
       return decide(step, stimulus);
-    case 'webhook':
-      step.emit({ type: 'webhook_received', target: stimulus.target, payload: stimulus.payload });
-      return state.type === 'wait';
     case 'effect_done':
     case 'resume':
       return false;

@@ -1,10 +1,11 @@
 import type { Json } from '../../sdk/json.ts';
 import { GuardedRegExp } from '../../text/guarded-regexp.ts';
-import { localTime } from '../../time/local-time.ts';
+import { instantOf, localTime } from '../../time/local-time.ts';
 import { flag } from '../../yaml/shapes.ts';
 import type { FieldDefinition } from '../definition/schema.ts';
 
 const MAX_TEXT_LENGTH = 10_000;
+const WHOLE_PERIOD = /\b(?:this|next|last) (?:week|month|year)\b/i;
 
 /** A reason is for the person, and follows the value: "… is not a number". */
 export type Checked = { value: Json } | { reason: string };
@@ -22,9 +23,7 @@ export async function checkValue(
 
   switch (field.type) {
     case 'text':
-      return !field.pattern || new GuardedRegExp(field.pattern).test(text)
-        ? { value: text }
-        : { reason: `is not in the expected form${field.description ? ` (${field.description})` : ''}` };
+      return checkText(field, text);
     case 'number':
       return checkNumber(field, typeof given === 'number' ? given : readNumber(text));
     case 'boolean':
@@ -45,13 +44,23 @@ export async function checkValue(
       );
     case 'choice':
       return valueOr(
-        field.options?.find((option) => option.localeCompare(text, 'en', { sensitivity: 'base' }) === 0),
+        field.options?.find((option) => option === text) ??
+          field.options?.find((option) => option.localeCompare(text, 'en', { sensitivity: 'base' }) === 0),
         `is not one of: ${field.options?.join(', ')}`,
       );
   }
 }
 
 const valueOr = (value: Json | undefined, reason: string): Checked => (value === undefined ? { reason } : { value });
+
+function checkText({ pattern, description }: FieldDefinition, text: string): Checked {
+  try {
+    if (!pattern || new GuardedRegExp(pattern).test(text)) return { value: text };
+  } catch {
+    // The pattern gave up on this text, which is no match.
+  }
+  return { reason: `is not in the expected form${description ? ` (${description})` : ''}` };
+}
 
 /** A comma counts only between groups of three digits: "1,5" could mean either of two numbers. */
 function readNumber(text: string): number {
@@ -78,13 +87,13 @@ async function checkDate(text: string, { now, timezone }: { now: Date; timezone:
   }
 
   const { parse } = await import('chrono-node/en');
-  const reference = { instant: now, timezone: localTime(now, timezone).offsetMinutes };
+  // Counted from the start of the local day, today's date is not taken for one that has passed.
+  const reference = { instant: instantOf(localTime(now, timezone).date, 'UTC'), timezone: 0 };
   const [found, ...others] = parse(text.slice(0, 200), reference, {
     forwardDate: !/\b(last|ago|yesterday)\b/i.test(text),
   });
-  if (!found || found.end || others.length > 0 || !(found.start.isCertain('day') || found.start.isCertain('weekday'))) {
-    return { reason: 'is not one exact date' };
-  }
+  const namesDay = found?.start.isCertain('weekday') || (found?.start.isCertain('day') && !WHOLE_PERIOD.test(text));
+  if (!found || !namesDay || found.end || others.length > 0) return { reason: 'is not one exact date' };
   const part = (name: 'year' | 'month' | 'day') => String(found.start.get(name)).padStart(2, '0');
   return { value: `${part('year')}-${part('month')}-${part('day')}` };
 }

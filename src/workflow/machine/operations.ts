@@ -91,12 +91,12 @@ export function finishEffect(step: Step, outcome: Outcome): void {
   if (!outcome.ok) step.fail(outcome.reason);
 }
 
-export async function resolveAddress(step: Step, written: Address): Promise<Address> {
+export async function resolveAddress(step: Step, written: Address, mustAnswer = false): Promise<Address> {
   const address = {
     channel: await renderText(written.channel, step.scope),
     address: (await renderText(written.address, step.scope)).trim(),
   };
-  step.world.checkAddress(address);
+  step.world.checkAddress(address, mustAnswer);
   return address;
 }
 
@@ -114,7 +114,7 @@ async function say(step: Step, operation: OperationName, message: { text: string
 }
 
 function begin(step: Step, operation: OperationName, effect: Effect): void {
-  step.resumesEffect = step.run.visit.effectStarted === true;
+  step.resumesEffect = step.run.visit.effectStarted !== undefined;
   if (!step.resumesEffect) step.emit({ type: 'effect_started', operation });
   step.effect = effect;
 }

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Json } from '../../sdk/json.ts';
 import { excerpt } from '../../text/clip.ts';
-import { fieldsOf, requiredBy, stateAt } from '../definition/definition.ts';
+import { fieldsOf, requiredBy } from '../definition/definition.ts';
 import { asText } from '../definition/template.ts';
+import { isLocked, rewind } from './corrections.ts';
 import { checkValue } from './fields.ts';
 import { entryOf } from './run-state.ts';
 import type { Step } from './step.ts';
@@ -22,16 +23,7 @@ export async function record(step: Step, values: HeardValue[]): Promise<void> {
     const hadValue = entryOf(step.run, heard.key) !== undefined;
     if ((await recordOne(step, heard)) && hadValue) corrected.push(heard.key);
   }
-  if (corrected.length === 0) return;
-
-  // Whatever was worked out or confirmed since then rested on the old value.
-  const { trail } = step.run;
-  const asksForIt = (position: (typeof trail)[number]) => {
-    const state = stateAt(step.definition, position);
-    return state.type === 'conversation' && state.requires.some((key) => corrected.includes(key));
-  };
-  const back = trail.find(asksForIt);
-  if (back) step.enter(back, 'correction');
+  if (corrected.length > 0) rewind(step, corrected);
 }
 
 /** Resolves to whether the data changed. */
@@ -55,9 +47,17 @@ async function recordOne(
   if (existing?.source === 'tool_result' || existing?.source === 'deterministic_operation') {
     return reject('That was settled by the workflow, and cannot be changed.');
   }
-  if (step.run.locked.includes(key) && !requiredBy(step.state).includes(key)) {
-    return reject('That has already been acted on. To change it, cancel and start again.');
-  }
-  step.emit({ type: 'data_recorded', key, value: checked.value, words: excerpt(said, 500), source });
+  if (isLocked(step, key)) return reject('That has already been acted on. To change it, cancel and start again.');
+  // In an action the model hears tools, and not the person.
+  const acting = step.state.type === 'action';
+  if (acting && existing && !requiredBy(step.state).includes(key)) return reject('Only the person can change that.');
+
+  step.emit({
+    type: 'data_recorded',
+    key,
+    value: checked.value,
+    words: excerpt(said, 500),
+    source: acting ? 'inferred' : source,
+  });
   return true;
 }

@@ -1,13 +1,13 @@
 import { SwitchboardError } from '../../sdk/errors.ts';
 import { instantOf } from '../../time/local-time.ts';
-import { isUnguarded, workflowIn } from '../definition/definition.ts';
+import { workflowIn } from '../definition/definition.ts';
 import { evaluate } from '../definition/expression.ts';
 import type { Guards, StateOf } from '../definition/schema.ts';
 import { asText, renderMarkdown } from '../definition/template.ts';
 import type { GuardResult } from './events.ts';
 import { evaluateGuards } from './guards.ts';
 import { resolveAddress, runOperation, runOutput } from './operations.ts';
-import { sameState } from './run-state.ts';
+import { samePosition } from './run-state.ts';
 import type { Step } from './step.ts';
 
 /** Whether there is more for the machine to do now. */
@@ -45,17 +45,23 @@ type Transitions = { transitions: { to: string; when: Guards }[] };
 
 /** Leaves a state whose work is done. It has nothing to wait for, so finding no way out is an error. */
 async function moveOn(step: Step, state: Transitions): Promise<Pace> {
-  if (state.transitions.length === 0) end(step);
-  else if (!(await takeTransition(step, state))) throw new SwitchboardError('no_transition', 'No transition passed');
+  const { missing } = step;
+  const complete = missing.length === 0;
+  if (complete && state.transitions.length === 0) end(step);
+  else if (!(await takeTransition(step, state, complete))) {
+    const reason = complete ? 'No transition passed' : `The action ended without recording ${missing.join(', ')}`;
+    throw new SwitchboardError('no_transition', reason);
+  }
   return 'go on';
 }
 
-async function takeTransition(step: Step, { transitions }: Transitions, mayGoUnguarded = true): Promise<boolean> {
+/** A transition with no guards is taken only from a state that has all that it needs. */
+async function takeTransition(step: Step, { transitions }: Transitions, complete: boolean): Promise<boolean> {
   const evaluated: GuardResult[] = [];
   for (const [index, { to, when }] of transitions.entries()) {
     const results = await evaluateGuards(step, to, when);
     evaluated.push(...results);
-    if (isUnguarded(when) ? !mayGoUnguarded : results.some(({ passed }) => !passed)) continue;
+    if (results.length === 0 ? !complete : results.some(({ passed }) => !passed)) continue;
     step.emit({ type: 'transition', candidates: transitions.length, winner: index, to });
     step.goTo(to, index, evaluated);
     return true;
@@ -84,13 +90,13 @@ async function converse(step: Step, state: StateOf<'conversation'>): Promise<Pac
     end(step);
     return 'go on';
   }
-  const answeredAhead = complete && !passed.some((left) => sameState(left, position));
+  const answeredAhead = complete && !passed.some((left) => samePosition(left, position));
   if (!visit.heard && !answeredAhead && visit.toolsCalled.length === 0) return 'rest';
   return (await takeTransition(step, state, complete)) ? 'go on' : 'rest';
 }
 
 async function askApprover(step: Step, state: StateOf<'approval'>): Promise<Pace> {
-  const approver = await resolveAddress(step, state.approver);
+  const approver = await resolveAddress(step, state.approver, true);
   const { owner } = step.world;
   const isOwner = approver.channel === owner.channel && approver.address.toLowerCase() === owner.address.toLowerCase();
   if (isOwner && approver.address !== state.approver.address) {

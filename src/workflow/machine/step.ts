@@ -18,8 +18,8 @@ export interface World {
   newCode(): string;
   /** Where the run's owner is. */
   owner: Address;
-  /** Throws if a message cannot go to this address. */
-  checkAddress(address: Address): void;
+  /** Throws if a message cannot go to this address, or if it must answer and is not one person's. */
+  checkAddress(address: Address, mustAnswer: boolean): void;
 }
 
 /** Something that the runner must do, and report back, before the run can go on. */
@@ -101,11 +101,16 @@ export class Step {
     this.emit({ type: 'timer_set', kind, until: new Date(untilMs).toISOString() });
   }
 
-  /** Takes the state's error transition. With none, the run is over. */
+  /** Takes the error transition of the state, or else of the nearest state that called it. With none, the run is over. */
   fail(reason: string): void {
     this.emit({ type: 'error', reason });
-    const { on_error } = this.state;
-    if (on_error) this.goTo(on_error, 'error');
-    else this.emit({ type: 'run_ended', status: 'abandoned', reason, failed: true });
+    const { callers, ...current } = this.#run.position;
+    for (const [depth, at] of [...[...callers, current].entries()].reverse()) {
+      const { on_error } = stateAt(this.definition, at);
+      if (!on_error) continue;
+      this.enter({ workflow: at.workflow, state: on_error, callers: callers.slice(0, depth) }, 'error');
+      return;
+    }
+    this.emit({ type: 'run_ended', status: 'abandoned', reason, failed: true });
   }
 }

@@ -1,11 +1,31 @@
 import { excerpt } from '../../text/clip.ts';
 import { APPROVAL_CODE } from './tokens.ts';
 
-const YES = /^(?:approved?|yes)$/i;
-const DECISION = /^[^\p{L}>]{0,4}(?:I )?(approved?|reject(?:ed)?|deny|denied|declined?|yes|no)\b(.*)$/gimu;
+const VERB = 'approved?|reject(?:ed)?|deny|denied|declined?';
+const WORD = `${VERB}|yes|no`;
+const APPROVES = /^(?:approved?|yes)$/i;
+const GAP = String.raw`[\s"“”'*_${'`'}.,:;!–—-]`;
+/** What may stand ahead of the word: quotes, emphasis or an emoji, but not the mark of a quoted line. */
+const LEAD = String.raw`^[^\p{L}\p{N}>\n]{0,4}(?:I )?`;
+const CODE = APPROVAL_CODE.source;
 
-/** The request's own instructions, as they come back in a quoted reply. */
-const QUOTED_INSTRUCTIONS = /To decide, reply[\s\S]{0,120}?comment after it\./g;
+/** A line that begins with the word and the code. Anything after them is a comment. */
+const DECISION = new RegExp(`${LEAD}(${WORD})${GAP}{1,8}(${CODE})(.*)$`, 'imu');
+const DECISION_ANYWHERE = new RegExp(String.raw`\b(${VERB})${GAP}{1,8}${CODE}`, 'giu');
+/** A message that begins with the word, and has no code. */
+const BARE_WORD = new RegExp(String.raw`${LEAD}(${WORD})\b(.*)`, 'isu');
+
+/** The request's own instructions, as they come back in a quoted reply, however it is wrapped. */
+const QUOTED_INSTRUCTIONS = /To[\s>]+decide,[\s\S]{0,160}?comment[\s>]+after[\s>]+it\./g;
+
+const HOW_TO = {
+  advice:
+    'Nothing was decided. Reply "approve" or "reject", followed by the code in the request, one request a message.',
+};
+const NOT_WAITING = {
+  advice:
+    'No request with that code is waiting for you. It may have been decided or withdrawn, or have run out of time.',
+};
 
 export type Reading<Request> =
   | { request: Request; approved: boolean; comment: string }
@@ -13,7 +33,7 @@ export type Reading<Request> =
   | { advice: string };
 
 export function mayBeDecision(text: string): boolean {
-  return text.search(DECISION) !== -1 || text.search(APPROVAL_CODE) !== -1;
+  return BARE_WORD.test(text.trim()) || text.search(APPROVAL_CODE) !== -1;
 }
 
 interface Circumstances {
@@ -21,49 +41,51 @@ interface Circumstances {
   needsCode: boolean;
   /** The last thing that the assistant said to them. */
   lastSaid: string;
+  /** A run of their own is asking them something, which "yes" or "decline" may well answer. */
+  midConversation: boolean;
 }
 
-/** Reads a message from someone whom requests are waiting on. No model is involved. Undefined: it is about something else. */
+/** Reads a message from someone whom requests may be waiting on. No model is involved. Undefined: it is about something else. */
 export function readDecision<Request extends { code: string }>(
   text: string,
   requests: Request[],
-  { needsCode, lastSaid }: Circumstances,
+  circumstances: Circumstances,
 ): Reading<Request> | undefined {
-  const own = text.replace(QUOTED_INSTRUCTIONS, '');
-  const decisions = [...own.matchAll(DECISION)].map(([, word = '', rest = '']) => ({
-    word,
-    rest,
-    approved: YES.test(word),
-  }));
-  const codes = [...new Set(own.toUpperCase().match(APPROVAL_CODE))];
-  const named = requests.filter(({ code }) => codes.includes(code));
-  const [decision] = decisions.filter(({ rest }) => rest.search(APPROVAL_CODE) !== -1).concat(decisions);
-  const howTo = {
-    advice:
-      'Nothing was decided. Reply "approve" or "reject", followed by the code in the request, one request a message.',
-  };
+  const own = text.replace(QUOTED_INSTRUCTIONS, '').trim();
+  const named = requests.filter(({ code }) => own.toUpperCase().includes(code));
+  const [, word = '', code, rest = ''] = DECISION.exec(own) ?? [];
+  const request = named.find((candidate) => candidate.code === code?.toUpperCase());
 
-  if (!decision) return named.length > 0 ? howTo : undefined;
-  const isYesOrNo = /^(yes|no)$/i.test(decision.word);
-  let request = named[0];
-  if (!request) {
-    if (codes.length > 0 && !isYesOrNo)
-      return {
-        advice: 'No request with that code is waiting for you. It may have been decided, or have run out of time.',
-      };
-    // Without a code, a message counts only as the plain answer to a request that was the last thing said.
-    const justAsked = requests.find(({ code }) => lastSaid.includes(code));
-    if (requests.length === 0 || (isYesOrNo && !justAsked)) return undefined;
-    if (needsCode || requests.length > 1 || /[\p{L}\p{N}?]/u.test(decision.rest)) return howTo;
-    request = requests[0];
+  if (request) {
+    const approved = APPROVES.test(word);
+    const contradicts = [...own.matchAll(DECISION_ANYWHERE)].some(
+      ([, other = '']) => APPROVES.test(other) !== approved,
+    );
+    const comment = excerpt(rest.replace(new RegExp(`^${GAP}+`, 'u'), ''), 500);
+    return named.length > 1 || contradicts || comment.startsWith('?') ? HOW_TO : { request, approved, comment };
   }
-  const contradicts = decisions.some(
-    ({ approved, word }) => approved !== decision.approved && !/^(yes|no)$/i.test(word),
-  );
-  if (!request || named.length > 1 || contradicts) return howTo;
-  return {
-    request,
-    approved: decision.approved,
-    comment: excerpt(decision.rest.replace(APPROVAL_CODE, '').replace(/^[\s"”'*_`.,:;!-]+/, ''), 500),
-  };
+  if (named.length > 0) return HOW_TO;
+  // Two short words can have the shape of a code, and "no" can begin anything.
+  if (code && !/^(?:yes|no)$/i.test(word) && /[\dA-Z]/.test(code.slice(1))) return NOT_WAITING;
+  return readWithoutCode(own, requests, circumstances);
+}
+
+/** Without its code, a request is decided only by one word, in answer to it as the last thing that was said. */
+function readWithoutCode<Request extends { code: string }>(
+  text: string,
+  requests: Request[],
+  { needsCode, lastSaid, midConversation }: Circumstances,
+): Reading<Request> | undefined {
+  const [, word, rest = ''] = BARE_WORD.exec(text) ?? [];
+  if (!word || requests.length === 0) return undefined;
+  const request = requests.find(({ code }) => lastSaid.includes(code));
+  const alone = !/[\p{L}\p{N}?]/u.test(rest);
+
+  // The request's own two words are taken for an attempt. The others are common, and must leave no doubt.
+  const isAttempt = /^(?:approve|reject)/i.test(word)
+    ? request !== undefined || (alone && !midConversation)
+    : request !== undefined && alone && !midConversation;
+  if (!isAttempt) return undefined;
+  if (!request || !alone || needsCode || requests.length > 1) return HOW_TO;
+  return { request, approved: APPROVES.test(word), comment: '' };
 }

@@ -77,15 +77,15 @@ async function buildRequest(
       ),
     );
 
-  for (const [reference] of JSON.stringify(request.headers ?? {}).matchAll(/\$\{[^}]+\}/g))
-    mask.add(literal(reference));
+  for (const reference of credentialsIn(request)) mask.add(literal(reference));
   const headers = Object.fromEntries(
     (await render(request.headers, forHeader)).map(([name, text]) => [name.toLowerCase(), text]),
   );
 
   const address = await renderText(request.url, scope, { literal, value: forUrl });
   const query = new URLSearchParams(await render(request.query)).toString();
-  const url = query ? `${address}${address.includes('?') ? '&' : '?'}${query}` : address;
+  const [base = ''] = address.split('#');
+  const url = query ? `${base}${base.includes('?') ? '&' : '?'}${query}` : base;
 
   const json = body ?? (request.json === undefined ? undefined : await renderJson(request.json, scope, { literal }));
   const content =
@@ -107,12 +107,19 @@ async function buildRequest(
   };
 }
 
+/** The variables to keep out of whatever comes back: those in headers, and any whose name says that it is secret. */
+function credentialsIn({ headers = {}, ...rest }: HttpEffect['request']): string[] {
+  const references = (part: object) => JSON.stringify(part).match(/(?<!\$)\$\{[^}]+\}/g) ?? [];
+  return [...references(headers), ...references(rest).filter((name) => /key|token|secret|pass|webhook/i.test(name))];
+}
+
 function forUrl(value: string, expression: string): string {
   // These would move along the path however they were encoded.
   if (/^\.{0,2}$/.test(value))
     throw new SwitchboardError(
       'invalid_request',
       `${expression.trim()} is "${value}", which cannot stand in an address`,
+      { hint: 'A value that may be empty belongs under "query".' },
     );
   return encodeURIComponent(value.toWellFormed());
 }

@@ -6,6 +6,7 @@ import { type Advance, advance, type Stimulus, start } from '../machine/advance.
 import type { RunEvent } from '../machine/events.ts';
 import type { Outcome } from '../machine/operations.ts';
 import type { Effect, WorkflowMessage, World } from '../machine/step.ts';
+import { modeOf } from './brief.ts';
 
 /** What a run needs from the turn that drives it. */
 export interface RunHost {
@@ -14,6 +15,11 @@ export interface RunHost {
   stage(change: RunChange, messages: WorkflowMessage[]): void;
   commit(): Promise<void>;
   perform(effect: Effect, attempt: { idempotencyKey: string; again: boolean }): Promise<Outcome>;
+}
+
+/** Of a person's active runs, the latest first, the one that their words are for. */
+export function runInFocus(runs: Run[]): Run | undefined {
+  return runs.find(({ definition, state }) => modeOf(definition, state) !== 'wait') ?? runs[0];
 }
 
 /** Drives one sender's run through a turn: puts stimuli to the machine, and has its effects performed. */
@@ -39,7 +45,10 @@ export class RunDriver {
   }
 
   async start(definition: Definition, initialData?: JsonObject): Promise<void> {
-    await this.feed({ type: 'cancel', reason: `switched to ${definition[0].id}` });
+    // A run that waits on an approver, a timer or a webhook needs nothing from the person, and waits on.
+    const { active } = this;
+    if (active && modeOf(active.definition, active.state) !== 'wait')
+      await this.feed({ type: 'cancel', reason: `switched to ${definition[0].id}` });
     const id = randomUUID();
     this.#accept({ id, definition }, await start(definition, this.#host.world(id), initialData));
   }
@@ -58,7 +67,7 @@ export class RunDriver {
     if (!this.#next?.effect && this.active?.state.visit.effectStarted) await this.feed({ type: 'resume' });
     while (this.#run && this.#next?.effect) {
       await this.#host.commit();
-      const idempotencyKey = `${this.#run.id}-${this.#run.state.eventCount}`;
+      const idempotencyKey = `${this.#run.id}-${this.#run.state.visit.effectStarted}`;
       const outcome = await this.#host.perform(this.#next.effect, { idempotencyKey, again: this.#next.resumesEffect });
       await this.feed({ type: 'effect_done', outcome });
     }

@@ -12,7 +12,7 @@ export function newApprovalCode(): string {
 
 /** Lets its holder end one wait state of one run, and nothing else. */
 export function callbackToken(key: Buffer, runId: string, state: string): string {
-  return createHmac('sha256', key).update(`${runId}\n${state}`).digest('base64url');
+  return createHmac('sha256', key).update(`${runId}\n${state}`).digest('hex');
 }
 
 export function callbackPath(key: Buffer, runId: string, state: string): string {

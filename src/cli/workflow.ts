@@ -1,7 +1,9 @@
 import { findWorkflow } from '../config/find.ts';
 import { toMermaid } from '../workflow/definition/mermaid.ts';
-import { type Invocation, readConfig } from './invocation.ts';
+import { type Invocation, printWarnings, readConfig } from './invocation.ts';
 
 export async function graph(invocation: Invocation, name: string): Promise<void> {
-  console.log(toMermaid(findWorkflow(await readConfig(invocation), name)));
+  const config = await readConfig(invocation);
+  printWarnings(config);
+  console.log(toMermaid(findWorkflow(config, name)));
 }

@@ -1,19 +1,25 @@
 import type { Config } from './config/config.ts';
 import { loadConfig } from './config/load.ts';
-import type { HttpServer } from './http/server.ts';
+import { liveContext } from './host/context.ts';
+import { Instances } from './host/instances.ts';
+import { PluginHost } from './host/plugin-host.ts';
+import { Routes } from './host/routes.ts';
+import type { HttpParts, HttpServer } from './http/server.ts';
 import { Fronts } from './inbound/fronts.ts';
 import { Intake } from './inbound/intake.ts';
 import type { Log } from './log/logger.ts';
 import type { SecretMask } from './log/secret-mask.ts';
-import { startProviders } from './models/providers.ts';
 import { ModelRouter } from './models/router.ts';
 import { GuardedClient, type HttpClient } from './net/guarded-client.ts';
 import { LiveChannels } from './outbound/live-channels.ts';
+import { unpromptedSender } from './outbound/unprompted.ts';
 import { localQueue } from './queue/local-queue.ts';
 import type { WakeQueue } from './queue/queue.ts';
-import { runStep } from './registry/lifecycle.ts';
+import { Events } from './registry/events.ts';
+import { Hooks } from './registry/hooks.ts';
 import { SwitchboardError } from './sdk/errors.ts';
 import type { Provider } from './sdk/provider.ts';
+import { apiCallLog } from './store/api-calls.ts';
 import { Bus } from './store/bus.ts';
 import { keptSecret } from './store/data-dir.ts';
 import type { Database } from './store/database.ts';
@@ -21,12 +27,13 @@ import { openStore, type Store } from './store/open.ts';
 import { dropExpiredValues } from './store/plugin-storage.ts';
 import { deriveKey, KEY_VARIABLE, masterKey, readSecrets } from './store/secrets.ts';
 import { repeat } from './time/repeat.ts';
-import { startToolsets } from './tools/toolsets.ts';
 import { Worker } from './worker/worker.ts';
 import { callbackPath } from './workflow/runner/tokens.ts';
 import type { Environment } from './yaml/references.ts';
 
 export const ADMIN_TOKEN_FILE = 'admin-token';
+const HEALTH_CHECK_MS = 10_000;
+const TIDY_MS = 3_600_000;
 
 /** `gateway` takes messages in, `worker` answers them, and `all` does both. `local` is a command that runs its own turns. */
 export type Role = 'all' | 'gateway' | 'worker' | 'local';
@@ -78,79 +85,93 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
   const { role, mask, log } = options;
   const { config, store, key } = await openConfigAndStore(options, defer);
   const { db } = store;
-  const { assistants, server } = config;
+  const { assistants, registry, server } = config;
 
   const queue = await openQueue(role, config, store, log);
   defer(() => queue.close());
   const bus = new Bus(store, log);
   defer(() => bus.close());
-  const intake = new Intake(db, queue, log);
-  const fronts = new Fronts(db, bus, intake);
-  const channels = new LiveChannels(assistants.values(), { store, bus, intake, mask, log });
-  const callbackKey = deriveKey(key, 'callbacks');
+  const client = new GuardedClient(config.allowedHosts);
+  defer(() => client.close());
 
-  let http: HttpServer | undefined;
-  if (role !== 'local') {
-    const adminToken = server.adminToken ?? keptSecret(config.storage.dataDir, ADMIN_TOKEN_FILE);
-    mask.add(adminToken);
-    const { startHttp } = await import('./http/server.ts');
-    http = await startHttp(server, {
-      db,
-      bus,
-      intake,
-      fronts,
-      channels,
-      assistants,
-      adminToken,
-      callbackKey,
-      log,
-      healthOnly: role === 'worker',
-    });
-    defer(http.close);
-  }
+  const hooks = new Hooks(mask, log);
+  const events = new Events(hooks);
+  const routes = new Routes(hooks);
+  const intake = new Intake(db, queue, { hooks, events }, log);
+  const fronts = new Fronts(db, bus, intake);
+  const shared = { db, store, bus, queue, hooks, events, routes, intake, fronts, assistants, registry, mask, log };
+
+  const channels = new LiveChannels(assistants.values(), shared);
+  const findChannel = channels.find.bind(channels);
+  const host = new PluginHost(shared);
+  const callbackKey = deriveKey(key, 'callbacks');
+  const http =
+    role === 'local'
+      ? undefined
+      : await listen(config, { ...shared, channels, host, callbackKey, healthOnly: role === 'worker' });
+  defer(() => http?.close());
+
   const publicUrl = server.publicUrl ?? http?.url ?? `http://${server.host}:${server.port}`;
-  await channels.create(publicUrl, role === 'local' ? 'addresses only' : 'to send');
-  defer(() => channels.cleanUp());
+  const outside = { http: options.wrapHttp?.(client) ?? client, logApiCall: apiCallLog(db, mask, log) };
+  const send = unpromptedSender({ ...shared, findChannel });
+  const instances = new Instances();
+  const units = [
+    ...instances.unitsOf(config, role !== 'gateway'),
+    ...channels.units(role === 'local' ? 'addresses only' : 'to send'),
+  ];
+  defer(() => host.shutDown());
+  defer(() => events.drain());
+  await host.initialize(units, (unit) => liveContext(unit, { ...shared, ...outside, role, publicUrl, send }));
+  await host.start();
 
   if (role !== 'gateway') {
-    const providers = await startProviders(config.providers.values(), db, log);
-    const plugins = [...providers.values(), ...(await startToolsets(config.registry.toolsets, log))];
-    for (const step of ['cleanup', 'stop'] as const) for (const plugin of plugins) defer(() => runStep(plugin, step));
-    const client = new GuardedClient(config.allowedHosts);
-    defer(() => client.close());
-
-    const wrapped = new Map(
-      [...providers].map(([id, provider]) => [id, options.wrapProvider?.(provider, id) ?? provider]),
+    const providers = new Map(
+      [...instances.providers].map(([id, provider]) => [id, options.wrapProvider?.(provider, id) ?? provider]),
     );
     const services = {
+      ...outside,
       log,
-      router: new ModelRouter(wrapped, mask, log),
-      http: options.wrapHttp?.(client) ?? client,
+      findChannel,
+      router: new ModelRouter(providers, mask, log),
       now: options.now ?? (() => new Date()),
-      findChannel: channels.find.bind(channels),
       variables: async (withSecrets: boolean) => ({
         env: config.env,
         secrets: withSecrets ? await unsealSecrets(db, key, mask) : undefined,
       }),
       callbackUrl: (runId: string, state: string) => publicUrl + callbackPath(callbackKey, runId, state),
     };
-    const worker = new Worker({ db, bus, queue, mask, assistants, services, concurrency: server.concurrency });
+    const findAssistant = (id: string) => instances.equip(assistants.get(id));
+    const worker = new Worker({ ...shared, findAssistant, services, concurrency: server.concurrency });
     defer(() => worker.stop(role === 'local' ? 0 : server.shutdownMs));
     await worker.consume();
   }
 
-  if (role === 'all' || role === 'gateway') defer(await channels.listen());
-  if (role !== 'local')
+  const every = (intervalMs: number, work: () => unknown) =>
     defer(
       repeat(
-        3_600_000,
-        () => dropExpiredValues(db),
-        (error) => log.debug({ error }, 'Tidying failed'),
+        intervalMs,
+        async () => void (await work()),
+        (error) => log.debug({ error }, 'A routine job failed'),
       ),
     );
+  if (role === 'all' || role === 'gateway') {
+    await routes.setUp(publicUrl);
+    defer(await channels.listen());
+    every(HEALTH_CHECK_MS, () => channels.checkHealth());
+    every(TIDY_MS, () => dropExpiredValues(db));
+  }
+  await hooks.notify('app_startup', { role });
+  defer(() => hooks.notify('app_shutdown', { role }));
   http?.open();
   defer(() => http?.drain());
   return { config, url: http?.url, db, intake, fronts };
+}
+
+async function listen({ server, storage }: Config, parts: Omit<HttpParts, 'adminToken'>): Promise<HttpServer> {
+  const adminToken = server.adminToken ?? keptSecret(storage.dataDir, ADMIN_TOKEN_FILE);
+  parts.mask.add(adminToken);
+  const { startHttp } = await import('./http/server.ts');
+  return startHttp(server, { ...parts, adminToken });
 }
 
 /** The config is checked whole before anything starts, and read again once its secrets can be. */

@@ -5,6 +5,7 @@ import anthropic from '../plugins/anthropic/provider.ts';
 import ollama from '../plugins/ollama/provider.ts';
 import openai from '../plugins/openai/provider.ts';
 import openai_compatible from '../plugins/openai_compatible/provider.ts';
+import { inertContext } from '../src/sdk/inert-context.ts';
 import { type ModelPlugin, type Reply, startModels } from './stand-ins/models.ts';
 
 const PLUGINS = { anthropic, openai, ollama, openai_compatible };
@@ -48,8 +49,8 @@ export async function connectProvider(
   onTestFinished(() => models.close());
   const { base_url = models.provider(plugin).base_url } = settings;
   const provider = PLUGINS[plugin]({
+    ...inertContext(logger),
     settings: { ...models.provider(plugin), timeout_seconds: 60, ...settings, base_url },
-    logger,
     storage: memoryStorage(),
   });
   const id = models.model(plugin);

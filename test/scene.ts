@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
 import { readPersonText } from '../src/sdk/index.ts';
 import { createDeployment, type Files } from './deployment.ts';
@@ -64,3 +65,22 @@ export const toolPlugin = (tools: string, manifest = '') => ({
     const anything = { description: 'A tool for a test.', inputSchema: { type: 'object' } };
     export default () => ({ tools: [${tools}] });`,
 });
+
+/** The files of a plugin that runs once in each process. `body` is the source of its function of `context`. */
+export const servicePlugin = (name: string, body: string, manifest = '') => ({
+  [`plugins/${name}/manifest.js`]: `export default { name: '${name}', type: 'utility', ${manifest} };`,
+  [`plugins/${name}/plugin.js`]: `import { appendFileSync } from 'node:fs';
+    const note = (item) => appendFileSync(new URL('../../notes.log', import.meta.url), JSON.stringify(item) + '\\n');
+    export default (context) => { ${body} };`,
+});
+
+/** What the plugins in a deployment's folder have passed to `note`. */
+export function notesIn(folder: string) {
+  const file = `${folder}/notes.log`;
+  return existsSync(file)
+    ? readFileSync(file, 'utf8')
+        .trim()
+        .split('\n')
+        .map((line) => JSON.parse(line))
+    : [];
+}

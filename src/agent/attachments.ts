@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Route } from '../outbound/courier.ts';
+import type { Route } from '../outbound/route.ts';
 import { asSwitchboardError, SwitchboardError } from '../sdk/errors.ts';
 import type { ImageMediaType } from '../sdk/messages.ts';
 import { tag } from '../sdk/turn-context.ts';
@@ -71,11 +71,11 @@ async function read(
 ): Promise<StoredUserBlock[]> {
   if (TEXT_TYPE.test(attachment.mediaType) || TEXT_NAME.test(attachment.name)) {
     const { text } = await decodeText(await bytesOf(attachment, MAX_TEXT_BYTES, route));
-    return [note(`${name}\n${clip(text, MAX_TEXT_LENGTH)}`)];
+    return [await textFile(name, text, route)];
   }
   if (attachment.mediaType === 'application/pdf' || /\.pdf$/i.test(attachment.name)) {
     const text = await pdfText(await bytesOf(attachment, MAX_PDF_BYTES, route));
-    return [note(`${name}\n${clip(text, MAX_TEXT_LENGTH)}`)];
+    return [await textFile(name, text, route)];
   }
   const data = attachment.mediaType.startsWith('image/')
     ? await bytesOf(attachment, MAX_IMAGE_BYTES, route)
@@ -88,6 +88,17 @@ async function read(
     note(name),
     { type: 'image', source: { type: 'file', file_id: id, media_type: type, size_bytes: data.length } },
   ];
+}
+
+async function textFile(name: string, content: string, route: Route): Promise<StoredUserBlock> {
+  const { assistant, channel } = route.lease.conversation;
+  const { text, veto } = await route.hooks.decide('before_input_storage', {
+    assistant,
+    channel,
+    source: 'file',
+    text: clip(content, MAX_TEXT_LENGTH),
+  });
+  return note(veto ? `${name} was withheld.` : `${name}\n${text}`);
 }
 
 async function bytesOf(attachment: StoredAttachment, maxBytes: number, { db, channel, lease }: Route): Promise<Buffer> {

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Courier, Route } from '../outbound/courier.ts';
+import type { Courier } from '../outbound/courier.ts';
 import { Draft } from '../outbound/draft.ts';
+import { announceError, factsOf, type Route } from '../outbound/route.ts';
+import { screened } from '../outbound/unprompted.ts';
 import type { OutboundFile } from '../sdk/channel.ts';
 import type { Wake } from '../store/conversations.ts';
 import { json } from '../store/database.ts';
@@ -11,6 +13,7 @@ import type { Run, RunChange } from '../store/runs.ts';
 import type { DraftRecord } from '../store/tables.ts';
 import { commitTurn, type ModelCallRecord, type TurnChanges, type TurnRecord, type TurnState } from '../store/turns.ts';
 import { valuesOf } from '../workflow/machine/run-state.ts';
+import { announceRun } from './announce-run.ts';
 
 export interface TurnStart {
   record: TurnRecord;
@@ -122,10 +125,14 @@ export class Journal {
     return committed;
   }
 
-  async #commit(state: TurnState, text: string, files: OutboundFile[]): Promise<void> {
-    const { db, lease, mask } = this.#route;
-    if (text.trim() || files.length > 0) {
-      const reply = newReply(mask.apply(text), this.turn.replyTo);
+  async #commit(state: TurnState, written: string, files: OutboundFile[]): Promise<void> {
+    const { db, lease, mask, hooks } = this.#route;
+    const isReply = written.trim() !== '' || files.length > 0;
+    const { text, veto } = isReply
+      ? await hooks.decide('before_reply_posting', { ...factsOf(this.#route), text: mask.apply(written) })
+      : { text: '', veto: 'nothing' };
+    if (!veto && (text.trim() || files.length > 0)) {
+      const reply = newReply(text, this.turn.replyTo);
       // An edit cannot add files, so a draft waits for the next reply.
       if (files.length === 0) reply.draft = await this.draft.handOver();
       for (const { data, ...file } of files) {
@@ -141,11 +148,16 @@ export class Journal {
     if (snapshot === this.#committed && isEmpty(changes)) return;
     this.#committed = snapshot;
 
+    changes.unprompted = (await Promise.all(changes.unprompted.map((message) => screened(message, hooks)))).flat();
     const messageIds = this.messages.map(({ id }) => id);
     const wakes = await commitTurn(db, lease, { turn: this.turn, messageIds, isFirst: this.#isNew, state, changes });
     this.#isNew = false;
     for (const wake of wakes) this.#listener.wake(wake);
-    for (const change of changes.runs) this.#listener.runChanged(change);
+    for (const change of changes.runs) {
+      this.#listener.runChanged(change);
+      announceRun(this.#route, change);
+    }
+    if (state.status === 'failed') announceError(this.#route, 'message', state.error);
     if (changes.replies.length > 0) await this.#courier.deliver(...changes.replies);
   }
 }

@@ -1,8 +1,10 @@
+import { factsOf } from '../outbound/route.ts';
 import type { InboxMessage } from '../store/inbox.ts';
 import { excerpt } from '../text/clip.ts';
 import { detectIntent, type Wish } from '../workflow/runner/intent.ts';
 import type { RunDriver } from '../workflow/runner/run-driver.ts';
 import { utilityOf } from './ask-model.ts';
+import { confirmedCalls } from './confirmation.ts';
 import { contextOf } from './context.ts';
 import { takeDecisions } from './decisions.ts';
 import { readMessages } from './read-messages.ts';
@@ -21,14 +23,32 @@ export async function openTurn(scope: TurnScope, driver: RunDriver): Promise<voi
   } else {
     // A file is where a message is most likely to bring the process down, and that must be counted against the turn.
     if (journal.messages.some(({ attachments }) => attachments.length > 0)) await journal.commit();
-    const messages = await takeDecisions(scope, driver.active);
+    const messages = await screenMessages(scope, await takeDecisions(scope, driver.active));
     if (messages.length > 0) {
       const blocks = await readMessages(messages, route, (file) => journal.changes.files.push(file));
       await steerWorkflow(scope, driver, messages);
+      progress.confirmed = await confirmedCalls(
+        scope,
+        messages.map(({ text }) => text),
+      );
       progress.unwritten = blocks;
     }
   }
   progress.opened = true;
+}
+
+/** The messages as the hooks leave them. None, if a hook has answered them or vetoed the turn. */
+async function screenMessages({ journal, route }: TurnScope, messages: InboxMessage[]): Promise<InboxMessage[]> {
+  if (messages.length === 0) return messages;
+  const { sender, progress } = journal.turn;
+  const { texts, note, reply, veto } = await route.hooks.decide('before_reply_generation', {
+    ...factsOf(route),
+    sender,
+    texts: messages.map(({ text }) => text),
+  });
+  if (reply && !veto) progress.said.push(reply);
+  progress.note = note;
+  return reply || veto ? [] : messages.map((message, index) => ({ ...message, text: String(texts[index] ?? '') }));
 }
 
 /** Starts, cancels, switches or carries on the sender's run. */

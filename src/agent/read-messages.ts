@@ -1,4 +1,4 @@
-import type { Route } from '../outbound/courier.ts';
+import type { Route } from '../outbound/route.ts';
 import type { Sender } from '../sdk/channel.ts';
 import { defuse, tag } from '../sdk/turn-context.ts';
 import type { StoredUserBlock } from '../store/history.ts';

@@ -1,4 +1,4 @@
-import type { Destination } from '../sdk/channel.ts';
+import { placeOf } from '../outbound/unprompted.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { readPersonText } from '../sdk/turn-context.ts';
 import type { TurnProgress } from '../store/turns.ts';
@@ -12,7 +12,7 @@ import { newApprovalCode } from '../workflow/runner/tokens.ts';
 import { mentionsSecret } from '../yaml/references.ts';
 import { utilityOf } from './ask-model.ts';
 import { bindingsOf } from './context.ts';
-import { invokeTool } from './tool-calls.ts';
+import { invokeTool } from './invoke-tool.ts';
 import type { TurnScope } from './turn-scope.ts';
 
 const EVIDENCE_ENTRIES = 12;
@@ -24,6 +24,7 @@ export function runHostOf(scope: TurnScope): RunHost {
   const { progress, sender } = journal.turn;
   // Nothing from a test goes anywhere. What would have been sent is in its event log.
   const isTest = conversation.scope === 'test';
+  const placeFor = (to: Address) => placeOf({ ...to, assistant: assistant.id }, services.findChannel);
 
   return {
     world(runId) {
@@ -35,7 +36,7 @@ export function runHostOf(scope: TurnScope): RunHost {
         bindings: bindingsOf(scope, runId, sender),
         newCode: newApprovalCode,
         checkAddress(address, mustAnswer) {
-          if (!isTest && destinationOf(scope, address).shared && mustAnswer)
+          if (!isTest && placeFor(address).conversation.shared && mustAnswer)
             throw new SwitchboardError(
               'invalid_request',
               `An approver is one person, and "${address.address}" is a group`,
@@ -68,12 +69,7 @@ export function runHostOf(scope: TurnScope): RunHost {
       for (const { text, to } of messages) {
         if (!to) progress.said.push(text);
         if (!to || isTest) continue;
-        const { conversation: key, replyTo, shared = false } = destinationOf(scope, to);
-        journal.changes.unprompted.push({
-          text: route.mask.apply(text),
-          replyTo,
-          conversation: { assistant: assistant.id, channel: to.channel, key, shared, scope: 'gateway' },
-        });
+        journal.changes.unprompted.push({ ...placeFor(to), text: route.mask.apply(text) });
       }
       if (change.run.state.failure) progress.said.push(assistant.apology);
     },
@@ -108,15 +104,6 @@ export function takeUnsent(progress: TurnProgress): string {
   const unsent = progress.said.slice(progress.saidSent);
   progress.saidSent = progress.said.length;
   return unsent.join('\n\n');
-}
-
-function destinationOf({ assistant, services }: TurnScope, { channel: name, address }: Address): Destination {
-  const channel = name === 'api' || assistant.channels.has(name) ? services.findChannel(assistant.id, name) : undefined;
-  if (!channel) throw new SwitchboardError('not_found', `The assistant "${assistant.id}" has no channel "${name}"`);
-  if (!channel.destination)
-    throw new SwitchboardError('unsupported', `The ${name} channel cannot begin a conversation`);
-  if (!address) throw new SwitchboardError('invalid_request', 'The address is empty');
-  return channel.destination(address);
 }
 
 /** In a shared conversation nobody else may speak for the run's owner, so a guard hears only this turn's messages. */

@@ -1,19 +1,17 @@
-import type { OutboundFile } from '../sdk/channel.ts';
-import { SwitchboardError } from '../sdk/errors.ts';
 import type { JsonObject } from '../sdk/json.ts';
 import type { ToolResultBlock, ToolUseBlock } from '../sdk/messages.ts';
 import { defuse } from '../sdk/turn-context.ts';
 import type { HistoryEntry } from '../store/history.ts';
 import { suggest } from '../text/suggest.ts';
-import { checkArguments, OUTCOME_UNKNOWN, refusal, resultText, runTool, type ToolResult } from '../tools/run-tool.ts';
+import { checkArguments, OUTCOME_UNKNOWN, refusal, resultText, type ToolResult } from '../tools/run-tool.ts';
 import { stateAt, toolsAddedBy } from '../workflow/definition/definition.ts';
 import { describeRecording, heardValues, RECORD_DATA, rejectionsIn } from '../workflow/runner/model-tools.ts';
 import type { RunDriver } from '../workflow/runner/run-driver.ts';
+import { HELD } from './confirmation.ts';
+import { invokeTool } from './invoke-tool.ts';
 import type { TurnScope } from './turn-scope.ts';
 
 const MAX_CALLS_A_STEP = 20;
-const MAX_FILES = 10;
-const MAX_FILE_BYTES = 10_000_000;
 
 export interface OpenCall {
   block: ToolUseBlock;
@@ -64,7 +62,7 @@ async function recordData(
 async function useTool(
   scope: TurnScope,
   driver: RunDriver,
-  { block: { name, input }, key, index }: OpenCall,
+  { block: { id, name, input }, key, index }: OpenCall,
 ): Promise<ToolResult> {
   const { assistant, journal } = scope;
   const { progress } = journal.turn;
@@ -80,6 +78,10 @@ async function useTool(
     result = refusal(`${name} is not available at this point of the conversation.`);
   } else if (index >= MAX_CALLS_A_STEP) {
     result = refusal(`At most ${MAX_CALLS_A_STEP} calls are run at a time.`);
+  } else if (own.confirm && !progress.confirmedIds?.includes(id)) {
+    const fault = checkArguments(own.tool.inputSchema, structuredClone(input));
+    if (!fault) progress.held = [...(progress.held ?? []), { name, input }];
+    result = refusal(fault ?? HELD);
   } else if (progress.startedCall === key && !own.tool.idempotent) {
     result = OUTCOME_UNKNOWN;
   } else {
@@ -87,6 +89,8 @@ async function useTool(
     await journal.commit();
     result = await invokeTool(scope, name, input, key);
   }
+  // A yes is good for one call.
+  progress.confirmedIds = progress.confirmedIds?.filter((other) => other !== id);
   const irreversible = result.ran && !own?.tool.idempotent;
   await driver.feed({
     type: 'tool_call',
@@ -97,39 +101,4 @@ async function useTool(
     irreversible,
   });
   return result;
-}
-
-/** Runs one of the assistant's tools, for the model or for a workflow. */
-export function invokeTool(
-  { assistant, journal, route, services }: TurnScope,
-  name: string,
-  input: JsonObject,
-  idempotencyKey: string,
-): Promise<ToolResult> {
-  const own = assistant.tools.get(name);
-  if (!own) return Promise.resolve(refusal(`The assistant has no tool "${name}".`));
-
-  const { progress, sender } = journal.turn;
-  const { conversation, signal } = route.lease;
-  let sent = 0;
-  const context = {
-    assistant: { id: assistant.id, name: assistant.name, timezone: assistant.timezone },
-    conversation: { id: conversation.id, channel: conversation.channel },
-    sender,
-    idempotencyKey,
-    signal,
-    logger: services.log.child({ conversation: conversation.id, tool: name }),
-    async say(text: string, files: OutboundFile[] = []) {
-      if (files.length > MAX_FILES || files.reduce((bytes, { data }) => bytes + data.length, 0) > MAX_FILE_BYTES) {
-        throw new SwitchboardError(
-          'too_large',
-          `A message can carry ${MAX_FILES} files, of ${MAX_FILE_BYTES / 1e6} MB in all`,
-        );
-      }
-      if (++sent <= (progress.sentByCall ?? 0)) return;
-      progress.sentByCall = sent;
-      await journal.commit({ status: 'running' }, text, files);
-    },
-  };
-  return runTool(own, input, context, route.mask);
 }

@@ -2,8 +2,11 @@ import type { Assistant } from '../config/config.ts';
 import type { Log } from '../log/logger.ts';
 import type { ModelRouter } from '../models/router.ts';
 import type { HttpClient } from '../net/guarded-client.ts';
-import type { Courier, Route } from '../outbound/courier.ts';
+import type { Courier } from '../outbound/courier.ts';
+import type { Route } from '../outbound/route.ts';
 import type { Channel } from '../sdk/channel.ts';
+import type { ApiCall } from '../sdk/tool.ts';
+import type { Caller } from '../store/api-calls.ts';
 import type { Variables } from '../yaml/references.ts';
 import type { Journal } from './journal.ts';
 
@@ -16,6 +19,7 @@ export interface Services {
   findChannel(assistant: string, name: string): Channel | undefined;
   /** For the references in a workflow's requests. */
   variables(withSecrets: boolean): Promise<Variables>;
+  logApiCall(caller: Caller, call: ApiCall): void;
   callbackUrl(runId: string, state: string): string;
 }
 

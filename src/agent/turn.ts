@@ -1,4 +1,5 @@
 import { isModelFailure } from '../models/router.ts';
+import { factsOf } from '../outbound/route.ts';
 import type { TextStream } from '../sdk/channel.ts';
 import type { SwitchboardError } from '../sdk/errors.ts';
 import { contextTag } from '../sdk/turn-context.ts';
@@ -8,6 +9,7 @@ import type { TurnProgress, TurnState } from '../store/turns.ts';
 import { modeOf } from '../workflow/runner/brief.ts';
 import { RunDriver } from '../workflow/runner/run-driver.ts';
 import { askMain } from './ask-model.ts';
+import { confirmationQuestion, replayConfirmed } from './confirmation.ts';
 import { contextOf } from './context.ts';
 import { openTurn } from './open-turn.ts';
 import { runHostOf, takeUnsent } from './run-host.ts';
@@ -49,10 +51,18 @@ export class Turn {
     for (;;) {
       if (this.#progress.unwritten) await this.#writeInput(this.#progress.unwritten);
 
+      if (this.#progress.confirmed) {
+        this.#progress.confirmedIds = replayConfirmed(this.#scope, this.#progress.confirmed);
+        this.#progress.confirmed = undefined;
+      }
       const [call] = openCalls(journal.history.entries, journal.turn.id);
       if (call) {
         this.#progress.unwritten = [await answerCall(this.#scope, this.#driver, call)];
         continue;
+      }
+      if (this.#progress.held) {
+        this.#progress.said.push(confirmationQuestion(this.#progress.held));
+        return this.#finish('');
       }
       if (this.#workflowHasLastWord()) return this.#finish('');
       const outcome = await this.#step();
@@ -76,7 +86,8 @@ export class Turn {
     const { journal } = this.#scope;
     await this.#driver.settle();
     const context = await contextOf(this.#scope, this.#driver.run);
-    if (this.#isLastStep()) context.note = LAST_STEP_NOTE;
+    context.note = this.#isLastStep() ? LAST_STEP_NOTE : this.#progress.note;
+    this.#progress.note = undefined;
     const text = contextTag(context);
 
     const [result] = blocks;
@@ -131,6 +142,12 @@ export class Turn {
       await this.#driver.feed({ type: 'acted', text: response.text.trim() });
       progress.unwritten = [];
     } else {
+      const { route, journal } = this.#scope;
+      await route.hooks.notify('after_reply_generation', {
+        ...factsOf(route),
+        sender: journal.turn.sender,
+        text: response.text,
+      });
       return this.#finish(response.text);
     }
     return undefined;
@@ -157,10 +174,10 @@ export class Turn {
     return undefined;
   }
 
-  /** The answer is shown as it is written, unless earlier replies still wait: it must not overtake them. */
+  /** The answer is shown as it is written, unless it would overtake earlier replies, or get past a hook unseen. */
   #openStream(): TextStream | undefined {
     const { journal, route, courier } = this.#scope;
-    if (courier.dueInMs !== undefined) return undefined;
+    if (courier.dueInMs !== undefined || route.hooks.has('before_reply_posting')) return undefined;
     const stream = route.channel?.stream
       ? route.channel.stream(journal.turn.replyTo)
       : route.channel?.edit && route.channel.findSent && journal.draft;

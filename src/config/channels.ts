@@ -6,6 +6,7 @@ import { checkShape } from '../yaml/check-shape.ts';
 import type { Place } from '../yaml/place.ts';
 import { list, text } from '../yaml/shapes.ts';
 import type { ChannelConfig } from './config.ts';
+import { reportAbsent } from './plugins.ts';
 
 /** The ways in that are no plugin and take no channel slot. Their names cannot be a channel's. */
 export const FRONTS = ['api', 'terminal', 'test'] as const;
@@ -22,7 +23,7 @@ export function resolveChannels(
     const at = place.at(name);
     const plugin = registry.find('channel', name);
     if (!plugin) {
-      at.error(`There is no channel plugin "${name}"`, registry.fixFor('channel', name));
+      reportAbsent(registry, 'channel', name, at);
       continue;
     }
     if (FRONTS.some((front) => front === name))

@@ -1,4 +1,5 @@
 import type { ProviderConfig, Tiers } from '../models/tiers.ts';
+import type { Plugin } from '../registry/instantiate.ts';
 import type { PluginOf, Registry } from '../registry/registry.ts';
 import type { Settings } from '../sdk/settings.ts';
 import type { StorageConfig } from '../store/open.ts';
@@ -33,6 +34,11 @@ export interface Assistant {
   readonly channels: ReadonlyMap<string, ChannelConfig>;
 }
 
+export interface ServiceConfig {
+  plugin: Plugin;
+  settings: Settings;
+}
+
 export interface ServerConfig {
   readonly host: string;
   readonly port: number;
@@ -51,6 +57,8 @@ export interface Config {
   readonly storage: StorageConfig;
   readonly allowedHosts: readonly string[];
   readonly registry: Registry;
+  readonly pluginDir: string;
+  readonly services: readonly ServiceConfig[];
   readonly providers: ReadonlyMap<string, ProviderConfig>;
   readonly workflows: ReadonlyMap<string, Workflow>;
   readonly assistants: ReadonlyMap<string, Assistant>;

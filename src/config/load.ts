@@ -1,9 +1,9 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { z } from 'zod';
 import type { Log } from '../log/logger.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
-import { Registry } from '../registry/registry.ts';
+import type { Registry } from '../registry/registry.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { StorageConfig } from '../store/open.ts';
 import { closest } from '../text/suggest.ts';
@@ -17,6 +17,7 @@ import { resolveAssistant } from './assistants.ts';
 import type { Config, ServerConfig } from './config.ts';
 import { readEnvironment } from './environment.ts';
 import { ModelChoices } from './models.ts';
+import { discoverPlugins, pluginDirOf, resolveServices } from './plugins.ts';
 import { configSchema, port, storageSchema, type WrittenConfig } from './schema.ts';
 import { checkPluginSettings } from './tools.ts';
 
@@ -39,7 +40,7 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
   }
   warnOfIdleKeys(written, root);
 
-  const registry = await Registry.discover(pluginFolder(written, env, root), problems, log);
+  const registry = await discoverPlugins(written, root, { env, problems, log });
   const workflows = await loadWorkflows(join(dirname(file), 'workflows'), {
     variables,
     problems,
@@ -48,6 +49,8 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
   const models = new ModelChoices(written, root, { registry, env, mask });
   const surroundings = { written, root, registry, mask, models, workflows };
   checkPluginSettings(surroundings);
+  const assistants = new Map(Object.keys(written.assistants).map((id) => [id, resolveAssistant(id, surroundings)]));
+  excuseMissingTools(problems, registry);
 
   mask.add(written.server.admin_token);
   return Object.freeze({
@@ -58,7 +61,9 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
     allowedHosts: written.network.allowed_hosts,
     registry,
     workflows: workflows.workflows,
-    assistants: new Map(Object.keys(written.assistants).map((id) => [id, resolveAssistant(id, surroundings)])),
+    assistants,
+    pluginDir: pluginDirOf(written, env, file),
+    services: resolveServices(surroundings),
     providers: models.providers,
     usesSecrets: mentionsSecret([yaml.value, [...workflows.workflows.values()]]),
     warnings: warningsOrThrow(problems),
@@ -116,12 +121,15 @@ function warnOfIdleKeys({ models, projects }: WrittenConfig, root: Place): void 
   for (const place of places) place.warn('This version has no knowledge search, so this has no effect', 'Remove it.');
 }
 
-function pluginFolder({ plugin_dir }: WrittenConfig, env: Environment, root: Place): string | undefined {
-  const folder = plugin_dir ? resolve(dirname(root.file), plugin_dir) : env.PLUGIN_DIR && resolve(env.PLUGIN_DIR);
-  if (!folder) return undefined;
-  if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return folder;
-  root.at('plugin_dir').warn(`There is no folder ${folder}`, 'Create it, or correct the path.');
-  return undefined;
+/** A plugin that was skipped may be the one that has a missing tool, and a broken plugin must not stop the rest. */
+function excuseMissingTools(problems: Problem[], { findings }: Registry): void {
+  if (!findings.some(({ state, manifest }) => state !== 'ready' && (!manifest || manifest.type === 'tool'))) return;
+  for (const problem of problems.filter(({ message }) => message.startsWith('There is no tool "'))) {
+    Object.assign(problem, {
+      warning: true,
+      fix: 'If it belongs to a plugin that is skipped or turned off, it is left out until that is back.',
+    });
+  }
 }
 
 function serverConfig(server: WrittenConfig['server'], env: Environment, place: Place): ServerConfig {

@@ -7,6 +7,7 @@ import type { Settings } from '../sdk/settings.ts';
 import { closest, suggest } from '../text/suggest.ts';
 import type { Place } from '../yaml/place.ts';
 import type { Environment } from '../yaml/references.ts';
+import { reportAbsent } from './plugins.ts';
 import type { CustomModel, WrittenConfig, WrittenTiers } from './schema.ts';
 
 /** Assumed of a model that nobody has described. */
@@ -35,10 +36,9 @@ export class ModelChoices {
     for (const [id, settings] of Object.entries(written.providers)) {
       const place = root.at('providers', id);
       const name = String(settings.plugin ?? id);
-      const plugin = registry.find('llm', name);
+      const plugin = registry.find('llm', name) ?? registry.find('embedding', name);
       if (plugin) this.#add(id, plugin, settings);
-      else if (settings.plugin)
-        place.at('plugin').error(`There is no provider plugin "${name}"`, registry.fixFor('llm', name));
+      else if (settings.plugin) reportAbsent(registry, 'llm', name, place.at('plugin'));
       else place.at('plugin').missing(registry.fixFor('llm', name));
     }
     if (Object.keys(written.providers).length === 0)
@@ -46,9 +46,7 @@ export class ModelChoices {
 
     for (const [index, { plugin_name }] of written.custom_models.entries()) {
       if (registry.find('llm', plugin_name)) continue;
-      root
-        .at('custom_models', index, 'plugin_name')
-        .error(`There is no provider plugin "${plugin_name}"`, registry.fixFor('llm', plugin_name));
+      reportAbsent(registry, 'llm', plugin_name, root.at('custom_models', index, 'plugin_name'));
     }
 
     const chosen = this.#chains(written.models, root.at('models'));
@@ -69,7 +67,7 @@ export class ModelChoices {
     return { main: main ?? [], utility: own.utility ?? this.#defaults.utility ?? main ?? [] };
   }
 
-  #add(id: string, plugin: PluginOf<'llm'>, written: Settings): ProviderConfig {
+  #add(id: string, plugin: ProviderConfig['plugin'], written: Settings): ProviderConfig {
     const place = this.#root.at('providers', id);
     const settings = checkSettings(plugin.manifest, written, {
       place,
@@ -89,7 +87,8 @@ export class ModelChoices {
   #pluginDefaults(): Partial<Tiers> {
     const declared = Object.keys(this.#written.providers);
     const [first] = this.providers.values();
-    const defaults = declared.length <= 1 ? first?.plugin.manifest.defaultModels : undefined;
+    const manifest = declared.length <= 1 ? first?.plugin.manifest : undefined;
+    const defaults = manifest?.type === 'llm' ? manifest.defaultModels : undefined;
     if (!first || !defaults) return {};
     const chain = (model?: string) => (model ? [`${first.id}:${model}`] : undefined);
     return this.#chains({ main: chain(defaults.main), utility: chain(defaults.utility) }, this.#root.at('models'));
@@ -129,6 +128,7 @@ export class ModelChoices {
   }
 
   #describe({ id, plugin }: ProviderConfig, modelId: string, place: Place): ModelInfo | undefined {
+    if (plugin.manifest.type !== 'llm') return place.error(`"${id}" only makes embeddings`, 'Name a language model.');
     const catalog = this.#catalog(plugin);
     const listed = catalog.find((model) => model.id === modelId);
     if (listed) return listed;
@@ -151,7 +151,8 @@ export class ModelChoices {
   }
 
   /** Custom models come first, so that they win. */
-  #catalog({ manifest }: PluginOf<'llm'>): ModelInfo[] {
+  #catalog({ manifest }: ProviderConfig['plugin']): ModelInfo[] {
+    if (manifest.type !== 'llm') return [];
     const builtIn = manifest.models ?? [];
     const custom = this.#written.custom_models
       .filter((model) => model.plugin_name === manifest.name)

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isTimeZone } from '../time/local-time.ts';
-import { dictionary, flag, identifier, list, mapping, numeric, text, url } from '../yaml/shapes.ts';
+import { dictionary, flag, identifier, list, mapping, matching, numeric, text, url } from '../yaml/shapes.ts';
 
 export const port = numeric(z.int().min(0).max(65_535));
 
@@ -75,6 +75,12 @@ export const configSchema = mapping({
   models: mapping({ ...tiers, embedding: text.optional() }).prefault({}),
   custom_models: list(customModel).default([]),
   plugin_dir: text.optional(),
+  plugin_packages: list(
+    matching(
+      /^(@[\w.-]+\/)?\w[\w.-]*$/,
+      'This is not the name of a package. Give it as for npm install, without a version.',
+    ),
+  ).default([]),
   plugins: dictionary(settings).default({}),
   projects: dictionary(
     mapping({ knowledge: list(z.unknown()).optional(), plugins: dictionary(settings).default({}) }),

@@ -10,6 +10,7 @@ import { WORKFLOW_TOOL_NAMES } from '../workflow/runner/model-tools.ts';
 import { checkShape } from '../yaml/check-shape.ts';
 import type { Place } from '../yaml/place.ts';
 import { flag } from '../yaml/shapes.ts';
+import { PLUGIN_KEYS, reportAbsent } from './plugins.ts';
 import type { WrittenConfig } from './schema.ts';
 
 interface Surroundings {
@@ -22,15 +23,18 @@ interface Surroundings {
 /** Checks the settings of tool plugins wherever they are written, whether or not an assistant uses them. */
 export function checkPluginSettings(surroundings: Surroundings): void {
   const { written, root, registry } = surroundings;
-  for (const [project, { plugins }] of [[undefined, written] as const, ...Object.entries(written.projects)]) {
-    const place = project ? root.at('projects', project, 'plugins') : root.at('plugins');
+  for (const [project, { plugins }] of Object.entries(written.projects)) {
     for (const name of Object.keys(plugins)) {
-      if (!registry.find('tool', name))
-        place.at(name).error(`There is no tool plugin "${name}"`, registry.fixFor('tool', name));
-      else pluginSettings(name, project, surroundings);
+      if (registry.find('tool', name)) pluginSettings(name, project, surroundings);
+      else reportAbsent(registry, 'tool', name, root.at('projects', project, 'plugins', name));
     }
   }
+  for (const [name, settings] of Object.entries(written.plugins)) {
+    if (registry.find('tool', name) && hasOwnSettings(settings)) pluginSettings(name, undefined, surroundings);
+  }
 }
+
+const hasOwnSettings = (entry: Settings = {}) => Object.keys(entry).some((key) => !PLUGIN_KEYS.includes(key));
 
 /** The tools that an assistant lists, and those that its workflows use. */
 export function resolveTools(
@@ -58,9 +62,23 @@ export function resolveTools(
 
     const always =
       listed !== undefined && !checkShape(flag.default(false), listed.workflow_only, at.at('workflow_only'));
+    const confirm =
+      checkShape(flag.default(false), listed?.confirm, at.at('confirm')) || registered.tool.confirm === true;
+    if (confirm && inLogic.includes(name)) {
+      at.error(
+        `"${name}" needs the person's yes, which a logic state cannot ask for`,
+        'Call it from a conversation or action state.',
+      );
+    }
     tools.set(name, {
       tool: registered.tool,
-      settings: checkSettings(registered.tool, listed ?? {}, { place: at, mask, ownKeys: ['workflow_only'] }),
+      plugin: registered.plugin.manifest.name,
+      confirm,
+      settings: checkSettings(registered.tool, listed ?? {}, {
+        place: at,
+        mask,
+        ownKeys: ['workflow_only', 'confirm'],
+      }),
       pluginSettings: pluginSettings(registered.plugin.manifest.name, assistant.project, surroundings),
       use: always ? 'always' : inStates.includes(name) ? 'in states' : 'by logic',
     });
@@ -75,7 +93,11 @@ function pluginSettings(
   { written, root, registry, mask }: Surroundings,
 ): Settings {
   const inProject = project ? written.projects[project]?.plugins[name] : undefined;
-  const place = project && (inProject || !written.plugins[name]) ? root.at('projects', project) : root;
+  const place = project && (inProject || !hasOwnSettings(written.plugins[name])) ? root.at('projects', project) : root;
   const manifest = registry.find('tool', name)?.manifest ?? {};
-  return checkSettings(manifest, inProject ?? written.plugins[name] ?? {}, { place: place.at('plugins', name), mask });
+  return checkSettings(manifest, inProject ?? written.plugins[name] ?? {}, {
+    place: place.at('plugins', name),
+    mask,
+    ownKeys: inProject ? [] : PLUGIN_KEYS,
+  });
 }

@@ -2,24 +2,24 @@ import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
-import type { Logger } from '../sdk/plugin.ts';
 
 const STATUS: Record<string, number> = {
   invalid_request: 400,
   unauthorized: 401,
+  not_allowed: 403,
   not_found: 404,
   conflict: 409,
   too_large: 413,
   rate_limited: 429,
 };
 
-export interface ErrorAnswer {
+interface ErrorAnswer {
   status: number;
   body: { error: { code: string; message: string } };
 }
 
-/** A fault of the request is explained to its caller. A fault of ours is only logged. */
-export function answerFor(error: unknown, log: Logger): ErrorAnswer {
+/** A fault of the request is explained to its caller. A fault of ours is only reported. */
+function answerFor(error: unknown, report: (error: unknown) => void): ErrorAnswer {
   const answer = (status: number, code: string, message: string) => ({ status, body: { error: { code, message } } });
   const own = error instanceof SwitchboardError && STATUS[error.code];
   if (own) return answer(own, error.code, describeError(error));
@@ -28,13 +28,13 @@ export function answerFor(error: unknown, log: Logger): ErrorAnswer {
   if (status === 415) return answer(status, 'invalid_request', 'Send JSON, with "Content-Type: application/json".');
   if (status >= 400 && status < 500)
     return answer(status, status === 413 ? 'too_large' : 'invalid_request', describeError(error));
-  log.error({ error }, 'A request failed');
+  report(error);
   return answer(503, 'unavailable', 'The request could not be handled. Try again.');
 }
 
-export function answerErrors(app: FastifyInstance, log: Logger): void {
+export function answerErrors(app: FastifyInstance, report: (error: unknown) => void): void {
   app.setErrorHandler((error, _, reply) => {
-    const { status, body } = answerFor(error, log);
+    const { status, body } = answerFor(error, report);
     return reply.code(status).send(body);
   });
   app.setNotFoundHandler(() => {

@@ -1,23 +1,29 @@
 import { setMaxListeners } from 'node:events';
 import Fastify from 'fastify';
-import type { LiveChannels } from '../outbound/live-channels.ts';
+import type { Routes } from '../host/routes.ts';
+import type { SecretMask } from '../log/secret-mask.ts';
+import type { Hooks } from '../registry/hooks.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import { ping } from '../store/database.ts';
-import { listRefusals } from '../store/inbox.ts';
 import { settlesWithin, withDeadline } from '../time/deadline.ts';
 import { answerErrors } from './errors.ts';
 import { type MessageParts, messageRoutes } from './message-routes.ts';
+import { pluginRoutes } from './plugin-routes.ts';
+import { MAX_BODY_BYTES } from './raw-body.ts';
 import { type RunParts, runRoutes } from './run-routes.ts';
+import { type StatusParts, statusRoutes } from './status-routes.ts';
 import { requireAdmin } from './tokens.ts';
-import { MAX_BODY_BYTES, type WebhookParts, webhookRoutes } from './webhook-routes.ts';
+import { type WebhookParts, webhookRoutes } from './webhook-routes.ts';
 
 const READY_TIMEOUT_MS = 2000;
 const CLOSE_TIMEOUT_MS = 2000;
 
-export interface HttpParts extends Omit<MessageParts & RunParts & WebhookParts, 'closing' | 'findChannel'> {
-  channels: LiveChannels;
+export interface HttpParts extends Omit<MessageParts & RunParts & WebhookParts & StatusParts, 'closing'> {
+  routes: Routes;
+  hooks: Hooks;
+  mask: SecretMask;
   adminToken: string;
   log: Logger;
   /** A worker answers only for its own health. */
@@ -34,13 +40,16 @@ export interface HttpServer {
 }
 
 export async function startHttp(address: { host: string; port: number }, parts: HttpParts): Promise<HttpServer> {
-  const { db, channels, log } = parts;
+  const { db, hooks, mask, log } = parts;
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   let accepting = false;
 
   const app = Fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 120_000 });
-  answerErrors(app, log);
+  answerErrors(app, (error) => {
+    log.error({ error }, 'A request failed');
+    void hooks.notify('on_error', { source: 'request', error: mask.describe(error) });
+  });
   app.addHook('onRequest', async (request, reply) => {
     if (accepting || request.url === '/healthz') return;
     return reply
@@ -59,20 +68,15 @@ export async function startHttp(address: { host: string; port: number }, parts: 
   });
 
   if (!parts.healthOnly) {
-    app.register(async (webhooks) => webhookRoutes(webhooks, { ...parts, findChannel: channels.find.bind(channels) }));
+    app.register(async (webhooks) => webhookRoutes(webhooks, parts));
+    app.register(async (own) => pluginRoutes(own, parts.routes, ['/webhooks/channels', '/webhooks/plugins']));
     app.register(
       async (api) => {
         api.addHook('onRequest', requireAdmin(parts.adminToken));
         messageRoutes(api, { ...parts, closing: closing.signal });
         runRoutes(api, { ...parts, closing: closing.signal });
-        api.get('/channels', async () => ({ channels: channels.health() }));
-        api.get('/refusals', async () => ({
-          refusals: (await listRefusals(db)).map(({ senderId, lastAt, ...refusal }) => ({
-            ...refusal,
-            sender: senderId,
-            last_at: lastAt,
-          })),
-        }));
+        statusRoutes(api, parts);
+        api.register(async (own) => pluginRoutes(own, parts.routes, ['/plugins']));
       },
       { prefix: '/api/v1' },
     );

@@ -1,5 +1,6 @@
 import type { Assistant, ChannelConfig } from '../config/config.ts';
 import type { WakeQueue } from '../queue/queue.ts';
+import type { Extensions } from '../registry/events.ts';
 import type { InboundMessage, Receipt } from '../sdk/channel.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import { type ConversationAddress, conversationAt } from '../store/conversations.ts';
@@ -8,6 +9,7 @@ import { isStored, type Refusal, type RunRequest, recordRefusal, storeMessage } 
 import { storeUnprompted } from '../store/outbox.ts';
 import { type LocatedRun, signalFor } from '../store/runs.ts';
 import type { Scope } from '../store/tables.ts';
+import { excerpt } from '../text/clip.ts';
 import type { Signal } from '../workflow/machine/advance.ts';
 import { isAllowed, type Objection, objectionTo, RateWindows } from './admission.ts';
 
@@ -25,12 +27,14 @@ export type Outcome = { receipt: Exclude<Receipt, 'refused'> } | { receipt: 'ref
 export class Intake {
   readonly #db: Database;
   readonly #queue: WakeQueue;
+  readonly #extensions: Extensions;
   readonly #log: Logger;
   readonly #rates = new RateWindows();
   /** The last message on its way into each conversation. */
   readonly #tails = new Map<string, Promise<unknown>>();
 
-  constructor(db: Database, queue: WakeQueue, log: Logger) {
+  constructor(db: Database, queue: WakeQueue, extensions: Extensions, log: Logger) {
+    this.#extensions = extensions;
     this.#db = db;
     this.#queue = queue;
     this.#log = log;
@@ -56,6 +60,8 @@ export class Intake {
 
   async noteRefusal(refusal: Refusal): Promise<void> {
     if ((await recordRefusal(this.#db, refusal)) === 1) this.#log.info(refusal, 'Refused a sender');
+    const { senderId: sender, ...facts } = refusal;
+    this.#extensions.events.emit('message.refused', { ...facts, sender });
   }
 
   async #take(origin: Origin, message: InboundMessage, start?: RunRequest): Promise<Outcome> {
@@ -70,10 +76,19 @@ export class Intake {
     // Talk that is not for the assistant is neither counted nor refused.
     if (message.overheard && !(await conversationAt(this.#db, conversation))) return { receipt: 'ignored' };
 
-    const objection = this.#objection(origin, message);
+    const objection = (await this.#authorize(origin, message)) ?? this.#checkLimits(origin, message);
     if (objection) return this.#refuse(conversation, message, objection);
 
-    const { id: platformId, sender, text, replyTo, attachments, sentAt } = message;
+    const { hooks, events } = this.#extensions;
+    const { text, veto } = await hooks.decide('before_input_storage', {
+      assistant: assistant.id,
+      channel,
+      source: 'message',
+      text: message.text,
+    });
+    if (veto) return this.#refuse(conversation, message, vetoed(veto));
+
+    const { id: platformId, sender, replyTo, attachments, sentAt } = message;
     const wake = await storeMessage(this.#db, {
       conversation,
       platformId,
@@ -86,11 +101,31 @@ export class Intake {
     });
     this.#queue.wake(wake);
     this.#log.debug({ conversation: wake.id, message: platformId, duplicate: !wake.isNew }, 'Received a message');
+    if (wake.isNew && scope !== 'test')
+      events.emit('message.received', {
+        assistant: assistant.id,
+        channel,
+        conversation_id: wake.id,
+        sender: sender.id,
+        text,
+      });
     return { receipt: wake.isNew ? 'stored' : 'duplicate' };
   }
 
-  #objection({ assistant, channel, allow }: Origin, message: InboundMessage): Objection | undefined {
-    if (!isAllowed(allow, message)) return { code: 'not_allowed', reason: 'is not on the allow list' };
+  /** Why a sender may not write, if they may not. */
+  async #authorize({ assistant, channel, allow }: Origin, message: InboundMessage): Promise<Objection | undefined> {
+    const { hooks } = this.#extensions;
+    const facts = { assistant: assistant.id, channel, message };
+    const isListed = isAllowed(allow, message);
+    const { allowed, veto } = await hooks.decide('before_sender_authorization', { ...facts, allowed: isListed });
+    void hooks.notify('after_sender_authorization', { ...facts, allowed: allowed && !veto });
+    if (veto) return vetoed(veto);
+    return allowed
+      ? undefined
+      : { code: 'not_allowed', reason: isListed ? 'was refused by a plugin' : 'is not on the allow list' };
+  }
+
+  #checkLimits({ assistant, channel }: Origin, message: InboundMessage): Objection | undefined {
     const count = this.#rates.count(
       JSON.stringify([assistant.id, channel, message.sender.id]),
       message.id,
@@ -116,3 +151,5 @@ export class Intake {
     return { receipt: 'refused', objection };
   }
 }
+
+const vetoed = (veto: string): Objection => ({ code: 'not_allowed', reason: excerpt(`was refused by ${veto}`, 200) });

@@ -66,7 +66,7 @@ export class ModelRouter {
       retryable ? [retryAfterMs ?? (code === 'rate_limited' ? RATE_LIMIT_WAIT_MS : 0)] : [],
     );
     const causes = failures.map(([ref, error]) => `${referenceTo(ref)}: ${this.#mask.describe(error)}`);
-    throw new SwitchboardError('model_failed', causes.join(' | '), {
+    throw new SwitchboardError('model_failed', causes.join(' | ') || 'No model of this tier is running', {
       retryable: waitsMs.length > 0,
       retryAfterMs: waitsMs.length > 0 ? Math.min(...waitsMs) : undefined,
     });

@@ -4,7 +4,7 @@ import type { Settings } from '../sdk/settings.ts';
 
 export interface ProviderConfig {
   id: string;
-  plugin: PluginOf<'llm'>;
+  plugin: PluginOf<'llm' | 'embedding'>;
   settings: Settings;
 }
 

@@ -1,33 +1,13 @@
-import type { SecretMask } from '../log/secret-mask.ts';
 import type { Channel, OutboundPart } from '../sdk/channel.ts';
 import { asSwitchboardError, SwitchboardError } from '../sdk/errors.ts';
-import type { Logger } from '../sdk/plugin.ts';
-import type { Database } from '../store/database.ts';
 import { loadFiles } from '../store/history.ts';
-import type { Lease } from '../store/leases.ts';
 import { type DeliveryState, partKey, type Reply, saveDelivery } from '../store/outbox.ts';
 import { withDeadline } from '../time/deadline.ts';
 import { afterFailure, EXPIRY_MS, surelyUnsent } from './retry-policy.ts';
+import { announce, announceError, factsOf, type Route } from './route.ts';
 
 /** Channels keep their own, shorter timeouts. This one is for a plugin that keeps none. */
 const LONGEST_SEND_MS = 120_000;
-
-/** A lease, as whoever works under it sees it. */
-export interface HeldLease extends Lease {
-  /** Aborts when the lease is lost or handed back. */
-  signal: AbortSignal;
-  /** Throws unless the lease is surely still ours. A send cannot be fenced, so it asks this first. */
-  assertHeld(): void;
-}
-
-export interface Route {
-  db: Database;
-  lease: HeldLease;
-  /** Undefined if the config no longer has the conversation's channel. */
-  channel: Channel | undefined;
-  mask: SecretMask;
-  log: Logger;
-}
 
 /** A channel's failure, as against the store's, which is not the courier's to handle. */
 class SendFailure extends Error {
@@ -65,10 +45,18 @@ export class Courier {
         const state = await this.#attempt(this.#replies[0]);
         await this.#save(this.#replies[0], state);
         if (state.status === 'waiting') this.#notBefore = performance.now() + (state.retryInMs ?? 0);
-        else this.#replies.shift();
+        else await this.#finish(this.#replies.shift()?.text ?? '', state);
       }
     });
     return this.#delivering;
+  }
+
+  async #finish(text: string, state: DeliveryState): Promise<void> {
+    const route = this.#route;
+    if (state.status === 'failed') announceError(route, 'reply', state.error);
+    if (state.status !== 'sent') return;
+    announce(route, 'reply.sent', (place) => ({ ...place, text }));
+    await route.hooks.notify('after_reply_posting', { ...factsOf(route), text });
   }
 
   async #attempt(reply: Reply): Promise<DeliveryState> {

@@ -4,7 +4,7 @@ import type { JsonObject } from '../sdk/json.ts';
 import type { DraftRecord } from '../store/tables.ts';
 import { saveDraft } from '../store/turns.ts';
 import { settlesWithin } from '../time/deadline.ts';
-import type { Route } from './courier.ts';
+import type { Route } from './route.ts';
 
 /** An answer that is whole within this time of its first word is a single post. */
 const FIRST_SHOW_MS = 700;

@@ -1,23 +1,27 @@
 import { FRONTS } from '../config/channels.ts';
 import type { Assistant, ChannelConfig } from '../config/config.ts';
+import type { Unit } from '../host/plugin-host.ts';
+import type { Routes } from '../host/routes.ts';
 import { isAllowed } from '../inbound/admission.ts';
 import { frontChannel } from '../inbound/fronts.ts';
 import type { Intake } from '../inbound/intake.ts';
 import type { Log } from '../log/logger.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
+import type { Extensions } from '../registry/events.ts';
 import { createChannel } from '../registry/instantiate.ts';
 import { runStep } from '../registry/lifecycle.ts';
 import type { Channel, ChannelContext, ChannelHealth } from '../sdk/channel.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
+import type { PluginContext } from '../sdk/plugin.ts';
 import type { Bus } from '../store/bus.ts';
 import type { Store } from '../store/open.ts';
 import { markUndelivered } from '../store/outbox.ts';
-import { pluginStorage } from '../store/plugin-storage.ts';
 import { holdAlone } from '../store/sole-holder.ts';
 import { excerpt } from '../text/clip.ts';
 import { addressesIn } from '../workflow/definition/definition.ts';
 
-interface Parts {
+interface Parts extends Extensions {
+  routes: Routes;
   store: Store;
   bus: Bus;
   intake: Intake;
@@ -32,6 +36,8 @@ interface LiveChannel {
   listensAlone?: boolean;
   /** What the gateway knows of its health, which counts for more than the channel's own word. */
   known?: ChannelHealth;
+  /** How many looks in a row have found it not up. */
+  downFor?: number;
 }
 
 const STANDING_BY: ChannelHealth = { status: 'up', detail: 'Standing by: another process listens' };
@@ -52,27 +58,27 @@ export class LiveChannels {
   }
 
   /**
-   * Creates the configured channels, which do not listen yet. A command that runs its own turns needs them only to work
+   * The configured channels, for the plugin host to make. A command that runs its own turns needs them only to work
    * out where a workflow's messages go, so it neither initialises them nor loads those that it can spare.
    */
-  async create(publicUrl: string, purpose: 'to send' | 'addresses only'): Promise<void> {
+  units(purpose: 'to send' | 'addresses only'): Unit[] {
     const needed = this.#assistants.filter(
       ({ workflows }) => purpose === 'to send' || workflows.flat().flatMap(addressesIn).length > 0,
     );
-    const created = needed.flatMap((assistant) =>
-      [...assistant.channels].map(async ([name, config]): Promise<LiveChannel> => {
-        const context = this.#contextFor(assistant, config, publicUrl);
-        try {
-          const channel = await createChannel(config.plugin, context);
-          if (purpose === 'to send') await runStep(channel, 'initialize');
-          return { assistant: assistant.id, name, channel, listensAlone: config.plugin.manifest.listensAlone };
-        } catch (error) {
-          context.logger.error({ error }, 'A channel could not be set up');
-          return { assistant: assistant.id, name, channel: brokenChannel(describeError(error)) };
-        }
-      }),
+    return needed.flatMap((assistant) =>
+      [...assistant.channels.values()].map((config) => this.#unitFor(assistant, config, purpose)),
     );
-    this.#channels.push(...(await Promise.all(created)));
+  }
+
+  /** Tells plugins when a channel has been down at two looks in a row, so not for a mere reconnection, and when it is back. */
+  checkHealth(): void {
+    for (const live of this.#channels) {
+      const { status, detail = '', ...own } = this.#healthOf(live);
+      const downFor = status === 'up' ? 0 : (live.downFor ?? 0) + 1;
+      if (downFor === 2) this.#parts.events.emit('channel.down', { ...own, detail });
+      if (downFor === 0 && (live.downFor ?? 0) >= 2) this.#parts.events.emit('channel.up', { ...own, detail });
+      live.downFor = downFor;
+    }
   }
 
   /** Starts listening, and resolves to the way to stop. */
@@ -95,10 +101,6 @@ export class LiveChannels {
     return async () => void (await Promise.all([giveUp(), ...shared.map((live) => this.#run(live, 'stop'))]));
   }
 
-  async cleanUp(): Promise<void> {
-    await Promise.all(this.#channels.map((live) => this.#run(live, 'cleanup')));
-  }
-
   find(assistant: string, name: string): Channel | undefined {
     const isIt = (live: LiveChannel) => live.assistant === assistant && live.name === name;
     return (this.#channels.find(isIt) ?? this.#fronts.find(isIt))?.channel;
@@ -106,32 +108,66 @@ export class LiveChannels {
 
   /** Of channels alone, without the fronts. */
   health(): ({ assistant: string; channel: string } & ChannelHealth)[] {
-    return this.#channels.map(({ assistant, name, channel, known }) => {
-      const { status, detail } = known ?? channel.health();
-      return { assistant, channel: name, status, detail: detail && this.#parts.mask.apply(detail) };
-    });
+    return this.#channels.map((live) => this.#healthOf(live));
   }
 
-  async #run(live: LiveChannel, step: 'start' | 'stop' | 'cleanup'): Promise<void> {
+  #healthOf({ assistant, name, channel, known }: LiveChannel) {
+    const { status, detail } = known ?? channel.health();
+    return { assistant, channel: name, status, detail: detail && this.#parts.mask.apply(detail) };
+  }
+
+  async #run(live: LiveChannel, step: 'start' | 'stop'): Promise<void> {
     live.known = undefined;
     try {
       await runStep(live.channel, step);
     } catch (error) {
       live.known = { status: 'down', detail: describeError(error) };
-      this.#parts.log.error({ assistant: live.assistant, channel: live.name, error }, `A channel's ${step}() failed`);
+      await this.#parts.hooks.pluginFailed(live.name, step, error);
     }
   }
 
-  #contextFor(assistant: Assistant, { plugin, settings, allow }: ChannelConfig, publicUrl: string): ChannelContext {
-    const { store, intake, mask, log } = this.#parts;
+  #unitFor(assistant: Assistant, config: ChannelConfig, purpose: Parameters<LiveChannels['units']>[0]): Unit {
+    const { plugin, settings } = config;
+    const live: LiveChannel = {
+      assistant: assistant.id,
+      name: plugin.manifest.name,
+      channel: brokenChannel('It is starting'),
+      listensAlone: plugin.manifest.listensAlone,
+    };
+    this.#channels.push(live);
+    const use = (channel: Channel) => {
+      live.channel = channel;
+      for (const [path, route] of Object.entries(channel.routes ?? {})) {
+        this.#parts.routes.add({
+          plugin: live.name,
+          assistant: assistant.id,
+          path,
+          route,
+          access: 'public',
+          owner: unit,
+        });
+      }
+      return channel;
+    };
+    const unit: Unit = {
+      plugin,
+      settings,
+      of: { assistant: assistant.id },
+      runs: purpose === 'to send' ? 'by itself' : 'never',
+      create: async (context) => use(await createChannel(plugin, this.#contextFor(assistant, config, context))),
+      onFailure: (reason) => void use(brokenChannel(reason)),
+    };
+    return unit;
+  }
+
+  #contextFor(assistant: Assistant, { plugin, allow }: ChannelConfig, base: PluginContext): ChannelContext {
+    const { store, intake, mask } = this.#parts;
     const channel = plugin.manifest.name;
     const own = { assistant: assistant.id, channel };
     return {
-      settings,
-      logger: log.child(own),
-      storage: pluginStorage(store.db, channel, assistant.id),
+      ...base,
       assistant: { id: assistant.id, name: assistant.name },
-      webhookUrl: `${publicUrl}/webhooks/channels/${channel}/${assistant.id}`,
+      webhookUrl: `${base.publicUrl}/webhooks/channels/${channel}/${assistant.id}`,
       receive: async (message) =>
         (await intake.receive({ assistant, channel, allow, scope: 'gateway' }, message)).receipt,
       allows: (sender, groups) => isAllowed(allow, { sender, groups }),

@@ -1,21 +1,32 @@
 import type { Channel, ChannelContext } from '../sdk/channel.ts';
+import type { Embedder } from '../sdk/embedding.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Manifest } from '../sdk/manifest.ts';
-import type { PluginContext } from '../sdk/plugin.ts';
+import type { OutputTypes } from '../sdk/output.ts';
+import type { Lifecycle, PluginContext } from '../sdk/plugin.ts';
 import type { Provider } from '../sdk/provider.ts';
 import type { Toolset } from '../sdk/tool.ts';
 import { findFile, importDefault } from './import-file.ts';
-import { assertHasMethods, assertToolset } from './manifest-schema.ts';
+import { assertHasMethods, assertOutputTypes, assertToolset } from './manifest-schema.ts';
 
 export interface Plugin<M extends Manifest = Manifest> {
   manifest: M;
   folder: string;
 }
 
-const IMPLEMENTATION = { channel: 'channel', llm: 'provider', tool: 'tools' };
+const IMPLEMENTATION: Partial<Record<Manifest['type'], string>> = {
+  channel: 'channel',
+  llm: 'provider',
+  embedding: 'provider',
+  tool: 'tools',
+  output: 'outputs',
+};
+
+/** The name of the file, beside the manifest, that implements a plugin of this type. */
+export const implementationName = (type: Manifest['type']): string => IMPLEMENTATION[type] ?? 'plugin';
 
 export function implementationOf({ manifest, folder }: Plugin): string {
-  const name = IMPLEMENTATION[manifest.type];
+  const name = implementationName(manifest.type);
   const file = findFile(folder, name);
   if (!file)
     throw new SwitchboardError('invalid_plugin', `A plugin of type ${manifest.type} needs ${name}.ts or ${name}.js`);
@@ -44,8 +55,26 @@ export async function createProvider(plugin: Plugin, context: PluginContext): Pr
   return provider;
 }
 
-export async function createToolset(plugin: Plugin, context: Pick<PluginContext, 'logger'>): Promise<Toolset> {
+export async function createToolset(plugin: Plugin, context: PluginContext): Promise<Toolset> {
   const toolset = await instantiate(plugin, context);
   assertToolset(toolset);
   return toolset;
+}
+
+export async function createEmbedder(plugin: Plugin, context: PluginContext): Promise<Embedder & Lifecycle> {
+  const embedder = await instantiate(plugin, context);
+  assertHasMethods<Embedder & Lifecycle>(embedder, 'provider', ['embed']);
+  return embedder;
+}
+
+export async function createOutputTypes(plugin: Plugin, context: PluginContext): Promise<OutputTypes> {
+  const types = await instantiate(plugin, context);
+  assertOutputTypes(types);
+  return types;
+}
+
+export async function createService(plugin: Plugin, context: PluginContext): Promise<Lifecycle> {
+  const service = (await instantiate(plugin, context)) ?? {};
+  assertHasMethods<Lifecycle>(service, 'plugin', []);
+  return service;
 }

@@ -1,9 +1,12 @@
 import { z } from 'zod';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Manifest } from '../sdk/manifest.ts';
+import type { OutputTypes } from '../sdk/output.ts';
 import type { Toolset } from '../sdk/tool.ts';
 
 // Plugins may be plain JavaScript, so what their types promise is checked when they load.
+
+export const SERVICE_TYPES = ['integration', 'authentication', 'webhook', 'notification', 'utility'] as const;
 
 const callable = z.custom((value) => typeof value === 'function', 'Expected a function');
 const anyObject = z.looseObject({});
@@ -15,6 +18,7 @@ const common = {
   configSchema: anyObject.optional(),
   checkSettings: callable.optional(),
   priority: z.number().optional(),
+  dependencies: z.array(z.string()).optional(),
   enabled: z.boolean().optional(),
 };
 
@@ -23,7 +27,7 @@ const model = z.looseObject({ id: z.string(), name: z.string(), contextWindow: z
 const manifest = z.discriminatedUnion('type', [
   z.looseObject({ ...common, type: z.literal('channel'), channelType: z.enum(['email', 'messaging', 'voice']) }),
   z.looseObject({ ...common, type: z.literal('llm'), models: z.array(model).optional() }),
-  z.looseObject({ ...common, type: z.literal('tool') }),
+  z.looseObject({ ...common, type: z.enum(['tool', 'embedding', 'output', ...SERVICE_TYPES]) }),
 ]);
 
 const toolset = z.looseObject({
@@ -34,6 +38,17 @@ const toolset = z.looseObject({
       inputSchema: z.looseObject({ type: z.literal('object') }),
       timeoutMs: z.number().positive().optional(),
       run: callable,
+    }),
+  ),
+});
+
+const outputTypes = z.looseObject({
+  outputs: z.array(
+    z.looseObject({
+      name: z.string(),
+      description: z.string(),
+      schema: z.looseObject({ type: z.literal('object') }),
+      render: callable,
     }),
   ),
 });
@@ -49,6 +64,10 @@ export function assertManifest(value: unknown): asserts value is Manifest {
 
 export function assertToolset(value: unknown): asserts value is Toolset {
   assertShape(toolset, value, 'toolset');
+}
+
+export function assertOutputTypes(value: unknown): asserts value is OutputTypes {
+  assertShape(outputTypes, value, 'outputs');
 }
 
 export function assertHasMethods<T>(value: unknown, what: string, methods: (keyof T & string)[]): asserts value is T {

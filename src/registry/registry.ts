@@ -1,104 +1,180 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import type { Log } from '../log/logger.ts';
-import { codeRoot } from '../package-root.ts';
 import { describeError } from '../sdk/errors.ts';
+import { inertContext } from '../sdk/inert-context.ts';
 import type { Manifest } from '../sdk/manifest.ts';
-import type { Tool, Toolset } from '../sdk/tool.ts';
+import type { OutputType } from '../sdk/output.ts';
+import type { Tool } from '../sdk/tool.ts';
 import { excerpt } from '../text/clip.ts';
 import { suggest } from '../text/suggest.ts';
 import { displayPath, type Problem } from '../yaml/problems.ts';
+import { builtInFolders } from './folders.ts';
 import { findFile, importDefault } from './import-file.ts';
-import { createToolset, implementationOf, type Plugin } from './instantiate.ts';
+import { createOutputTypes, createToolset, implementationOf, type Plugin } from './instantiate.ts';
 import { compileInputSchema } from './json-schema.ts';
+import { inTime } from './lifecycle.ts';
 import { assertManifest } from './manifest-schema.ts';
+import { startOrder } from './order.ts';
 import { compileSettings } from './settings.ts';
 
-export type PluginOf<Type extends Manifest['type']> = Plugin<Extract<Manifest, { type: Type }>>;
+export type PluginOf<Type extends Manifest['type']> = Plugin<Manifest & { type: Type }>;
 
-export interface RegisteredTool {
-  tool: Tool<never>;
-  plugin: Plugin;
+/** A folder with a manifest in it, and what became of it. */
+export interface Finding {
+  name: string;
+  folder: string;
+  builtIn: boolean;
+  /** Undefined if it could not be read. */
+  manifest?: Manifest;
+  state: 'ready' | 'disabled' | 'skipped';
+  reason?: string;
 }
 
-const BUILT_IN_FOLDERS = ['channels', 'plugins'].map((name) => join(codeRoot, name));
+export interface Discovery {
+  /** Those beside the built-in ones. */
+  folders: string[];
+  /** What the config says of a plugin, over its manifest's own `enabled`. */
+  isEnabled(name: string): boolean | undefined;
+  /** Why a plugin cannot run with this config, if it cannot. */
+  objection(manifest: Manifest): string | undefined;
+  problems: Problem[];
+  log: Log;
+}
 
 /** The plugins that were found. Built-in ones and users' come in by the same rules. */
 export class Registry {
-  readonly tools = new Map<string, RegisteredTool>();
-  readonly toolsets = new Map<string, Toolset>();
-  readonly #plugins = new Map<string, Plugin>();
-  readonly #broken = new Set<string>();
+  readonly findings: Finding[] = [];
+  /** Those that can run, in the order in which they start. */
+  readonly plugins: Plugin[] = [];
+  /** As their plugins describe them when asked. The ones that run are made again, with a live context. */
+  readonly tools = new Map<string, { tool: Tool<never>; plugin: Plugin }>();
+  readonly outputs = new Map<string, { output: OutputType<never>; plugin: Plugin }>();
 
-  /** A broken plugin is skipped with a warning. Two plugins or tools of one name are an error. */
-  static async discover(userFolder: string | undefined, problems: Problem[], log: Log): Promise<Registry> {
+  /** A broken plugin is skipped with a warning, and its dependents too. A name used twice, or a cycle, is an error. */
+  static async discover(discovery: Discovery): Promise<Registry> {
     const registry = new Registry();
-    for (const folder of [...BUILT_IN_FOLDERS, ...(userFolder ? [userFolder] : [])].flatMap(pluginFolders)) {
-      const file = findFile(folder, 'manifest');
-      if (!file) continue;
-      try {
-        await registry.#add(folder, await importDefault(file), log, (message) => {
-          problems.push({ file, message, fix: 'Rename or remove one of them.' });
+    const builtIn = builtInFolders();
+    for (const folder of new Set([...builtIn, ...discovery.folders]))
+      await registry.#read(folder, builtIn.includes(folder), discovery);
+
+    const ready = registry.findings.flatMap((finding) =>
+      finding.manifest && finding.state === 'ready' ? [{ ...finding.manifest, finding }] : [],
+    );
+    const { order, cycles } = startOrder(ready);
+    for (const cycle of cycles) {
+      const members = registry.findings.filter(({ name }) => cycle.includes(name));
+      const message = `These plugins depend on each other in a circle: ${[...cycle, cycle[0]].join(' → ')}`;
+      for (const finding of members) Object.assign(finding, { state: 'skipped', reason: message });
+      if (members[0])
+        discovery.problems.push({
+          file: manifestFile(members[0].folder),
+          message,
+          fix: 'Remove one of the dependencies.',
         });
-      } catch (error) {
-        registry.#broken.add(basename(folder));
-        const message = `This plugin was skipped: ${excerpt(describeError(error), 300)}`;
-        problems.push({ file, message, fix: "Mend it, or begin its folder's name with _.", warning: true });
-      }
     }
+    for (const { finding } of order)
+      await registry.#admit(finding, discovery).catch((error) => skip(finding, describeError(error), discovery));
     return registry;
   }
 
-  /** By priority. */
-  ofType<Type extends Manifest['type']>(type: Type): PluginOf<Type>[] {
-    return [...this.#plugins.values()]
-      .filter((plugin): plugin is PluginOf<Type> => plugin.manifest.type === type)
-      .sort((a, b) => (a.manifest.priority ?? 100) - (b.manifest.priority ?? 100));
+  ofType<Type extends Manifest['type']>(...types: Type[]): PluginOf<Type>[] {
+    return this.plugins.filter((plugin): plugin is PluginOf<Type> =>
+      types.some((type) => type === plugin.manifest.type),
+    );
   }
 
   find<Type extends Manifest['type']>(type: Type, name: string): PluginOf<Type> | undefined {
     return this.ofType(type).find((plugin) => plugin.manifest.name === name);
   }
 
+  /** Whether a plugin of this name is there, but cannot run. */
+  isOut(name: string): boolean {
+    const namesakes = this.findings.filter((finding) => finding.name === name);
+    return namesakes.length > 0 && namesakes.every(({ state }) => state !== 'ready');
+  }
+
   /** What to do about a name that `find` did not find. */
   fixFor(type: Manifest['type'], name: string): string {
-    if (this.#broken.has(name)) return 'It failed to load: see the warning about its folder.';
+    const finding = this.findings.find((candidate) => candidate.name === name);
+    if (finding?.state === 'disabled') return `It is turned off. Set "plugins: { ${name}: { enabled: true } }".`;
+    if (finding?.state === 'skipped') return 'It was skipped: see the warning about its folder.';
+    if (finding) return `It is of type ${finding.manifest?.type}.`;
     const names = this.ofType(type).map((plugin) => plugin.manifest.name);
     return suggest(name, names, 'Put the plugin in the folder that plugin_dir names.');
   }
 
-  async #add(folder: string, manifest: unknown, log: Log, clash: (message: string) => void): Promise<void> {
-    assertManifest(manifest);
-    if (manifest.enabled === false) return;
-    const plugin = { manifest, folder };
-    implementationOf(plugin);
-
-    const namesake = this.#plugins.get(manifest.name);
-    if (namesake) return clash(`The plugin in ${displayPath(namesake.folder)} is also named "${manifest.name}"`);
-    if (!BUILT_IN_FOLDERS.some((builtIn) => folder.startsWith(builtIn))) compileSettings(manifest.configSchema);
-
-    if (manifest.type === 'tool') {
-      const toolset = await createToolset(plugin, { logger: log.child({ plugin: manifest.name }) });
-      for (const tool of toolset.tools) {
-        compileInputSchema(tool.inputSchema);
-        compileSettings(tool.configSchema);
-      }
-      for (const tool of toolset.tools) {
-        const rival = this.tools.get(tool.name)?.plugin.manifest.name;
-        if (rival) clash(`The plugins "${rival}" and "${manifest.name}" both have a tool named "${tool.name}"`);
-        else this.tools.set(tool.name, { tool, plugin });
-      }
-      this.toolsets.set(manifest.name, toolset);
+  async #read(folder: string, builtIn: boolean, discovery: Discovery): Promise<void> {
+    const finding: Finding = { name: basename(folder), folder, builtIn, state: 'ready' };
+    try {
+      const manifest = await inTime('loading', () => importDefault(manifestFile(folder)));
+      assertManifest(manifest);
+      Object.assign(finding, { manifest, name: manifest.name });
+      if (!(discovery.isEnabled(manifest.name) ?? manifest.enabled ?? true)) finding.state = 'disabled';
+    } catch (error) {
+      skip(finding, describeError(error), discovery);
     }
-    this.#plugins.set(manifest.name, plugin);
-    log.debug({ plugin: manifest.name, type: manifest.type }, 'Found a plugin');
+    const namesake = this.findings.find(({ name, state }) => name === finding.name && state === 'ready');
+    if (namesake && finding.state === 'ready') {
+      Object.assign(finding, { state: 'skipped', reason: 'Another plugin has its name' });
+      clash(folder, `The plugin in ${displayPath(namesake.folder)} is also named "${finding.name}"`, discovery);
+    }
+    this.findings.push(finding);
+  }
+
+  async #admit({ manifest, folder, builtIn }: Finding, discovery: Discovery): Promise<void> {
+    if (!manifest) return;
+    const plugin = { manifest, folder };
+    const absent = manifest.dependencies?.find((name) => !this.plugins.some((other) => other.manifest.name === name));
+    if (absent)
+      throw new Error(
+        `It depends on "${absent}", which is ${this.isOut(absent) ? 'skipped or turned off' : 'not installed'}`,
+      );
+    implementationOf(plugin);
+    if (!builtIn) compileSettings(manifest.configSchema);
+    const objection = discovery.objection(manifest);
+    if (objection) throw new Error(objection);
+
+    const context = inertContext(discovery.log.child({ plugin: manifest.name }));
+    const { tools } =
+      manifest.type === 'tool' ? await inTime('loading', () => createToolset(plugin, context)) : { tools: [] };
+    const { outputs } =
+      manifest.type === 'output' ? await inTime('loading', () => createOutputTypes(plugin, context)) : { outputs: [] };
+    for (const tool of builtIn ? [] : tools) {
+      compileInputSchema(tool.inputSchema);
+      compileSettings(tool.configSchema);
+    }
+    for (const { schema } of builtIn ? [] : outputs) compileInputSchema(schema);
+
+    const offer = <Item extends { plugin: Plugin }>(
+      kind: string,
+      offered: Map<string, Item>,
+      name: string,
+      item: Item,
+    ) => {
+      const rival = offered.get(name)?.plugin.manifest.name;
+      if (rival)
+        clash(folder, `The plugins "${rival}" and "${manifest.name}" both have ${kind} named "${name}"`, discovery);
+      else offered.set(name, item);
+    };
+    for (const tool of tools) offer('a tool', this.tools, tool.name, { tool, plugin });
+    for (const output of outputs) offer('an output type', this.outputs, output.name, { output, plugin });
+    this.plugins.push(plugin);
   }
 }
 
-function pluginFolders(parent: string): string[] {
-  if (!existsSync(parent)) return [];
-  return readdirSync(parent)
-    .filter((name) => !/^[_.]/.test(name))
-    .sort()
-    .map((name) => join(parent, name));
+const manifestFile = (folder: string) => findFile(folder, 'manifest') ?? folder;
+
+function skip(finding: Finding, reason: string, { problems }: Discovery): void {
+  Object.assign(finding, { state: 'skipped', reason: excerpt(reason, 300) });
+  const message = `This plugin was skipped: ${finding.reason}`;
+  problems.push({
+    file: manifestFile(finding.folder),
+    message,
+    fix: "Mend it, or begin its folder's name with _.",
+    warning: true,
+  });
+}
+
+function clash(folder: string, message: string, { problems }: Discovery): void {
+  problems.push({ file: manifestFile(folder), message, fix: 'Rename or remove one of them.' });
 }

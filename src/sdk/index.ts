@@ -17,8 +17,13 @@ export type {
   WebhookRoute,
 } from './channel.ts';
 export { defineChannel } from './channel.ts';
+export type { Embedder, EmbeddingRequest } from './embedding.ts';
+export { defineEmbedder } from './embedding.ts';
 export type { ErrorCode, ErrorDetails } from './errors.ts';
 export { describeError, SwitchboardError } from './errors.ts';
+export type { EventName, GatewayEvent } from './events.ts';
+export type { AdminIdentity, Hook, HookName, HookPayloads } from './hooks.ts';
+export { HookPriority } from './hooks.ts';
 export type { Json, JsonObject, ObjectSchema } from './json.ts';
 export type { ChannelType, Manifest, SetupContext } from './manifest.ts';
 export { defineManifest } from './manifest.ts';
@@ -35,7 +40,10 @@ export type {
   ToolUseBlock,
   UserBlock,
 } from './messages.ts';
-export type { Lifecycle, Logger, PluginContext, PluginStorage } from './plugin.ts';
+export type { OutputType } from './output.ts';
+export { defineOutput, defineOutputs } from './output.ts';
+export type { Lifecycle, Logger, PluginContext, PluginInfo, PluginRoute, PluginStorage } from './plugin.ts';
+export { definePlugin } from './plugin.ts';
 export type {
   CallPurpose,
   ModelCapabilities,
@@ -50,7 +58,7 @@ export type {
 } from './provider.ts';
 export { defineProvider, modelResponse, UNREADABLE_ARGUMENTS } from './provider.ts';
 export type { ConfigSchema, Field, FieldMap, Settings, SettingsOf, SettingsProblem } from './settings.ts';
-export type { Tool, ToolContext, Toolset } from './tool.ts';
+export type { ApiCall, Tool, ToolContext, Toolset } from './tool.ts';
 export { defineTool, defineTools } from './tool.ts';
 export type { FieldBrief, Intent, TurnContext, WorkflowBrief } from './turn-context.ts';
 export { readPersonText, readTurnContext } from './turn-context.ts';

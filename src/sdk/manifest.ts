@@ -18,6 +18,9 @@ interface CommonManifest {
   checkSettings?(settings: Settings): SettingsProblem[];
   /** Lower goes first. 100 when left out. */
   priority?: number;
+  /** Plugins that are initialised before this one. If one of them is missing or fails, so does this. */
+  dependencies?: readonly string[];
+  /** False: off, unless the config's `plugins` says `enabled: true`. */
   enabled?: boolean;
   /** Markdown that tells an admin how to set the plugin up. */
   setupDocs?: string | ((context: SetupContext) => string);
@@ -45,12 +48,30 @@ export interface ProviderManifest extends CommonManifest {
   settingsFromEnvironment?(env: Readonly<Record<string, string | undefined>>): Settings | undefined;
 }
 
+export interface EmbeddingManifest extends CommonManifest {
+  type: 'embedding';
+}
+
 export interface ToolManifest extends CommonManifest {
   type: 'tool';
+  /** Its tools need only their arguments and settings, so an admin may have them run in a sandbox. */
+  sandboxable?: boolean;
+}
+
+export interface OutputManifest extends CommonManifest {
+  type: 'output';
+}
+
+/** A plugin that runs once in each process, with the settings under the config's `plugins`. */
+export interface ServiceManifest extends CommonManifest {
+  type: 'integration' | 'authentication' | 'webhook' | 'notification' | 'utility';
+  /** It stays idle unless the config's `plugins` names it. */
+  onlyWhenListed?: boolean;
 }
 
 /** The default export of a plugin's `manifest.ts`. Every manifest is imported at start, so keep it free of SDKs. */
-export type Manifest = ChannelManifest | ProviderManifest | ToolManifest;
+export type Manifest =
+  ChannelManifest | ProviderManifest | EmbeddingManifest | ToolManifest | OutputManifest | ServiceManifest;
 
 export function defineManifest<const M extends Manifest>(manifest: M): M {
   return manifest;

@@ -1,4 +1,8 @@
+import type { WebhookRoute } from './channel.ts';
+import type { EventsMatching } from './events.ts';
+import type { Hook, HookName, HookOptions } from './hooks.ts';
 import type { Json } from './json.ts';
+import type { Manifest } from './manifest.ts';
 import type { Settings } from './settings.ts';
 
 type LogMethod = {
@@ -24,11 +28,44 @@ export interface PluginStorage {
   list(prefix?: string): Promise<{ key: string; value: Json }[]>;
 }
 
+export interface PluginRoute extends WebhookRoute {
+  /** Served to anyone, under `/webhooks/plugins/<name>/`. Otherwise to admins alone, under `/api/v1/plugins/<name>/`. */
+  public?: boolean;
+}
+
+export interface PluginInfo {
+  manifest: Manifest;
+  /** `idle`: nothing in the config uses it, or it has not started yet. */
+  state: 'running' | 'idle' | 'failed';
+}
+
 export interface PluginContext<S = Settings> {
   settings: S;
   logger: Logger;
   /** The plugin's own. A channel has one for each assistant, and a provider one for each config. */
   storage: PluginStorage;
+  /** What this process is for. `local` is a command that runs its own turns, and under `check` nothing is started. */
+  role: 'all' | 'gateway' | 'worker' | 'local' | 'check';
+  /** Where the deployment is reached from outside, with no slash at the end. */
+  publicUrl: string;
+  registry: {
+    all(): PluginInfo[];
+    byType(type: Manifest['type']): PluginInfo[];
+    byName(name: string): PluginInfo | undefined;
+  };
+  hook<Name extends HookName>(name: Name, hook: Hook<Name>, options?: HookOptions): void;
+  /** Hears the events of this process, by name or by a pattern that ends in `*`. Nothing waits for the listener. */
+  on<Pattern extends string>(pattern: Pattern, listener: (event: EventsMatching<Pattern>) => unknown): void;
+  /** Serves a route. Add it by the end of `initialize`. */
+  route(path: string, route: PluginRoute): void;
+  /** Like the standard one, with limits on time and size. It logs each call, and keeps to `network.allowed_hosts`. */
+  fetch: typeof fetch;
+  /** Sends a message through the outbox. Of several with the same `once`, only the first is sent. */
+  send(
+    to: { assistant: string; channel: string; address: string },
+    markdown: string,
+    options?: { once?: string },
+  ): Promise<void>;
 }
 
 /** Every step is optional, and they come in this order. */
@@ -39,4 +76,11 @@ export interface Lifecycle {
   /** Undo `start`. Running turns may still use the plugin until `cleanup`. */
   stop?(): void | Promise<void>;
   cleanup?(): void | Promise<void>;
+}
+
+/** The default export of `plugin.ts`. */
+export function definePlugin<S = Settings>(
+  create: ((context: PluginContext<S>) => Lifecycle) | ((context: PluginContext<S>) => void),
+): typeof create {
+  return create;
 }

@@ -1,3 +1,4 @@
+import type { Embedder } from './embedding.ts';
 import type { JsonObject, ObjectSchema } from './json.ts';
 import type { AssistantBlock, Message } from './messages.ts';
 import type { Lifecycle, PluginContext } from './plugin.ts';
@@ -88,7 +89,7 @@ export interface ModelResponse {
   thinkingText?: string;
 }
 
-export interface Provider extends Lifecycle {
+export interface Provider extends Lifecycle, Partial<Embedder> {
   /** Makes one attempt, and throws a SwitchboardError if it fails: the gateway does the retrying. */
   createMessage(request: ModelRequest): Promise<ModelResponse>;
 }

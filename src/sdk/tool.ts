@@ -3,6 +3,15 @@ import type { Json, JsonObject, ObjectSchema } from './json.ts';
 import type { Lifecycle, Logger, PluginContext } from './plugin.ts';
 import type { ConfigSchema, Settings } from './settings.ts';
 
+export interface ApiCall {
+  method: string;
+  /** Its query's values are not kept. */
+  url: string;
+  status?: number;
+  durationMs?: number;
+  error?: string;
+}
+
 export interface ToolContext {
   assistant: { id: string; name: string; timezone: string };
   conversation: { id: string; channel: string };
@@ -16,6 +25,10 @@ export interface ToolContext {
   /** Aborts when the tool's time is up, or the turn is handed to another process. */
   signal: AbortSignal;
   logger: Logger;
+  /** Like the plugin's own `fetch`, and logged with this call. It aborts with `signal`. */
+  fetch: typeof fetch;
+  /** Logs a call to another service that was made in some other way. */
+  logApiCall(call: ApiCall): void;
   /** Sends a message to the conversation, through the outbox, ahead of the turn's answer. Up to 10 files, 10 MB in all. */
   say(markdown: string, files?: OutboundFile[]): Promise<void>;
 }
@@ -30,6 +43,8 @@ export interface Tool<Input = JsonObject> {
   configSchema?: ConfigSchema;
   /** Safe to run twice. Only then is a call that a crash cut off run again. */
   idempotent?: boolean;
+  /** Runs only after the person has seen the call and said yes. */
+  confirm?: boolean;
   /** 30,000 when left out. */
   timeoutMs?: number;
   /** What it returns or throws is shown to the model. */
@@ -44,7 +59,7 @@ export function defineTool<Input = JsonObject>(tool: Tool<Input>): Tool<Input> {
   return tool;
 }
 
-/** The default export of `tools.ts`. `check` calls `create` to list the tools, so connect in `initialize`, not here. */
-export function defineTools(create: (context: Pick<PluginContext, 'logger'>) => Toolset): typeof create {
+/** The default export of `tools.ts`. `check` calls `create` too, to list the tools, so connect in `initialize`, not here. */
+export function defineTools(create: (context: PluginContext) => Toolset): typeof create {
   return create;
 }

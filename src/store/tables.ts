@@ -153,6 +153,18 @@ export interface Tables {
     error: string | null;
     createdAt: Generated<Date>;
   };
+  apiCalls: {
+    id: Generated<string>;
+    conversationId: string | null;
+    plugin: string;
+    tool: string | null;
+    method: string;
+    url: string;
+    status: number | null;
+    durationMs: number | null;
+    error: string | null;
+    createdAt: Generated<Date>;
+  };
   refusals: {
     assistant: string;
     channel: string;

@@ -11,6 +11,8 @@ import { type Reply, storeUnprompted, type Unprompted } from './outbox.ts';
 import { type RunChange, runWrites } from './runs.ts';
 import type { DraftRecord, Tables } from './tables.ts';
 
+export type HeldCall = { name: string; input: JsonObject };
+
 /** What another worker needs, beside the history, to carry a turn on from where it stopped. */
 export interface TurnProgress {
   /** The turn's messages have been read, and put to the workflow. */
@@ -24,6 +26,13 @@ export interface TurnProgress {
   /** What the workflow has said. All but the first `saidSent` go out with the answer. */
   said: string[];
   saidSent: number;
+  /** Calls that wait for the person's yes. */
+  held?: HeldCall[];
+  /** Calls of the last turn that have had it: first as they were held, then by their ids in this turn. */
+  confirmed?: HeldCall[];
+  confirmedIds?: string[];
+  /** What a plugin wants the model told. */
+  note?: string;
   rejected?: WorkflowBrief['rejected'];
   steps: number;
   /** Failed attempts at the present model call. */
@@ -189,6 +198,26 @@ export function saveSetback(
   setback: { falseStarts: number } | { error: string },
 ): Promise<void> {
   return writeUnderLease(db, lease, [db.updateTable('turns').set(setback).where('id', '=', turnId)]);
+}
+
+/** How a sender's last turn ended, if that was lately, and before a message of theirs arrived. */
+export async function lastProgressOf(
+  db: Database,
+  conversationId: string,
+  { senderId, before, withinMs }: { senderId: string; before?: string; withinMs: number },
+): Promise<TurnProgress | undefined> {
+  const row = await db
+    .selectFrom('turns')
+    .select([
+      'progress',
+      sql<boolean>`finished_at < (select received_at from inbox where id = ${before ?? null})`.as('wasAsked'),
+    ])
+    .where('conversationId', '=', conversationId)
+    .where(sql<boolean>`sender ->> 'id' = ${senderId} and finished_at > ${fromNow(-withinMs)}`)
+    .orderBy('finishedAt', 'desc')
+    .limit(1)
+    .executeTakeFirst();
+  return row?.wasAsked ? row.progress : undefined;
 }
 
 export interface Answer {

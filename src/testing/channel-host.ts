@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Channel, ChannelContext } from '../sdk/channel.ts';
+import { inertContext } from '../sdk/inert-context.ts';
 import type { PluginStorage } from '../sdk/plugin.ts';
 import { MemoryInbox } from './memory-inbox.ts';
 import { memoryStorage } from './memory-storage.ts';
@@ -46,11 +47,14 @@ export async function hostChannel<S, ReplyTo>(
     async create(settings) {
       const { inbox, storage, webhookUrl } = host;
       const channel = createChannel({
+        ...inertContext({ debug: log('debug'), info: log('info'), warn: log('warn'), error: log('error') }),
+        role: 'all',
+        publicUrl: new URL(webhookUrl).origin,
+        fetch,
         settings,
         storage,
         webhookUrl,
         assistant: { id: 'mandy', name: 'Mandy' },
-        logger: { debug: log('debug'), info: log('info'), warn: log('warn'), error: log('error') },
         receive: (message) => inbox.receive(message),
         allows: (sender, groups) => inbox.allows(sender, groups),
         refuse: async (sender, reason) => void inbox.refusals.push({ sender, reason }),

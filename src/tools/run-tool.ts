@@ -14,6 +14,9 @@ const MAX_RESULT_LENGTH = 30_000;
 /** A tool as one assistant has it. */
 export interface AssistantTool {
   tool: Tool<never>;
+  plugin: string;
+  /** The person must say yes to each call. */
+  confirm: boolean;
   settings: Settings;
   pluginSettings: Settings;
   /** Whether the model may call it always, only in workflow states that add it, or never. */
@@ -53,7 +56,10 @@ export function checkArguments(schema: ObjectSchema, input: JsonObject): string 
 export async function runTool(
   { tool, settings, pluginSettings }: AssistantTool,
   given: JsonObject,
-  context: Omit<ToolContext, 'settings' | 'pluginSettings'>,
+  {
+    fetchWithin,
+    ...context
+  }: Omit<ToolContext, 'settings' | 'pluginSettings' | 'fetch'> & { fetchWithin(signal: AbortSignal): typeof fetch },
   mask: SecretMask,
 ): Promise<ToolResult> {
   // The call is part of the history, which neither defaults nor the tool may change.
@@ -67,7 +73,10 @@ export async function runTool(
       signal.throwIfAborted();
       await context.say(text, files);
     };
-    return Reflect.apply(tool.run, tool, [input, { ...context, settings, pluginSettings, signal, say }]);
+    return Reflect.apply(tool.run, tool, [
+      input,
+      { ...context, settings, pluginSettings, signal, say, fetch: fetchWithin(signal) },
+    ]);
   };
   try {
     const value = await withDeadline(run, {

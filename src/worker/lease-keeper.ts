@@ -1,4 +1,4 @@
-import type { HeldLease } from '../outbound/courier.ts';
+import type { HeldLease } from '../outbound/route.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import type { Database } from '../store/database.ts';
 import { claimLease, LEASE_MS, leaseLost, renewLeases } from '../store/leases.ts';

@@ -1,8 +1,9 @@
 import type { Services } from '../agent/turn-scope.ts';
 import type { Assistant } from '../config/config.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
-import type { HeldLease } from '../outbound/courier.ts';
+import type { HeldLease } from '../outbound/route.ts';
 import type { WakeQueue } from '../queue/queue.ts';
+import type { Extensions } from '../registry/events.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Bus } from '../store/bus.ts';
 import { dueConversations } from '../store/conversations.ts';
@@ -20,12 +21,12 @@ const LONGEST_ALARM_MS = 10_000;
 const QUEUE_PATIENCE_MS = 3000;
 const HAND_BACK_MS = 3000;
 
-interface Parts {
+interface Parts extends Extensions {
   db: Database;
   bus: Bus;
   queue: WakeQueue;
   mask: SecretMask;
-  assistants: ReadonlyMap<string, Assistant>;
+  findAssistant(id: string): Assistant | undefined;
   services: Services;
   concurrency: number;
 }
@@ -112,11 +113,11 @@ export class Worker {
   }
 
   #shiftFor(lease: HeldLease): Shift {
-    const { db, bus, queue, mask, assistants, services } = this.#parts;
+    const { db, bus, queue, mask, hooks, events, findAssistant, services } = this.#parts;
     const { assistant, channel } = lease.conversation;
     return new Shift({
-      assistant: assistants.get(assistant),
-      route: { db, lease, mask, log: services.log, channel: services.findChannel(assistant, channel) },
+      assistant: findAssistant(assistant),
+      route: { db, lease, mask, hooks, events, log: services.log, channel: services.findChannel(assistant, channel) },
       services,
       listener: {
         wake: (conversation) => queue.wake(conversation),

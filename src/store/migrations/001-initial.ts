@@ -155,6 +155,20 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     );
     create index model_calls_conversation on model_calls (conversation_id);
 
+    create table api_calls (
+      id bigint generated always as identity primary key,
+      conversation_id uuid references conversations on delete cascade,
+      plugin text not null,
+      tool text,
+      method text not null,
+      url text not null,
+      status integer,
+      duration_ms integer,
+      error text,
+      created_at timestamptz not null default now()
+    );
+    create index api_calls_conversation on api_calls (conversation_id);
+
     create table refusals (
       assistant text not null,
       channel text not null,

@@ -1,0 +1,22 @@
+import { announce, announceError, type Route } from '../outbound/route.ts';
+import type { RunChange } from '../store/runs.ts';
+import { valuesOf } from '../workflow/machine/run-state.ts';
+
+/** Tells plugins of a run's changes, once they are committed. */
+export function announceRun(route: Route, { run, events }: RunChange): void {
+  const facts = { workflow: run.definition[0].id, run_id: run.id, sender: run.sender.id, data: valuesOf(run.state) };
+  for (const event of events) {
+    if (event.type === 'state_change') {
+      announce(route, event.via === 'start' ? 'workflow.started' : 'workflow.state_changed', (place) => ({
+        ...place,
+        ...facts,
+        state: event.to.state,
+      }));
+    }
+    if (event.type !== 'run_ended') continue;
+    const { state, reason } = event;
+    if (event.status === 'completed') announce(route, 'workflow.completed', (place) => ({ ...place, ...facts, state }));
+    else announce(route, 'workflow.abandoned', (place) => ({ ...place, ...facts, state, reason }));
+    if (event.failed) announceError(route, 'workflow', reason);
+  }
+}

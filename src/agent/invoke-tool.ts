@@ -1,0 +1,84 @@
+import { loggedFetch } from '../net/logged-fetch.ts';
+import { announce, factsOf } from '../outbound/route.ts';
+import type { OutboundFile } from '../sdk/channel.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
+import type { Json, JsonObject } from '../sdk/json.ts';
+import type { ApiCall } from '../sdk/tool.ts';
+import { type AssistantTool, refusal, resultText, runTool, type ToolResult } from '../tools/run-tool.ts';
+import type { TurnScope } from './turn-scope.ts';
+
+const MAX_FILES = 10;
+const MAX_FILE_BYTES = 10_000_000;
+
+/** Runs one of the assistant's tools, for the model or for a workflow, with the hooks around it. */
+export async function invokeTool(
+  scope: TurnScope,
+  tool: string,
+  given: JsonObject,
+  idempotencyKey: string,
+): Promise<ToolResult> {
+  const { assistant, journal, route } = scope;
+  const own = assistant.tools.get(tool);
+  if (!own) return refusal(`The assistant has no tool "${tool}".`);
+
+  const facts = { ...factsOf(route), sender: journal.turn.sender, tool };
+  const { input, veto } = await route.hooks.decide('before_tool_call', { ...facts, input: given });
+  if (veto) return refusal(`The call was refused by ${veto}`);
+
+  const outcome = await runTool(own, input, contextFor(scope, own, idempotencyKey), route.mask);
+  const result = { ...outcome, value: await screenResult(scope, outcome.value) };
+  await route.hooks.notify('after_tool_call', { ...facts, input, ok: result.ok, result: result.value });
+  announce(route, 'tool.called', (place) => ({ ...place, tool, ok: result.ok }));
+  return result;
+}
+
+async function screenResult({ route }: TurnScope, value: Json): Promise<Json> {
+  if (!route.hooks.has('before_input_storage')) return value;
+  const { assistant, channel } = factsOf(route);
+  const original = resultText(value);
+  const { text, veto } = await route.hooks.decide('before_input_storage', {
+    assistant,
+    channel,
+    source: 'tool_result',
+    text: original,
+  });
+  if (veto) return 'The result was withheld.';
+  try {
+    return typeof value === 'string' ? text : JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
+function contextFor(
+  { assistant, journal, route, services }: TurnScope,
+  { tool, plugin }: AssistantTool,
+  idempotencyKey: string,
+): Parameters<typeof runTool>[2] {
+  const { progress, sender } = journal.turn;
+  const { conversation, signal } = route.lease;
+  const logApiCall = (call: ApiCall) =>
+    services.logApiCall({ plugin, tool: tool.name, conversationId: conversation.id }, call);
+  let sent = 0;
+  return {
+    assistant: { id: assistant.id, name: assistant.name, timezone: assistant.timezone },
+    conversation: { id: conversation.id, channel: conversation.channel },
+    sender,
+    idempotencyKey,
+    signal,
+    logger: services.log.child({ conversation: conversation.id, tool: tool.name }),
+    logApiCall,
+    fetchWithin: (within) => loggedFetch(services.http, logApiCall, within),
+    async say(text: string, files: OutboundFile[] = []) {
+      if (files.length > MAX_FILES || files.reduce((bytes, { data }) => bytes + data.length, 0) > MAX_FILE_BYTES) {
+        throw new SwitchboardError(
+          'too_large',
+          `A message can carry ${MAX_FILES} files, of ${MAX_FILE_BYTES / 1e6} MB in all`,
+        );
+      }
+      if (++sent <= (progress.sentByCall ?? 0)) return;
+      progress.sentByCall = sent;
+      await journal.commit({ status: 'running' }, text, files);
+    },
+  };
+}

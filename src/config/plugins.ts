@@ -1,0 +1,127 @@
+import { statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { Log } from '../log/logger.ts';
+import type { SecretMask } from '../log/secret-mask.ts';
+import { packageFolder, pluginFolders } from '../registry/folders.ts';
+import { SERVICE_TYPES } from '../registry/manifest-schema.ts';
+import { Registry } from '../registry/registry.ts';
+import { checkSettings, compileSettings } from '../registry/settings.ts';
+import type { Manifest } from '../sdk/manifest.ts';
+import { suggest } from '../text/suggest.ts';
+import { checkShape } from '../yaml/check-shape.ts';
+import type { Place } from '../yaml/place.ts';
+import type { Problem } from '../yaml/problems.ts';
+import type { Environment } from '../yaml/references.ts';
+import { flag } from '../yaml/shapes.ts';
+import type { ServiceConfig } from './config.ts';
+import type { WrittenConfig } from './schema.ts';
+
+/** The keys under `plugins.<name>` that are the gateway's and not the plugin's. */
+export const PLUGIN_KEYS = ['enabled'];
+
+/** Where users' plugins are. Left out of the config and the environment: `plugins/` beside the config. */
+export function pluginDirOf(
+  { plugin_dir }: Pick<WrittenConfig, 'plugin_dir'>,
+  env: Environment,
+  configFile: string,
+): string {
+  if (!plugin_dir && env.PLUGIN_DIR) return resolve(env.PLUGIN_DIR);
+  return resolve(dirname(configFile), plugin_dir ?? 'plugins');
+}
+
+export function discoverPlugins(
+  written: WrittenConfig,
+  root: Place,
+  { env, problems, log }: { env: Environment; problems: Problem[]; log: Log },
+): Promise<Registry> {
+  const pluginDir = pluginDirOf(written, env, root.file);
+  const exists = statSync(pluginDir, { throwIfNoEntry: false })?.isDirectory();
+  if (!exists && (written.plugin_dir || env.PLUGIN_DIR))
+    root.at('plugin_dir').warn(`There is no folder ${pluginDir}`, 'Create it, or correct the path.');
+
+  const packages = written.plugin_packages.flatMap((name, index) => {
+    const folder = packageFolder(name, root.file);
+    if (!folder)
+      root
+        .at('plugin_packages', index)
+        .warn(`"${name}" is not installed, or has no manifest in it, and was skipped`, `Run: npm install ${name}`);
+    return folder ?? [];
+  });
+  const entryOf = (name: string) => (Object.hasOwn(written.plugins, name) ? written.plugins[name] : undefined);
+
+  return Registry.discover({
+    folders: [...(exists ? pluginFolders(pluginDir) : []), ...packages],
+    isEnabled: (name) =>
+      checkShape(flag.optional(), entryOf(name)?.enabled ?? undefined, root.at('plugins', name, 'enabled')),
+    // Dropping a folder in must not stop the gateway, even if the plugin in it cannot do without settings.
+    objection: (manifest) =>
+      isService(manifest) &&
+      !manifest.onlyWhenListed &&
+      !entryOf(manifest.name) &&
+      !compileSettings(manifest.configSchema)({})
+        ? `It needs settings under "plugins.${manifest.name}"`
+        : undefined,
+    problems,
+    log,
+  });
+}
+
+const isService = (manifest: Manifest): manifest is Manifest & { type: (typeof SERVICE_TYPES)[number] } =>
+  SERVICE_TYPES.some((type) => type === manifest.type);
+
+/** The plugins that run once in each process, with their settings. */
+export function resolveServices({
+  written,
+  root,
+  registry,
+  mask,
+}: {
+  written: WrittenConfig;
+  root: Place;
+  registry: Registry;
+  mask: SecretMask;
+}): ServiceConfig[] {
+  for (const [name, settings] of Object.entries(written.plugins)) {
+    const place = root.at('plugins', name);
+    const finding = registry.findings.find((candidate) => candidate.name === name);
+    const home = { channel: "an assistant's channels", llm: 'providers', embedding: 'providers' };
+    const [, where] = Object.entries(home).find(([type]) => type === finding?.manifest?.type) ?? [];
+    if (!finding)
+      place.error(
+        `There is no plugin "${name}"`,
+        suggest(
+          name,
+          registry.findings.map((other) => other.name),
+        ),
+      );
+    else if (where && Object.keys(settings).some((key) => key !== 'enabled'))
+      place.error('Only "enabled" can be set here', `Its settings go under ${where}.`);
+  }
+
+  const needed = new Set(Object.keys(written.plugins));
+  // Dependents come later in the order, and what they depend on runs even if the config does not list it.
+  const running = registry.plugins.toReversed().filter(({ manifest }) => {
+    const runs = !isService(manifest) || !manifest.onlyWhenListed || needed.has(manifest.name);
+    for (const name of runs ? (manifest.dependencies ?? []) : []) needed.add(name);
+    return runs && isService(manifest);
+  });
+  return running.toReversed().map((plugin) => {
+    const { name } = plugin.manifest;
+    return {
+      plugin,
+      settings: checkSettings(plugin.manifest, written.plugins[name] ?? {}, {
+        place: root.at('plugins', name),
+        mask,
+        ownKeys: PLUGIN_KEYS,
+      }),
+    };
+  });
+}
+
+/** Naming a plugin that is broken or turned off costs only what uses it. Naming one that is not there is an error. */
+export function reportAbsent(registry: Registry, type: Manifest['type'], name: string, place: Place): void {
+  const kind = type === 'llm' ? 'provider' : type;
+  if (registry.isOut(name))
+    place.warn(`The ${kind} plugin "${name}" is not running, so this is left out`, registry.fixFor(type, name));
+  else place.error(`There is no ${kind} plugin "${name}"`, registry.fixFor(type, name));
+}

@@ -1,0 +1,37 @@
+import type { Log } from '../log/logger.ts';
+import type { HttpClient } from '../net/guarded-client.ts';
+import { loggedFetch } from '../net/logged-fetch.ts';
+import type { Extensions } from '../registry/events.ts';
+import type { PluginContext } from '../sdk/plugin.ts';
+import type { ApiCall } from '../sdk/tool.ts';
+import type { Caller } from '../store/api-calls.ts';
+import type { Database } from '../store/database.ts';
+import { pluginStorage } from '../store/plugin-storage.ts';
+import type { Unit } from './plugin-host.ts';
+import type { Routes } from './routes.ts';
+
+export interface ContextParts extends Extensions, Pick<PluginContext, 'role' | 'publicUrl' | 'send'> {
+  db: Database;
+  routes: Routes;
+  http: HttpClient;
+  log: Log;
+  logApiCall(caller: Caller, call: ApiCall): void;
+}
+
+/** What a plugin is given of the running gateway. */
+export function liveContext(owner: Unit, parts: ContextParts): Omit<PluginContext, 'registry'> {
+  const { db, hooks, events, routes, role, publicUrl, send } = parts;
+  const plugin = owner.plugin.manifest.name;
+  return {
+    settings: owner.settings,
+    logger: parts.log.child({ plugin, ...owner.of }),
+    storage: pluginStorage(db, plugin, ...Object.values(owner.of ?? {})),
+    role,
+    publicUrl,
+    hook: (name, hook, options) => hooks.add(name, { plugin, owner, hook }, options),
+    on: (pattern, listener) => events.subscribe({ plugin, owner, pattern, listener }),
+    route: (path, route) => routes.add({ plugin, owner, path, route, access: route.public ? 'public' : 'admin' }),
+    fetch: loggedFetch(parts.http, (call) => parts.logApiCall({ plugin }, call)),
+    send,
+  };
+}

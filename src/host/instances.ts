@@ -1,0 +1,111 @@
+import type { Assistant, Config } from '../config/config.ts';
+import type { ProviderConfig } from '../models/tiers.ts';
+import {
+  createEmbedder,
+  createOutputTypes,
+  createProvider,
+  createService,
+  createToolset,
+  type Plugin,
+} from '../registry/instantiate.ts';
+import type { Embedder } from '../sdk/embedding.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
+import type { OutputType } from '../sdk/output.ts';
+import type { Provider } from '../sdk/provider.ts';
+import type { Tool } from '../sdk/tool.ts';
+import type { Unit } from './plugin-host.ts';
+
+/** The providers, tools and output types that are alive in this process. */
+export class Instances {
+  /** By config id. One that could not start fails each call, so that its chains move on. */
+  readonly providers = new Map<string, Provider>();
+  readonly embedders = new Map<string, Embedder>();
+  readonly tools = new Map<string, Tool<never>>();
+  readonly outputs = new Map<string, OutputType<never>>();
+
+  /** All that the config calls for, but its channels. A process that runs no turns needs no providers. */
+  unitsOf({ registry, providers, services }: Config, withProviders: boolean): Unit[] {
+    return [
+      ...(withProviders ? [...providers.values()] : []).map((provider) => this.#providerUnit(provider)),
+      ...registry.ofType('tool').map((plugin) =>
+        offering(
+          plugin,
+          this.tools,
+          (context) => createToolset(plugin, context),
+          ({ tools }) => tools,
+        ),
+      ),
+      ...registry.ofType('output').map((plugin) =>
+        offering(
+          plugin,
+          this.outputs,
+          (context) => createOutputTypes(plugin, context),
+          ({ outputs }) => outputs,
+        ),
+      ),
+      ...services.map(
+        ({ plugin, settings }): Unit => ({ plugin, settings, create: (context) => createService(plugin, context) }),
+      ),
+    ];
+  }
+
+  /** An assistant with the tools that are running in place of their descriptions, and without those that are not. */
+  equip(assistant: Assistant | undefined): Assistant | undefined {
+    if (!assistant?.tools.size) return assistant;
+    const tools = [...assistant.tools].flatMap(([name, granted]) => {
+      const tool = this.tools.get(name);
+      return tool ? [[name, { ...granted, tool }] as const] : [];
+    });
+    return { ...assistant, tools: new Map(tools) };
+  }
+
+  #providerUnit({ id, plugin, settings }: ProviderConfig): Unit {
+    return {
+      plugin,
+      settings,
+      of: { provider: id },
+      create: async (context) => {
+        if (plugin.manifest.type === 'embedding') {
+          const embedder = await createEmbedder(plugin, context);
+          this.embedders.set(id, embedder);
+          return embedder;
+        }
+        const provider = await createProvider(plugin, context);
+        this.providers.set(id, provider);
+        if (canEmbed(provider)) this.embedders.set(id, provider);
+        return provider;
+      },
+      onFailure: (reason) => {
+        const fail = () =>
+          Promise.reject(new SwitchboardError('unavailable', `The provider could not start: ${reason}`));
+        this.providers.set(id, { createMessage: fail });
+        this.embedders.set(id, { embed: fail });
+      },
+    };
+  }
+}
+
+const canEmbed = (provider: Provider): provider is Provider & Embedder => typeof provider.embed === 'function';
+
+/** A unit whose named items are on offer for as long as it has not failed. */
+function offering<Instance extends object, Item extends { name: string }>(
+  plugin: Plugin,
+  offered: Map<string, Item>,
+  create: (context: Parameters<Unit['create']>[0]) => Promise<Instance>,
+  itemsOf: (instance: Instance) => Item[],
+): Unit {
+  let items: Item[] = [];
+  return {
+    plugin,
+    settings: {},
+    async create(context) {
+      const instance = await create(context);
+      items = itemsOf(instance);
+      for (const item of items) offered.set(item.name, item);
+      return instance;
+    },
+    onFailure() {
+      for (const { name } of items) offered.delete(name);
+    },
+  };
+}

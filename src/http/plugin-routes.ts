@@ -1,0 +1,29 @@
+import type { FastifyInstance } from 'fastify';
+import type { Routes } from '../host/routes.ts';
+import { describeError, SwitchboardError } from '../sdk/errors.ts';
+import { leaveBodiesUnread, MAX_BODY_BYTES, readBody } from './raw-body.ts';
+
+/** Serves the routes of channels and other plugins that lie under these patterns. */
+export function pluginRoutes(app: FastifyInstance, routes: Routes, patterns: string[]): void {
+  leaveBodiesUnread(app);
+  for (const pattern of patterns) {
+    app.all<{ Params: { '*': string } }>(`${pattern}/*`, async (request, reply) => {
+      const entry = routes.find(`${app.prefix}${pattern}/${request.params['*']}`);
+      if (!entry) throw new SwitchboardError('not_found', 'There is no such route');
+
+      const body = await readBody(request, entry.route.maxBodyBytes ?? MAX_BODY_BYTES);
+      const headers = Object.fromEntries(
+        Object.entries(request.headers).map(([name, value]) => [name, value?.toString()]),
+      );
+      const query = request.url.replace(/^[^?]*\??/, '');
+      const response = await routes.handle(entry, { method: request.method, headers, query, body }).catch((cause) => {
+        // Whatever went wrong, the caller is to try again.
+        throw new Error(`The ${entry.plugin} plugin failed: ${describeError(cause)}`, { cause });
+      });
+      return reply
+        .code(response.status)
+        .headers(response.headers ?? {})
+        .send(response.body);
+    });
+  }
+}

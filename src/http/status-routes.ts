@@ -1,0 +1,47 @@
+import type { FastifyInstance } from 'fastify';
+import type { PluginHost } from '../host/plugin-host.ts';
+import type { LiveChannels } from '../outbound/live-channels.ts';
+import type { Registry } from '../registry/registry.ts';
+import { listApiCalls } from '../store/api-calls.ts';
+import type { Database } from '../store/database.ts';
+import { listRefusals } from '../store/inbox.ts';
+
+export interface StatusParts {
+  db: Database;
+  channels: LiveChannels;
+  registry: Registry;
+  host: PluginHost;
+}
+
+/** How things stand, for admins. */
+export function statusRoutes(api: FastifyInstance, { db, channels, registry, host }: StatusParts): void {
+  api.get('/channels', async () => ({ channels: channels.health() }));
+
+  api.get('/refusals', async () => ({
+    refusals: (await listRefusals(db)).map(({ senderId, lastAt, ...refusal }) => ({
+      ...refusal,
+      sender: senderId,
+      last_at: lastAt,
+    })),
+  }));
+
+  api.get('/plugins', async () => ({
+    plugins: registry.findings.map(({ name, manifest, state, reason }) => ({
+      name,
+      type: manifest?.type ?? null,
+      version: manifest?.version ?? null,
+      description: manifest?.description ?? null,
+      state: state === 'ready' ? host.view.byName(name)?.state : state,
+      reason: reason ?? host.failureOf(name) ?? null,
+    })),
+  }));
+
+  api.get('/api-calls', async () => ({
+    api_calls: (await listApiCalls(db, 200)).map(({ conversationId, durationMs, createdAt, ...call }) => ({
+      ...call,
+      conversation_id: conversationId,
+      duration_ms: durationMs,
+      created_at: createdAt,
+    })),
+  }));
+}

@@ -1,0 +1,54 @@
+import type { SecretMask } from '../log/secret-mask.ts';
+import type { Extensions } from '../registry/events.ts';
+import type { Channel } from '../sdk/channel.ts';
+import type { EventData, EventName } from '../sdk/events.ts';
+import type { ConversationFacts, HookPayloads } from '../sdk/hooks.ts';
+import type { Logger } from '../sdk/plugin.ts';
+import type { Database } from '../store/database.ts';
+import type { Lease } from '../store/leases.ts';
+
+/** A lease, as whoever works under it sees it. */
+export interface HeldLease extends Lease {
+  /** Aborts when the lease is lost or handed back. */
+  signal: AbortSignal;
+  /** Throws unless the lease is surely still ours. A send cannot be fenced, so it asks this first. */
+  assertHeld(): void;
+}
+
+/** One conversation, as the worker that holds it reaches it. */
+export interface Route extends Extensions {
+  db: Database;
+  lease: HeldLease;
+  /** Undefined if the config no longer has the conversation's channel. */
+  channel: Channel | undefined;
+  mask: SecretMask;
+  log: Logger;
+}
+
+export function factsOf({ lease: { conversation } }: Route): ConversationFacts {
+  return { assistant: conversation.assistant, channel: conversation.channel, conversationId: conversation.id };
+}
+
+type Place = { assistant: string; channel: string; conversation_id: string };
+type ConversationEvent = { [Name in EventName]: EventData[Name] extends Place ? Name : never }[EventName];
+
+/** Tells plugins of something in the conversation. A test is nobody's news. */
+export function announce<Name extends ConversationEvent>(
+  route: Route,
+  name: Name,
+  data: (place: Place) => EventData[Name],
+): void {
+  const { id, assistant, channel, scope } = route.lease.conversation;
+  if (scope !== 'test') route.events.emit(name, data({ assistant, channel, conversation_id: id }));
+}
+
+/** Tells plugins of something that went wrong for good. */
+export function announceError(
+  route: Route,
+  source: Exclude<HookPayloads['on_error']['source'], 'request'>,
+  error: string,
+): void {
+  if (route.lease.conversation.scope === 'test') return;
+  if (source !== 'workflow') announce(route, `${source}.set_aside`, (place) => ({ ...place, error }));
+  void route.hooks.notify('on_error', { ...factsOf(route), source, error });
+}

@@ -1,0 +1,27 @@
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { codeRoot } from '../package-root.ts';
+import { findFile } from './import-file.ts';
+
+/** The plugins in a folder of plugins. */
+export function pluginFolders(parent: string): string[] {
+  if (!existsSync(parent)) return [];
+  return readdirSync(parent)
+    .filter((name) => !/^[_.]/.test(name))
+    .sort()
+    .map((name) => join(parent, name))
+    .filter((folder) => findFile(folder, 'manifest'));
+}
+
+export const builtInFolders = (): string[] =>
+  ['channels', 'plugins'].flatMap((name) => pluginFolders(join(codeRoot, name)));
+
+/** The plugin in an npm package that is installed for the config file, or for Switchboard itself. */
+export function packageFolder(name: string, configFile: string): string | undefined {
+  const folder = [configFile, import.meta.url]
+    .flatMap((from) => createRequire(from).resolve.paths(name) ?? [])
+    .flatMap((modules) => [join(modules, name), join(modules, name, 'dist')])
+    .find((candidate) => findFile(candidate, 'manifest'));
+  return folder && realpathSync(folder);
+}

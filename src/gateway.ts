@@ -9,7 +9,9 @@ import { Fronts } from './inbound/fronts.ts';
 import { Intake } from './inbound/intake.ts';
 import type { Log } from './log/logger.ts';
 import type { SecretMask } from './log/secret-mask.ts';
+import { RateBudgets } from './models/rate-budgets.ts';
 import { ModelRouter } from './models/router.ts';
+import { SpendCaps } from './models/spend-caps.ts';
 import { GuardedClient, type HttpClient } from './net/guarded-client.ts';
 import { LiveChannels } from './outbound/live-channels.ts';
 import { unpromptedSender } from './outbound/unprompted.ts';
@@ -26,6 +28,8 @@ import type { Database } from './store/database.ts';
 import { openStore, type Store } from './store/open.ts';
 import { dropExpiredValues } from './store/plugin-storage.ts';
 import { deriveKey, KEY_VARIABLE, masterKey, readSecrets } from './store/secrets.ts';
+import { postgresCells, type SharedCells } from './store/shared-cells.ts';
+import { dropOldSpend } from './store/spend.ts';
 import { repeat } from './time/repeat.ts';
 import { Worker } from './worker/worker.ts';
 import { callbackPath } from './workflow/runner/tokens.ts';
@@ -128,11 +132,17 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
     const providers = new Map(
       [...instances.providers].map(([id, provider]) => [id, options.wrapProvider?.(provider, id) ?? provider]),
     );
+    const budgets = new RateBudgets(await openCells(config, store, defer), log);
     const services = {
       ...outside,
       log,
       findChannel,
-      router: new ModelRouter(providers, mask, log),
+      router: new ModelRouter({
+        ...shared,
+        findProvider: (id) => providers.get(id),
+        budgets,
+        caps: new SpendCaps(db, events, log),
+      }),
       now: options.now ?? (() => new Date()),
       variables: async (withSecrets: boolean) => ({
         env: config.env,
@@ -158,7 +168,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
     await routes.setUp(publicUrl);
     defer(await channels.listen());
     every(HEALTH_CHECK_MS, () => channels.checkHealth());
-    every(TIDY_MS, () => dropExpiredValues(db));
+    every(TIDY_MS, () => Promise.all([dropExpiredValues(db), dropOldSpend(db)]));
   }
   await hooks.notify('app_startup', { role });
   defer(() => hooks.notify('app_shutdown', { role }));
@@ -202,4 +212,11 @@ async function openQueue(role: Role, { storage, server }: Config, store: Store, 
   if (role === 'local') return localQueue();
   const { bullQueue } = await import('./queue/bull-queue.ts');
   return bullQueue({ store, redisUrl: storage.redisUrl, concurrency: server.concurrency, log });
+}
+
+async function openCells({ storage }: Config, { db, deploymentId }: Store, defer: Defer): Promise<SharedCells> {
+  if (!storage.redisUrl) return postgresCells(db);
+  const cells = await (await import('./queue/redis-cells.ts')).redisCells(storage.redisUrl, deploymentId);
+  defer(cells.close);
+  return cells;
 }

@@ -1,6 +1,7 @@
-import type { Prompt } from '../models/router.ts';
-import { outputLimit } from '../models/tiers.ts';
+import { isModelBusy, type ModelCall, type Prompt } from '../models/model-call.ts';
+import { type ModelRef, outputLimit } from '../models/tiers.ts';
 import type { TextStream } from '../sdk/channel.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
 import type { ModelResponse } from '../sdk/provider.ts';
 import { loadFiles } from '../store/history.ts';
 import type { AskUtility } from '../workflow/runner/ask-utility.ts';
@@ -12,14 +13,31 @@ import type { TurnScope } from './turn-scope.ts';
 /** Enough for a model that thinks before it answers in a line. */
 const UTILITY_MAX_TOKENS = 4000;
 
-function common({ assistant, route, journal }: TurnScope) {
-  return { tiers: assistant.models, signal: route.lease.signal, record: journal.logCall.bind(journal) };
+/** A longer wait puts the turn down. A guard is in the middle of a step, so it waits on the spot. */
+const PATIENCE_MS = { live: 0, guard: 65_000, other: 2500 };
+
+async function callModel<P extends Prompt>(
+  { assistant, route, journal, services }: TurnScope,
+  call: Pick<ModelCall<P>, 'purpose' | 'prompt' | 'stream'>,
+) {
+  const isLive = route.channel?.live;
+  try {
+    return await services.router.call({
+      ...call,
+      tiers: assistant.models,
+      payer: { assistant: assistant.id, senderId: journal.turn.sender.id, caps: assistant.caps },
+      patienceMs: PATIENCE_MS[isLive ? 'live' : call.purpose === 'guard' ? 'guard' : 'other'],
+      signal: route.lease.signal,
+      record: (entry) => journal.logCall(entry),
+    });
+  } catch (error) {
+    throw isLive && isModelBusy(error) ? new SwitchboardError('model_failed', error.message) : error;
+  }
 }
 
 export function utilityOf(scope: TurnScope): AskUtility {
   return async (purpose, build) => {
-    const { response } = await scope.services.router.call({
-      ...common(scope),
+    const { response } = await callModel(scope, {
       purpose,
       prompt: ({ model }, windowTokens): Prompt => {
         const maxTokens = Math.min(outputLimit(model, UTILITY_MAX_TOKENS), Math.floor(windowTokens / 4));
@@ -35,7 +53,7 @@ export async function askMain(
   scope: TurnScope,
   options: { hasRun: boolean; lastStep: boolean; stream?: TextStream },
 ): Promise<ModelResponse> {
-  const { assistant, journal, route, services } = scope;
+  const { assistant, journal, route } = scope;
   const hasWorkflows = assistant.workflows.length > 0 || options.hasRun;
   const tools = advertisedTools(assistant, hasWorkflows);
   const head: PromptHead = {
@@ -49,23 +67,28 @@ export async function askMain(
   };
 
   const { history, turn } = journal;
-  const [first] = assistant.models.main;
-  if (first && turn.progress.steps + turn.progress.failures === 0) {
+  const makeRoom = async (ref: ModelRef, windowTokens: number) => {
     await summariseIfDue(
       history,
-      historyRoom(head, first, first.model.contextWindow),
+      historyRoom(head, ref, windowTokens),
       utilityOf(scope),
       journal.summarise.bind(journal),
     );
-  }
+    await journal.commit();
+  };
   await journal.commit();
+  const [first] = assistant.models.main;
+  if (first && turn.progress.steps + turn.progress.failures === 0) await makeRoom(first, first.model.contextWindow);
 
   const sources = { head, history, turnId: turn.id, loadFiles: (ids: string[]) => loadFiles(route.db, ids) };
-  const { response, prompt } = await services.router.call({
-    ...common(scope),
+  const { response, prompt } = await callModel(scope, {
     purpose: 'turn',
     stream: options.stream,
-    prompt: (ref, windowTokens) => turnPrompt(sources, ref, windowTokens),
+    async prompt(ref, windowTokens) {
+      // The model has just refused a prompt as too long.
+      if (windowTokens < ref.model.contextWindow) await makeRoom(ref, windowTokens);
+      return turnPrompt(sources, ref, windowTokens);
+    },
   });
 
   // A call that was cut short has only part of its arguments, and one on the last step would never be answered.

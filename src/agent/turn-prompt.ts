@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Prompt } from '../models/router.ts';
+import type { Prompt } from '../models/model-call.ts';
 import { type ModelRef, outputLimit, referenceTo } from '../models/tiers.ts';
 import { clipToTokens, estimateTokens } from '../models/tokens.ts';
 import type { AssistantBlock, Message, UserBlock } from '../sdk/messages.ts';

@@ -1,4 +1,4 @@
-import { isModelFailure } from '../models/router.ts';
+import { isModelFailure } from '../models/model-call.ts';
 import { factsOf } from '../outbound/route.ts';
 import type { TextStream } from '../sdk/channel.ts';
 import type { SwitchboardError } from '../sdk/errors.ts';
@@ -23,8 +23,6 @@ const LAST_STEP_NOTE =
 
 /** The waits before the second and the third attempt at a model call. */
 const RETRY_WAITS_MS = [2000, 4000];
-/** A model that asks for a longer wait than this is not waited for. */
-const LONGEST_WAIT_MS = 300_000;
 
 /**
  * One turn: from a conversation's unread messages to its answer. Each pass of the loop decides what to do from the
@@ -71,13 +69,13 @@ export class Turn {
   }
 
   /** Ends the turn with the assistant's apology, and sets its messages aside. */
-  giveUp(error: string): Promise<TurnState> {
-    const { assistant, route, services } = this.#scope;
+  giveUp(error: string, apology = this.#scope.assistant.apology): Promise<TurnState> {
+    const { route, services } = this.#scope;
     services.log.error(
       { conversation: route.lease.conversation.id, error },
       'A message was set aside. See: switchboard failed list',
     );
-    if (!this.#progress.said.includes(assistant.apology)) this.#progress.said.push(assistant.apology);
+    if (!this.#progress.said.includes(apology)) this.#progress.said.push(apology);
     return this.#finish('', { status: 'failed', error });
   }
 
@@ -160,8 +158,9 @@ export class Turn {
   async #afterModelFailure(error: SwitchboardError, acting: boolean): Promise<TurnState | undefined> {
     const backoffMs = RETRY_WAITS_MS[this.#progress.failures++];
     const resumeInMs = Math.max(backoffMs ?? 0, error.retryAfterMs ?? 0);
-    if (!error.retryable || backoffMs === undefined || resumeInMs > LONGEST_WAIT_MS)
-      return this.#fail(acting, error.message);
+    const { assistant, route } = this.#scope;
+    if (error.code === 'spend_cap' && !acting) return this.giveUp(error.message, assistant.capNotice);
+    if (!error.retryable || backoffMs === undefined || route.channel?.live) return this.#fail(acting, error.message);
     // The wait holds no worker: the turn is put down, and taken up again when it is due.
     return this.#commit({ status: 'running', resumeInMs });
   }

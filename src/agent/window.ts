@@ -1,7 +1,6 @@
-import { clipToTokens, estimateTokens } from '../models/tokens.ts';
+import { clipToTokens, estimateTokens, TOKENS_AN_IMAGE } from '../models/tokens.ts';
 import type { HistoryEntry, HistoryMessage } from '../store/history.ts';
 
-const TOKENS_AN_IMAGE = 1600;
 const SHORTEST_BLOCK_TOKENS = 50;
 
 /** Where the gateway's context begins within a block. It is never cut. */

@@ -71,6 +71,20 @@ failed
   .action(async (ids, options) => (await import('./failed.ts')).retry(invocation(), ids, options));
 
 program
+  .command('usage')
+  .description('show what model calls have cost')
+  .addOption(
+    new Option('--by <grouping>', 'what to group by')
+      .choices(['day', 'assistant', 'model', 'tier', 'conversation'])
+      .default('day'),
+  )
+  .option('--since <day>', 'the first day, by UTC')
+  .option('--until <day>', 'the last day')
+  .option('--assistant <id>', 'only this assistant')
+  .option('--json', 'print JSON, with every grouping')
+  .action(async (options) => (await import('./usage.ts')).usage(invocation(), options));
+
+program
   .command('workflow')
   .description('look at workflows')
   .command('graph <name>')

@@ -1,4 +1,6 @@
 import type { SecretMask } from '../log/secret-mask.ts';
+import type { Cap } from '../models/spend-caps.ts';
+import { referenceTo } from '../models/tiers.ts';
 import type { Registry } from '../registry/registry.ts';
 import { suggest } from '../text/suggest.ts';
 import { addressesIn, type Definition, definitionOf } from '../workflow/definition/definition.ts';
@@ -11,6 +13,7 @@ import type { WrittenAssistant, WrittenConfig } from './schema.ts';
 import { resolveTools } from './tools.ts';
 
 const DEFAULT_APOLOGY = "Sorry, I can't answer that right now. Please try again in a little while.";
+const DEFAULT_CAP_NOTICE = "Sorry, I've reached my usage limit for now. Please try again later.";
 
 interface Surroundings {
   written: WrittenConfig;
@@ -37,10 +40,18 @@ export function resolveAssistant(id: string, surroundings: Surroundings): Assist
       suggest(project, Object.keys(written.projects), 'Add it under "projects".'),
     );
   }
-  if (merged.limits?.daily_usd !== undefined) {
-    placeOf('limits')
-      .at('daily_usd')
-      .warn('This version does not cap spending', "Set a limit in your model vendor's account.");
+  const tiers = models.tiersFor(merged.models ?? {}, placeOf('models'));
+  const caps = [
+    ...capsOf('deployment', written.limits),
+    ...capsOf('assistant', merged.limits),
+    ...capsOf('sender', merged.limits?.per_sender),
+  ];
+  for (const ref of caps.length > 0 ? [...tiers.main, ...tiers.utility] : []) {
+    if (ref.model.prices) continue;
+    (merged.limits && Object.keys(merged.limits).length > 0 ? placeOf('limits') : root.at('limits')).warn(
+      `${referenceTo(ref)} has no known price, so its calls do not count toward a cap`,
+      'Give its prices under custom_models: 0 if it is free.',
+    );
   }
 
   const primaryWorkflow = merged.primary_workflow
@@ -64,7 +75,9 @@ export function resolveAssistant(id: string, surroundings: Surroundings): Assist
     instructions: merged.instructions ?? '',
     apology: merged.apology ?? DEFAULT_APOLOGY,
     timezone: merged.timezone ?? 'UTC',
-    models: models.tiersFor(merged.models ?? {}, placeOf('models')),
+    models: tiers,
+    caps,
+    capNotice: merged.limits?.notice ?? DEFAULT_CAP_NOTICE,
     maxTokens: merged.max_tokens ?? 16_000,
     thinkingBudget: merged.thinking_budget,
     toolSearch: merged.tool_search ?? false,
@@ -78,6 +91,14 @@ export function resolveAssistant(id: string, surroundings: Surroundings): Assist
     messagesPerMinute: merged.limits?.messages_per_minute ?? 6000,
     channels,
   });
+}
+
+function capsOf(scope: Cap['scope'], { daily_usd, monthly_usd }: WrittenConfig['limits'] = {}): Cap[] {
+  const periods = [
+    ['day', daily_usd],
+    ['month', monthly_usd],
+  ] as const;
+  return periods.flatMap(([period, usd]) => (usd === undefined ? [] : [{ scope, period, usd }]));
 }
 
 /** The assistant, then the one that it extends, and so on. */

@@ -1,3 +1,4 @@
+import type { Cap } from '../models/spend-caps.ts';
 import type { ProviderConfig, Tiers } from '../models/tiers.ts';
 import type { Plugin } from '../registry/instantiate.ts';
 import type { PluginOf, Registry } from '../registry/registry.ts';
@@ -30,6 +31,9 @@ export interface Assistant {
   readonly primaryWorkflow?: Definition;
   readonly tools: ReadonlyMap<string, AssistantTool>;
   readonly messagesPerMinute: number;
+  /** The deployment's, its own and each sender's. */
+  readonly caps: readonly Cap[];
+  readonly capNotice: string;
   /** By plugin name. */
   readonly channels: ReadonlyMap<string, ChannelConfig>;
 }

@@ -7,8 +7,9 @@ import type { Settings } from '../sdk/settings.ts';
 import { closest, suggest } from '../text/suggest.ts';
 import type { Place } from '../yaml/place.ts';
 import type { Environment } from '../yaml/references.ts';
+import { checkCustomModel, customise } from './custom-models.ts';
 import { reportAbsent } from './plugins.ts';
-import type { CustomModel, WrittenConfig, WrittenTiers } from './schema.ts';
+import type { WrittenConfig, WrittenTiers } from './schema.ts';
 
 /** Assumed of a model that nobody has described. */
 const UNDESCRIBED_MODEL = { contextWindow: 128_000 };
@@ -44,10 +45,8 @@ export class ModelChoices {
     if (Object.keys(written.providers).length === 0)
       registry.ofType('llm').some((plugin) => this.#addFromEnvironment(plugin));
 
-    for (const [index, { plugin_name }] of written.custom_models.entries()) {
-      if (registry.find('llm', plugin_name)) continue;
-      reportAbsent(registry, 'llm', plugin_name, root.at('custom_models', index, 'plugin_name'));
-    }
+    for (const [index, custom] of written.custom_models.entries())
+      checkCustomModel(custom, registry, root.at('custom_models', index));
 
     const chosen = this.#chains(written.models, root.at('models'));
     const fromPlugin = chosen.main ? {} : this.#pluginDefaults();
@@ -164,16 +163,4 @@ export class ModelChoices {
       );
     return [...custom, ...builtIn];
   }
-}
-
-function customise(base: Omit<ModelInfo, 'id' | 'name'>, custom: CustomModel): ModelInfo {
-  const { input_price_per_mtok: input, output_price_per_mtok: output } = custom;
-  return {
-    id: custom.model_id,
-    name: custom.display_name ?? custom.model_id,
-    contextWindow: custom.context_window ?? base.contextWindow,
-    maxOutputTokens: custom.max_output_tokens ?? (custom.context_window ? undefined : base.maxOutputTokens),
-    prices: input === undefined || output === undefined ? base.prices : { input, output },
-    capabilities: { ...base.capabilities, ...custom.capabilities },
-  };
 }

@@ -9,6 +9,8 @@ const settings = dictionary(z.unknown());
 
 const price = numeric(z.number().min(0));
 
+const caps = { daily_usd: price.optional(), monthly_usd: price.optional() };
+
 const chain = list(text).refine((models) => models.length > 0, 'This list is empty. Name a model, or remove the key.');
 const tiers = { main: chain.optional(), utility: chain.optional() };
 
@@ -26,6 +28,8 @@ const customModel = mapping({
   max_output_tokens: numeric(z.int().min(1)).optional(),
   input_price_per_mtok: price.optional(),
   output_price_per_mtok: price.optional(),
+  cache_read_price_per_mtok: price.optional(),
+  cache_write_price_per_mtok: price.optional(),
   capabilities: mapping({
     tools: flag.optional(),
     streaming: flag.optional(),
@@ -56,7 +60,12 @@ const assistant = mapping({
       dictionary(settings),
     )
     .optional(),
-  limits: mapping({ messages_per_minute: numeric(z.int().min(1)).optional(), daily_usd: price.optional() }).optional(),
+  limits: mapping({
+    messages_per_minute: numeric(z.int().min(1)).optional(),
+    ...caps,
+    per_sender: mapping(caps).optional(),
+    notice: text.optional(),
+  }).optional(),
   channels: dictionary(settings).optional(),
 });
 
@@ -73,6 +82,7 @@ export const configSchema = mapping({
   network: mapping({ allowed_hosts: list(text).default([]) }).prefault({}),
   providers: dictionary(settings, identifier).default({}),
   models: mapping({ ...tiers, embedding: text.optional() }).prefault({}),
+  limits: mapping(caps).prefault({}),
   custom_models: list(customModel).default([]),
   plugin_dir: text.optional(),
   plugin_packages: list(

@@ -5,6 +5,8 @@ import type { Registry } from '../registry/registry.ts';
 import { listApiCalls } from '../store/api-calls.ts';
 import type { Database } from '../store/database.ts';
 import { listRefusals } from '../store/inbox.ts';
+import { usageFilter, usageReport } from '../store/usage.ts';
+import { parseRequest } from './errors.ts';
 
 export interface StatusParts {
   db: Database;
@@ -16,6 +18,8 @@ export interface StatusParts {
 /** How things stand, for admins. */
 export function statusRoutes(api: FastifyInstance, { db, channels, registry, host }: StatusParts): void {
   api.get('/channels', async () => ({ channels: channels.health() }));
+
+  api.get('/usage', (request) => usageReport(db, parseRequest(usageFilter, request.query)));
 
   api.get('/refusals', async () => ({
     refusals: (await listRefusals(db)).map(({ senderId, lastAt, ...refusal }) => ({

@@ -1,3 +1,4 @@
+import type { ModelRequest } from '../sdk/provider.ts';
 import { clip } from '../text/clip.ts';
 
 /** Errs on the high side for every tokeniser that we know of, in any script. */
@@ -11,4 +12,12 @@ export function estimateTokens(text: string): number {
 export function clipToTokens(text: string, tokens: number): string {
   const estimate = estimateTokens(text);
   return estimate <= tokens ? text : clip(text, Math.floor((text.length * Math.max(tokens, 0)) / estimate));
+}
+
+export const TOKENS_AN_IMAGE = 1600;
+
+export function promptTokens({ system, tools, messages }: Pick<ModelRequest, 'system' | 'tools' | 'messages'>): number {
+  const blocks = messages.flatMap<{ type: string }>(({ content }) => content);
+  const words = blocks.filter(({ type }) => type !== 'image');
+  return estimateTokens(JSON.stringify([system, tools, words])) + (blocks.length - words.length) * TOKENS_AN_IMAGE;
 }

@@ -125,6 +125,8 @@ export interface Channel<ReplyTo = JsonObject> extends Lifecycle {
 
   /** Added to the system prompt of this channel's conversations, to say how to write for it. */
   instructions?: string;
+  /** Someone is on the line, so a turn never waits for a model: it moves on to the next, or apologises. */
+  live?: boolean;
   /** Without this, a reply names its files and says that they could not be sent. */
   sendsFiles?: boolean;
   /** Served at `<webhookUrl>/<key>`. By convention messages come in at `inbound`. */

@@ -11,6 +11,15 @@ type OfRun = InConversation & {
   data: Record<string, Json>;
 };
 type OfChannel = { assistant: string; channel: string; detail: string };
+type OfModel = { provider: string; model: string; detail: string };
+type OfCap = {
+  scope: 'deployment' | 'assistant' | 'sender';
+  period: 'day' | 'month';
+  assistant: string | null;
+  sender: string | null;
+  cap_usd: number;
+  spent_usd: number;
+};
 
 export interface EventData {
   'message.received': InConversation & { sender: string; text: string };
@@ -25,6 +34,10 @@ export interface EventData {
   'workflow.abandoned': OfRun & { reason: string };
   'channel.down': OfChannel;
   'channel.up': OfChannel;
+  'model.down': OfModel;
+  'model.up': OfModel;
+  'spend.cap_near': OfCap;
+  'spend.cap_reached': OfCap;
   'plugin.failed': { plugin: string; during: string; error: string };
 }
 

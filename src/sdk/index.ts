@@ -17,6 +17,7 @@ export type {
   WebhookRoute,
 } from './channel.ts';
 export { defineChannel } from './channel.ts';
+export { calculateCost } from './cost.ts';
 export type { Embedder, EmbeddingRequest } from './embedding.ts';
 export { defineEmbedder } from './embedding.ts';
 export type { ErrorCode, ErrorDetails } from './errors.ts';
@@ -46,11 +47,13 @@ export type { Lifecycle, Logger, PluginContext, PluginInfo, PluginRoute, PluginS
 export { definePlugin } from './plugin.ts';
 export type {
   CallPurpose,
+  Cost,
   ModelCapabilities,
   ModelInfo,
   ModelRequest,
   ModelResponse,
   Provider,
+  RateBucket,
   StopReason,
   ToolCall,
   ToolSchema,

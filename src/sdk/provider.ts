@@ -4,6 +4,13 @@ import type { AssistantBlock, Message } from './messages.ts';
 import type { Lifecycle, PluginContext } from './plugin.ts';
 import type { Settings } from './settings.ts';
 
+/** In USD. `input` includes what was read from and written to the cache. */
+export interface Cost {
+  input: number;
+  output: number;
+  total: number;
+}
+
 export interface ModelCapabilities {
   /** Each of these four is on unless it is set to false. */
   tools?: boolean;
@@ -20,7 +27,15 @@ export interface ModelInfo {
   contextWindow: number;
   maxOutputTokens?: number;
   /** USD for a million tokens. Left out: unknown. */
-  prices?: { input: number; output: number; cacheRead?: number; cacheWrite?: number };
+  prices?: {
+    input: number;
+    output: number;
+    /** Left out: 0.1 and 1.25 times the input price. */
+    cacheRead?: number;
+    cacheWrite?: number;
+    /** A call with a longer prompt than this costs more, all of it. */
+    longPrompt?: { aboveTokens: number; inputFactor: number; outputFactor: number };
+  };
   capabilities?: ModelCapabilities;
 }
 
@@ -32,6 +47,15 @@ export interface ToolSchema {
 
 /** Why a model is called. `turn` is the conversation itself, on the main tier; the others go to the utility tier. */
 export type CallPurpose = 'turn' | 'intent' | 'guard' | 'summary' | (string & {});
+
+/** One of a model's rate limits. `tokens` counts the prompt, with or without the answer. */
+export interface RateBucket {
+  kind: 'requests' | 'tokens' | 'output_tokens';
+  limit: number;
+  remaining: number;
+  /** When it is full again, in milliseconds since 1970. */
+  resetAt: number;
+}
 
 export interface ModelRequest {
   model: ModelInfo;
@@ -56,6 +80,8 @@ export interface ModelRequest {
   signal: AbortSignal;
   /** Takes each new piece of the answer's text. Left out when nobody is watching. */
   onText?(text: string): void;
+  /** Takes what a response says of the rate limits, as soon as its headers are in. An empty list: it states none. */
+  onRateLimits?(buckets: RateBucket[]): void;
 }
 
 export interface ToolCall {
@@ -92,6 +118,8 @@ export interface ModelResponse {
 export interface Provider extends Lifecycle, Partial<Embedder> {
   /** Makes one attempt, and throws a SwitchboardError if it fails: the gateway does the retrying. */
   createMessage(request: ModelRequest): Promise<ModelResponse>;
+  /** For prices that the catalog cannot express. Undefined leaves it to the catalog. */
+  calculateCost?(model: ModelInfo, usage: Usage): Cost | undefined;
 }
 
 /** The default export of `provider.ts`. */

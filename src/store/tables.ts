@@ -149,10 +149,14 @@ export interface Tables {
     outputTokens: number;
     cacheReadTokens: number;
     cacheWriteTokens: number;
+    /** Null: the price is not known. */
+    costUsd: ColumnType<string | null, number | undefined, never>;
     latencyMs: number;
     error: string | null;
     createdAt: Generated<Date>;
   };
+  spendHolds: { id: string; accounts: string[]; usd: ColumnType<string, number, never>; expiresAt: Date };
+  sharedCells: { key: string; value: string; expiresAt: Date };
   apiCalls: {
     id: Generated<string>;
     conversationId: string | null;

@@ -195,9 +195,10 @@ export function saveSetback(
   db: Database,
   lease: Lease,
   turnId: string,
-  setback: { falseStarts: number } | { error: string },
+  setback: { falseStarts: number } | { error: string } | { resumeInMs: number },
 ): Promise<void> {
-  return writeUnderLease(db, lease, [db.updateTable('turns').set(setback).where('id', '=', turnId)]);
+  const columns = 'resumeInMs' in setback ? { falseStarts: 0, resumeAt: fromNow(setback.resumeInMs) } : setback;
+  return writeUnderLease(db, lease, [db.updateTable('turns').set(columns).where('id', '=', turnId)]);
 }
 
 /** How a sender's last turn ended, if that was lately, and before a message of theirs arrived. */

@@ -3,6 +3,7 @@ import { HISTORY_LIMIT } from '../agent/summary.ts';
 import { Turn } from '../agent/turn.ts';
 import type { Services } from '../agent/turn-scope.ts';
 import type { Assistant } from '../config/config.ts';
+import { isModelBusy } from '../models/model-call.ts';
 import { Courier } from '../outbound/courier.ts';
 import type { Route } from '../outbound/route.ts';
 import { loadHistory } from '../store/history.ts';
@@ -119,6 +120,11 @@ export class Shift {
       lease.signal.throwIfAborted();
       // What the turn had gathered is dropped, and it starts again from its last commit.
       if (!journal.isStored) await new Journal(untouched, journal.history, around).commit();
+      if (isModelBusy(error)) {
+        const resumeInMs = error.retryAfterMs ?? AFTER_ERROR_MS;
+        await saveSetback(db, lease, start.record.id, { resumeInMs });
+        return { status: 'running', resumeInMs };
+      }
       await saveSetback(db, lease, start.record.id, { error: mask.describe(error) });
       services.log.warn({ conversation: lease.conversation.id, error }, 'A turn broke off, and will be taken up again');
       return { status: 'running', resumeInMs: AFTER_ERROR_MS };

@@ -149,11 +149,23 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       output_tokens integer not null,
       cache_read_tokens integer not null,
       cache_write_tokens integer not null,
+      cost_usd numeric,
       latency_ms integer not null,
       error text,
       created_at timestamptz not null default now()
     );
     create index model_calls_conversation on model_calls (conversation_id);
+    create index model_calls_time on model_calls (created_at);
+
+    create table spend (
+      account text primary key,
+      sender_id text,
+      usd numeric not null,
+      opened_at timestamptz not null default now()
+    );
+    create table spend_holds (id uuid primary key, accounts text[] not null, usd numeric not null, expires_at timestamptz not null);
+
+    create unlogged table shared_cells (key text primary key, value text not null, expires_at timestamptz not null);
 
     create table api_calls (
       id bigint generated always as identity primary key,

@@ -1,4 +1,4 @@
-import { isModelFailure, type Prompt } from '../../models/router.ts';
+import { isModelFailure, type Prompt } from '../../models/model-call.ts';
 import type { CallPurpose, ModelResponse } from '../../sdk/provider.ts';
 
 /** Puts one question to the utility tier. `room` is how many tokens the prompt may take. */

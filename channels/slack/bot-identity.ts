@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type ChannelHealth, describeError, type Logger, type SwitchboardError } from 'switchboard/sdk';
 import { z } from 'zod';
-import { backOff } from './backoff.ts';
+import { backOff } from '../_transport/backoff.ts';
 import { slackError } from './errors.ts';
 import type { CallSlack } from './web-api.ts';
 

@@ -1,5 +1,6 @@
 import { type Attachment, type Channel, SwitchboardError } from 'switchboard/sdk';
 import { z } from 'zod';
+import { readUpTo } from '../_transport/read-up-to.ts';
 import { scopeError, slackError, statusError } from './errors.ts';
 import type { SlackSettings } from './manifest.ts';
 import type { CallSlack } from './web-api.ts';
@@ -71,15 +72,4 @@ export function attachmentFetcher(settings: SlackSettings, call: CallSlack): Req
       download.abort();
     }
   };
-}
-
-async function readUpTo(maxBytes: number, response: Response): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  let sizeBytes = 0;
-  for await (const chunk of response.body ?? []) {
-    sizeBytes += chunk.length;
-    if (sizeBytes > maxBytes) throw new SwitchboardError('too_large', `The file is larger than ${maxBytes} bytes`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }

@@ -2,7 +2,7 @@ import { SocketModeClient } from '@slack/socket-mode';
 import type { WebClientOptions } from '@slack/web-api';
 import { type ChannelHealth, describeError, type Logger, SwitchboardError } from 'switchboard/sdk';
 import { z } from 'zod';
-import { backOff } from './backoff.ts';
+import { backOff } from '../_transport/backoff.ts';
 import type { HandleEvent } from './bolt-app.ts';
 import { slackError } from './errors.ts';
 

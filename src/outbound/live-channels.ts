@@ -91,7 +91,10 @@ export class LiveChannels {
         return {
           name: `listen ${live.assistant} ${live.name}`,
           take: () => this.#run(live, 'start'),
-          drop: () => this.#run(live, 'stop'),
+          drop: async () => {
+            await this.#run(live, 'stop');
+            live.known ??= STANDING_BY;
+          },
         };
       });
     const [giveUp] = await Promise.all([

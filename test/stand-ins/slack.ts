@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { text as readText } from 'node:stream/consumers';
+import { type Fault, Faults } from './faults.ts';
 import { type DeliveryOptions, envelope, eventBuilders, postSigned, type SlackEvent } from './slack/events.ts';
-import { type Fault, Faults } from './slack/faults.ts';
 import { Sockets } from './slack/sockets.ts';
 import { type Args, webApi } from './slack/web-api.ts';
 import { APP_TOKEN, BOT_TOKEN, BOT_USER, SIGNING_SECRET, type SlackFile, Workspace } from './slack/workspace.ts';
@@ -35,7 +35,12 @@ export async function startSlack() {
     const method = path.slice('/api/'.length);
     const args = Object.fromEntries(new URLSearchParams(await readText(request)));
     calls.push({ method, args });
-    await faults.answer(method, response, () => answer(method, token, args));
+    await faults.answer(
+      method,
+      response,
+      () => ({ body: answer(method, token, args) }),
+      (error) => ({ body: { ok: false, error } }),
+    );
   }
 
   function download(path: string, token: string | undefined, response: ServerResponse): void {

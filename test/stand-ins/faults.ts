@@ -14,13 +14,15 @@ export interface Fault {
   /** An HTTP status. 429 carries `retryAfterSeconds`, or 1. */
   status?: number;
   retryAfterSeconds?: number;
-  /** A Slack error code, such as `channel_not_found`. */
+  /** The platform's error code, such as Slack's `channel_not_found`. */
   error?: string;
   /** Closes the connection, or leaves it open, with no answer. */
   connection?: 'drop' | 'hang';
   /** The call takes effect all the same: the post is made, and the caller is not told. */
   accept?: boolean;
 }
+
+export type Answer = { status?: number; body?: object };
 
 export class Faults {
   readonly #active = new Set<{ method: string; fault: Fault; left: number; endsAt?: number }>();
@@ -31,17 +33,22 @@ export class Faults {
     return () => void this.#active.delete(entry);
   }
 
-  /** Answers a call with what `act` gives, unless a fault is in the way. */
-  async answer(method: string, response: ServerResponse, act: () => object): Promise<void> {
+  /** Answers a call with what `act` gives, unless a fault is in the way. `refusal` is the answer for an error code. */
+  async answer(
+    method: string,
+    response: ServerResponse,
+    act: () => Answer,
+    refusal: (error: string) => Answer,
+  ): Promise<void> {
     const fault = this.#take(method) ?? {};
     if (fault.delayMs) await sleep(fault.delayMs, undefined, { ref: false });
     await fault.until;
-    const json = (body: object) =>
-      void response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+    const json = ({ status = 200, body }: Answer) =>
+      void response.writeHead(status, body && { 'content-type': 'application/json' }).end(JSON.stringify(body));
 
     if (!fault.status && !fault.error && !fault.connection) return json(act());
     if (fault.accept) act();
-    if (fault.error) return json({ ok: false, error: fault.error });
+    if (fault.error) return json(refusal(fault.error));
     if (fault.status === 429) response.setHeader('retry-after', fault.retryAfterSeconds ?? 1);
     if (fault.status) response.writeHead(fault.status).end();
     if (fault.connection === 'drop') response.destroy();

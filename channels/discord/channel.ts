@@ -1,0 +1,51 @@
+import { GatewayDispatchEvents as Events } from 'discord.js';
+import { defineChannel } from 'switchboard/sdk';
+import { cursors } from './cursors.ts';
+import { destination, type ReplyTo } from './destination.ts';
+import { directory } from './directory.ts';
+import { attachmentFetcher } from './files.ts';
+import { listen } from './listener.ts';
+import type { DiscordSettings } from './manifest.ts';
+import { toDiscordMarkup } from './markup.ts';
+import { discordMessage } from './message.ts';
+import { MessageFeed } from './message-feed.ts';
+import { outbound } from './outbound.ts';
+import { discordApi } from './rest.ts';
+
+export default defineChannel<DiscordSettings, ReplyTo>((context) => {
+  const api = discordApi(context.settings);
+  const parts = { context, api, directory: directory(api), cursors: cursors(context.storage) };
+  let listening: ({ stop: AbortController } & ReturnType<typeof listen>) | undefined;
+
+  function route(feed: MessageFeed, event: string, data: unknown): void {
+    parts.directory.learn(event, data);
+    if (event === Events.Ready) void feed.catchUp();
+    if (event !== Events.MessageCreate) return;
+    const message = discordMessage.safeParse(data);
+    if (message.success) feed.hear(message.data);
+    else context.logger.warn({ error: message.error }, 'A Discord message has an unknown shape');
+  }
+
+  return {
+    ...outbound(parts),
+    format: toDiscordMarkup,
+    destination,
+    sendsFiles: true,
+    fetchAttachment: attachmentFetcher(api, context.settings.api_url),
+    health: () => listening?.health() ?? { status: 'down', detail: 'Not listening' },
+
+    start() {
+      if (listening) return;
+      const stop = new AbortController();
+      const feed = new MessageFeed(parts, stop.signal);
+      listening = { stop, ...listen(context, api, (event, data) => route(feed, event, data), stop.signal) };
+    },
+
+    async stop() {
+      const stopping = listening;
+      listening = undefined;
+      stopping?.stop.abort();
+      await stopping?.closed;
+    },
+  };
+});

@@ -5,6 +5,8 @@ import type { ChannelHost } from './channel-host.ts';
 import type { PlatformDriver } from './driver.ts';
 
 const POLL_MS = 10;
+/** A longer gap between two looks means that the whole process stood still, which is not the channel's fault. */
+const STALL_MS = 100;
 
 export interface Check {
   name: string;
@@ -24,10 +26,11 @@ export class Trial<S, ReplyTo> {
   }
 
   async until(holds: () => boolean | Promise<boolean>, otherwise: string): Promise<void> {
-    const deadline = performance.now() + this.#patienceMs;
-    while (!(await holds())) {
-      assert.ok(performance.now() < deadline, [otherwise, ...this.host.logs.slice(-5)].join('\n'));
+    for (let waitedMs = 0, lookedAt = performance.now(); !(await holds()); ) {
+      assert.ok(waitedMs < this.#patienceMs, [otherwise, ...this.host.logs.slice(-5)].join('\n'));
       await sleep(POLL_MS);
+      waitedMs += Math.min(performance.now() - lookedAt, STALL_MS);
+      lookedAt = performance.now();
     }
   }
 

@@ -33,7 +33,7 @@ whenChanged('node_modules/.switchboard-installed', ['package-lock.json'], () => 
   run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error']);
 });
 
-const sources = ['src', 'channels', 'plugins']
+const sources = ['src', 'channels', 'plugins', 'templates']
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`))
   .filter((file) => file.endsWith('.ts') && !file.endsWith('.test.ts'))
   .sort();

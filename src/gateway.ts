@@ -108,17 +108,22 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
   const channels = new LiveChannels(assistants.values(), shared);
   const findChannel = channels.find.bind(channels);
   const host = new PluginHost(shared);
+  const instances = new Instances();
   const callbackKey = deriveKey(key, 'callbacks');
+  const signIn = {
+    authenticators: instances.authenticators,
+    signInKey: deriveKey(key, 'sign-in'),
+    publicUrl: (): string => publicUrl,
+  };
   const http =
     role === 'local'
       ? undefined
-      : await listen(config, { ...shared, channels, host, callbackKey, healthOnly: role === 'worker' });
+      : await listen(config, { ...shared, ...signIn, channels, host, callbackKey, healthOnly: role === 'worker' });
   defer(() => http?.close());
 
   const publicUrl = server.publicUrl ?? http?.url ?? `http://${server.host}:${server.port}`;
   const outside = { http: options.wrapHttp?.(client) ?? client, logApiCall: apiCallLog(db, mask, log) };
   const send = unpromptedSender({ ...shared, findChannel });
-  const instances = new Instances();
   const units = [
     ...instances.unitsOf(config, role !== 'gateway'),
     ...channels.units(role === 'local' ? 'addresses only' : 'to send'),

@@ -70,6 +70,22 @@ failed
   .option('--all', 'retry every one')
   .action(async (ids, options) => (await import('./failed.ts')).retry(invocation(), ids, options));
 
+const plugins = program.command('plugins').description('look at plugins, and begin a new one');
+plugins
+  .command('list')
+  .description('list every plugin that was found')
+  .option('--json', 'print JSON')
+  .action(async (options) => (await import('./plugins.ts')).list(invocation(), options));
+plugins
+  .command('show <name>')
+  .description("show a plugin's settings, and how to set it up")
+  .option('--json', 'print JSON')
+  .action(async (name, options) => (await import('./plugins.ts')).show(invocation(), name, options));
+plugins
+  .command('new <type> <name>')
+  .description('write a working plugin into plugin_dir')
+  .action(async (type, name) => (await import('./plugins.ts')).create(invocation(), type, name));
+
 program
   .command('usage')
   .description('show what model calls have cost')

@@ -13,6 +13,7 @@ import type { Place } from '../yaml/place.ts';
 import { InvalidFilesError, type Problem, warningsOrThrow } from '../yaml/problems.ts';
 import { readYaml } from '../yaml/read.ts';
 import { type Environment, fillReferences, mentionsSecret, type Variables } from '../yaml/references.ts';
+import { text } from '../yaml/shapes.ts';
 import { resolveAssistant } from './assistants.ts';
 import type { Config, ServerConfig } from './config.ts';
 import { readEnvironment } from './environment.ts';
@@ -87,6 +88,16 @@ export async function loadStorageConfig(
   warningsOrThrow(problems);
   if (!written) throw new InvalidFilesError(problems);
   return { env, storage: storageConfig(written, file, options.mask) };
+}
+
+/** Where users' plugins are, whatever state the rest of the config is in. */
+export async function loadPluginDir(path: string, processEnv: Environment): Promise<string> {
+  const { file, yaml, env, problems } = await open(path, processEnv);
+  const place = yaml.root.at('plugin_dir');
+  const written = fillReferences(isRecord(yaml.value) ? yaml.value.plugin_dir : undefined, place, { env });
+  const plugin_dir = checkShape(text.optional(), written ?? undefined, place);
+  warningsOrThrow(problems);
+  return pluginDirOf({ plugin_dir }, env, file);
 }
 
 async function open(path: string, processEnv: Environment) {

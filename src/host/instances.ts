@@ -1,4 +1,4 @@
-import type { Assistant, Config } from '../config/config.ts';
+import type { Assistant, Config, ServiceConfig } from '../config/config.ts';
 import type { ProviderConfig } from '../models/tiers.ts';
 import {
   createEmbedder,
@@ -8,6 +8,7 @@ import {
   createToolset,
   type Plugin,
 } from '../registry/instantiate.ts';
+import type { Authenticator } from '../sdk/authenticator.ts';
 import type { Embedder } from '../sdk/embedding.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { OutputType } from '../sdk/output.ts';
@@ -20,6 +21,7 @@ export class Instances {
   /** By config id. One that could not start fails each call, so that its chains move on. */
   readonly providers = new Map<string, Provider>();
   readonly embedders = new Map<string, Embedder>();
+  readonly authenticators = new Map<string, Authenticator>();
   readonly tools = new Map<string, Tool<never>>();
   readonly outputs = new Map<string, OutputType<never>>();
 
@@ -43,9 +45,7 @@ export class Instances {
           ({ outputs }) => outputs,
         ),
       ),
-      ...services.map(
-        ({ plugin, settings }): Unit => ({ plugin, settings, create: (context) => createService(plugin, context) }),
-      ),
+      ...services.map((service) => this.#serviceUnit(service)),
     ];
   }
 
@@ -57,6 +57,20 @@ export class Instances {
       return tool ? [[name, { ...granted, tool }] as const] : [];
     });
     return { ...assistant, tools: new Map(tools) };
+  }
+
+  #serviceUnit({ plugin, settings }: ServiceConfig): Unit {
+    const { name, type } = plugin.manifest;
+    return {
+      plugin,
+      settings,
+      create: async (context) => {
+        const service = await createService(plugin, context);
+        if (type === 'authentication' && canSignIn(service)) this.authenticators.set(name, service);
+        return service;
+      },
+      onFailure: () => void this.authenticators.delete(name),
+    };
   }
 
   #providerUnit({ id, plugin, settings }: ProviderConfig): Unit {
@@ -84,6 +98,8 @@ export class Instances {
     };
   }
 }
+
+const canSignIn = (service: object): service is Authenticator => 'begin' in service && 'complete' in service;
 
 const canEmbed = (provider: Provider): provider is Provider & Embedder => typeof provider.embed === 'function';
 

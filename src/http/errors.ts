@@ -35,6 +35,7 @@ function answerFor(error: unknown, report: (error: unknown) => void): ErrorAnswe
 export function answerErrors(app: FastifyInstance, report: (error: unknown) => void): void {
   app.setErrorHandler((error, _, reply) => {
     const { status, body } = answerFor(error, report);
+    if (status === 401) reply.header('www-authenticate', 'Bearer');
     return reply.code(status).send(body);
   });
   app.setNotFoundHandler(() => {

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { Routes } from '../host/routes.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
-import { leaveBodiesUnread, MAX_BODY_BYTES, readBody } from './raw-body.ts';
+import { leaveBodiesUnread, MAX_BODY_BYTES, readBody, webhookRequest } from './raw-body.ts';
 
 /** Serves the routes of channels and other plugins that lie under these patterns. */
 export function pluginRoutes(app: FastifyInstance, routes: Routes, patterns: string[]): void {
@@ -12,11 +12,7 @@ export function pluginRoutes(app: FastifyInstance, routes: Routes, patterns: str
       if (!entry) throw new SwitchboardError('not_found', 'There is no such route');
 
       const body = await readBody(request, entry.route.maxBodyBytes ?? MAX_BODY_BYTES);
-      const headers = Object.fromEntries(
-        Object.entries(request.headers).map(([name, value]) => [name, value?.toString()]),
-      );
-      const query = request.url.replace(/^[^?]*\??/, '');
-      const response = await routes.handle(entry, { method: request.method, headers, query, body }).catch((cause) => {
+      const response = await routes.handle(entry, webhookRequest(request, body)).catch((cause) => {
         // Whatever went wrong, the caller is to try again.
         throw new Error(`The ${entry.plugin} plugin failed: ${describeError(cause)}`, { cause });
       });

@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { WebhookRequest } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 
 export const MAX_BODY_BYTES = 1_000_000;
@@ -20,4 +21,10 @@ export async function readBody({ raw, headers }: FastifyRequest, maxBytes: numbe
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
+}
+
+/** A request as plugins get it. */
+export function webhookRequest({ method, headers, url }: FastifyRequest, body: Buffer): WebhookRequest {
+  const flat = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, value?.toString()]));
+  return { method, headers: flat, query: url.replace(/^[^?]*\??/, ''), body };
 }

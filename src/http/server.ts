@@ -1,30 +1,26 @@
 import { setMaxListeners } from 'node:events';
 import Fastify from 'fastify';
 import type { Routes } from '../host/routes.ts';
-import type { SecretMask } from '../log/secret-mask.ts';
-import type { Hooks } from '../registry/hooks.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import { ping } from '../store/database.ts';
 import { settlesWithin, withDeadline } from '../time/deadline.ts';
+import { adminOf } from './admins.ts';
 import { answerErrors } from './errors.ts';
 import { type MessageParts, messageRoutes } from './message-routes.ts';
 import { pluginRoutes } from './plugin-routes.ts';
 import { MAX_BODY_BYTES } from './raw-body.ts';
 import { type RunParts, runRoutes } from './run-routes.ts';
+import { type SignInParts, signInRoutes } from './sign-in-routes.ts';
 import { type StatusParts, statusRoutes } from './status-routes.ts';
-import { requireAdmin } from './tokens.ts';
 import { type WebhookParts, webhookRoutes } from './webhook-routes.ts';
 
 const READY_TIMEOUT_MS = 2000;
 const CLOSE_TIMEOUT_MS = 2000;
 
-export interface HttpParts extends Omit<MessageParts & RunParts & WebhookParts & StatusParts, 'closing'> {
+export interface HttpParts extends Omit<MessageParts & RunParts & WebhookParts & StatusParts & SignInParts, 'closing'> {
   routes: Routes;
-  hooks: Hooks;
-  mask: SecretMask;
-  adminToken: string;
   log: Logger;
   /** A worker answers only for its own health. */
   healthOnly: boolean;
@@ -68,11 +64,12 @@ export async function startHttp(address: { host: string; port: number }, parts: 
   });
 
   if (!parts.healthOnly) {
+    signInRoutes(app, parts);
     app.register(async (webhooks) => webhookRoutes(webhooks, parts));
     app.register(async (own) => pluginRoutes(own, parts.routes, ['/webhooks/channels', '/webhooks/plugins']));
     app.register(
       async (api) => {
-        api.addHook('onRequest', requireAdmin(parts.adminToken));
+        api.addHook('onRequest', async (request) => void (await adminOf(request, parts)));
         messageRoutes(api, { ...parts, closing: closing.signal });
         runRoutes(api, { ...parts, closing: closing.signal });
         statusRoutes(api, parts);

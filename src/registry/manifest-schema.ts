@@ -8,11 +8,13 @@ import type { Toolset } from '../sdk/tool.ts';
 
 export const SERVICE_TYPES = ['integration', 'authentication', 'webhook', 'notification', 'utility'] as const;
 
+export const PLUGIN_NAME = /^[a-z0-9][a-z0-9_-]{0,63}$/;
+
 const callable = z.custom((value) => typeof value === 'function', 'Expected a function');
 const anyObject = z.looseObject({});
 
 const common = {
-  name: z.string().regex(/^[a-z0-9][a-z0-9_-]{0,63}$/, 'Use lower-case letters, digits, "_" and "-"'),
+  name: z.string().regex(PLUGIN_NAME, 'Use lower-case letters, digits, "_" and "-"'),
   version: z.string().optional(),
   description: z.string().optional(),
   configSchema: anyObject.optional(),

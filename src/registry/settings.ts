@@ -61,6 +61,37 @@ export function checkSettings(
   return settings;
 }
 
+export interface SettingFacts {
+  key: string;
+  type: string;
+  required: boolean;
+  /** As it is set, or else its default. A secret's is never given. */
+  value: string | null;
+  help: string;
+}
+
+/** Each setting of a schema, nested ones under dotted keys. */
+export function describeSettings(schema: ConfigSchema = {}, settings: Settings = {}): SettingFacts[] {
+  const walk = ({ properties, required }: Record<string, unknown>, values: unknown, prefix: string): SettingFacts[] =>
+    Object.entries(isRecord(properties) ? properties : {}).flatMap(([key, property]) => {
+      if (!isRecord(property)) return [];
+      const value = (isRecord(values) ? values[key] : undefined) ?? property.default;
+      if (property.properties && !property.writeOnly) return walk(property, value, `${prefix}${key}.`);
+      const isSecret = JSON.stringify(property).includes('"writeOnly":true');
+      const shown = value === undefined ? null : isSecret ? '[secret]' : JSON.stringify(value);
+      return [
+        {
+          key: prefix + key,
+          type: String(property.type ?? 'any'),
+          required: Array.isArray(required) && required.includes(key),
+          value: shown,
+          help: String(property.description ?? ''),
+        },
+      ];
+    });
+  return walk(isJsonSchema(schema) ? schema : schemaOfFields(schema), settings, '');
+}
+
 function withoutEmpty(entries: [string, unknown][]): Record<string, unknown> {
   return Object.fromEntries(
     entries

@@ -1,5 +1,7 @@
 // The plugin API, imported as `switchboard/sdk`. Everything exported here is a promise to plugin authors.
 
+export type { Authenticator, SignInAttempt } from './authenticator.ts';
+export { defineAuthenticator } from './authenticator.ts';
 export type {
   Attachment,
   Channel,

@@ -1,18 +1,14 @@
-import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
+import { hkdfSync } from 'node:crypto';
 import { sql } from 'kysely';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Environment } from '../yaml/references.ts';
 import { keptSecret } from './data-dir.ts';
 import type { Database } from './database.ts';
+import { seal, unseal } from './seal.ts';
 
 export const KEY_VARIABLE = 'SWITCHBOARD_ENCRYPTION_KEY';
 const KEY_FILE = 'encryption-key';
 const SHORTEST_KEY = 32;
-
-// A sealed secret is: format (1 byte), nonce (12), tag (16), ciphertext. Its name is bound in, so rows cannot be swapped.
-const FORMAT = 1;
-const NONCE_END = 13;
-const TAG_END = 29;
 
 /** The deployment's key, from the environment or the data folder. It never enters the database. */
 export function masterKey(env: Environment, dataDir: string): string {
@@ -28,10 +24,7 @@ export function deriveKey(master: string, purpose: string): Buffer {
 }
 
 export async function setSecret(db: Database, master: string, name: string, value: string): Promise<void> {
-  const nonce = randomBytes(NONCE_END - 1);
-  const cipher = createCipheriv('aes-256-gcm', deriveKey(master, 'secrets'), nonce).setAAD(Buffer.from(name));
-  const ciphertext = Buffer.concat([cipher.update(value, 'utf8'), cipher.final()]);
-  const sealed = Buffer.concat([Buffer.of(FORMAT), nonce, cipher.getAuthTag(), ciphertext]);
+  const sealed = seal(deriveKey(master, 'secrets'), name, value);
   await db
     .insertInto('secrets')
     .values({ name, sealed })
@@ -42,22 +35,15 @@ export async function setSecret(db: Database, master: string, name: string, valu
 export async function readSecrets(db: Database, master: string): Promise<Map<string, string>> {
   const rows = await db.selectFrom('secrets').select(['name', 'sealed']).execute();
   const key = deriveKey(master, 'secrets');
-  return new Map(rows.map(({ name, sealed }) => [name, unseal(key, name, sealed)]));
+  return new Map(rows.map(({ name, sealed }) => [name, open(key, name, sealed)]));
 }
 
-function unseal(key: Buffer, name: string, sealed: Buffer): string {
-  try {
-    const decipher = createDecipheriv('aes-256-gcm', key, sealed.subarray(1, NONCE_END), {
-      authTagLength: TAG_END - NONCE_END,
-    });
-    decipher.setAAD(Buffer.from(name)).setAuthTag(sealed.subarray(NONCE_END, TAG_END));
-    return Buffer.concat([decipher.update(sealed.subarray(TAG_END)), decipher.final()]).toString();
-  } catch (cause) {
-    throw new SwitchboardError('wrong_key', `The secret ${name} was stored with another encryption key`, {
-      hint: `Restore that key (${KEY_VARIABLE}, or the file ${KEY_FILE} in data_dir), or run: switchboard secrets set ${name}`,
-      cause,
-    });
-  }
+function open(key: Buffer, name: string, sealed: Buffer): string {
+  const value = unseal(key, name, sealed);
+  if (value !== undefined) return value;
+  throw new SwitchboardError('wrong_key', `The secret ${name} was stored with another encryption key`, {
+    hint: `Restore that key (${KEY_VARIABLE}, or the file ${KEY_FILE} in data_dir), or run: switchboard secrets set ${name}`,
+  });
 }
 
 export function listSecrets(db: Database): Promise<{ name: string; updatedAt: Date }[]> {

@@ -1,5 +1,6 @@
 import type { ColumnType, Generated } from 'kysely';
 import type { Sender } from '../sdk/channel.ts';
+import type { AdminIdentity } from '../sdk/hooks.ts';
 import type { Json, JsonObject } from '../sdk/json.ts';
 import type { Definition } from '../workflow/definition/definition.ts';
 import type { Signal } from '../workflow/machine/advance.ts';
@@ -178,5 +179,6 @@ export interface Tables {
     lastAt: Generated<Date>;
   };
   pluginValues: { owner: string; key: string; value: ColumnType<Json, string, string>; expiresAt: Date | null };
+  sessions: { tokenHash: string; method: string; identity: JsonColumn<AdminIdentity>; expiresAt: Date };
   secrets: { name: string; sealed: Buffer; updatedAt: Generated<Date> };
 }

@@ -200,6 +200,8 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     );
     create index plugin_values_expiry on plugin_values (expires_at) where expires_at is not null;
 
+    create table sessions (token_hash text primary key, method text not null, identity json not null, expires_at timestamptz not null);
+
     create table secrets (
       name text primary key,
       sealed bytea not null,

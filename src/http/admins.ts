@@ -1,0 +1,48 @@
+import type { FastifyRequest } from 'fastify';
+import type { Hooks } from '../registry/hooks.ts';
+import type { Authenticator } from '../sdk/authenticator.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
+import type { Database } from '../store/database.ts';
+import { findSession, type Session } from '../store/sessions.ts';
+import { readCookie } from './cookies.ts';
+import { isToken } from './tokens.ts';
+
+export const SESSION_COOKIE = 'switchboard_session';
+
+export interface AdminParts {
+  db: Database;
+  hooks: Hooks;
+  adminToken: string;
+  authenticators: ReadonlyMap<string, Authenticator>;
+}
+
+/** Who is asking, by the admin token or by a session. Throws if it is nobody. */
+export async function adminOf(
+  request: FastifyRequest,
+  { db, hooks, adminToken, authenticators }: AdminParts,
+): Promise<Session> {
+  const [, bearer] = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '') ?? [];
+  if (bearer && isToken(bearer, adminToken)) return admit({ method: 'token', identity: { id: 'admin' } }, hooks);
+
+  const cookie = bearer ? undefined : readCookie(request, SESSION_COOKIE);
+  const session = cookie ? await findSession(db, cookie) : undefined;
+  // Turning a way of signing in off ends its sessions.
+  if (!session || !authenticators.has(session.method)) {
+    throw new SwitchboardError('unauthorized', 'This needs the admin token', {
+      hint: 'Send "Authorization: Bearer <token>".',
+    });
+  }
+  // Another site can make a browser send our cookie, but not this header.
+  if (!['GET', 'HEAD'].includes(request.method) && !request.headers['x-requested-with']) {
+    throw new SwitchboardError('not_allowed', 'A request that changes something needs the header X-Requested-With');
+  }
+  return session;
+}
+
+/** Puts someone who has proved who they are to the hooks. */
+export async function admit(session: Session, hooks: Hooks): Promise<Session> {
+  const { method, identity, veto } = await hooks.decide('before_user_authentication', session);
+  if (veto) throw new SwitchboardError('unauthorized', `Refused by ${veto}`);
+  await hooks.notify('after_user_authentication', { method, identity });
+  return { method, identity };
+}

@@ -52,6 +52,8 @@ export interface GatewayOptions {
   now?(): Date;
   wrapProvider?(provider: Provider, id: string): Provider;
   wrapHttp?(client: HttpClient): HttpClient;
+  /** The two wrappers give every answer themselves, so keys and tokens may be missing. */
+  withoutCredentials?: boolean;
 }
 
 export interface Gateway {
@@ -151,6 +153,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
       now: options.now ?? (() => new Date()),
       variables: async (withSecrets: boolean) => ({
         env: config.env,
+        withoutCredentials: options.withoutCredentials,
         secrets: withSecrets ? await unsealSecrets(db, key, mask) : undefined,
       }),
       callbackUrl: (runId: string, state: string) => publicUrl + callbackPath(callbackKey, runId, state),
@@ -190,8 +193,10 @@ async function listen({ server, storage }: Config, parts: Omit<HttpParts, 'admin
 }
 
 /** The config is checked whole before anything starts, and read again once its secrets can be. */
-async function openConfigAndStore({ configFile, role, env, mask, log }: GatewayOptions, defer: Defer) {
-  const checked = await loadConfig(configFile, { env, mask, log });
+async function openConfigAndStore(options: GatewayOptions, defer: Defer) {
+  const { configFile, role, env, mask, log, withoutCredentials } = options;
+  const reading = { env, mask, log, withoutCredentials };
+  const checked = await loadConfig(configFile, reading);
   if ((role === 'gateway' || role === 'worker') && !(checked.server.adminToken && checked.env[KEY_VARIABLE])) {
     throw new SwitchboardError('invalid_config', `--role ${role} needs server.admin_token and ${KEY_VARIABLE}`, {
       hint: 'Give every process the same two.',
@@ -202,7 +207,7 @@ async function openConfigAndStore({ configFile, role, env, mask, log }: GatewayO
   const store = await openStore(checked.storage, log);
   defer(store.close);
   const config = checked.usesSecrets
-    ? await loadConfig(configFile, { env, mask, log, secrets: await unsealSecrets(store.db, key, mask) })
+    ? await loadConfig(configFile, { ...reading, secrets: await unsealSecrets(store.db, key, mask) })
     : checked;
   return { config, store, key };
 }

@@ -22,6 +22,9 @@ import { discoverPlugins, pluginDirOf, resolveServices } from './plugins.ts';
 import { configSchema, port, storageSchema, type WrittenConfig } from './schema.ts';
 import { checkPluginSettings } from './tools.ts';
 
+/** The settings by which a provider or a channel is reached. */
+const CONNECTION = /^providers\.[^.]+\.(?!plugin$)|^assistants\.[^.]+\.channels\./;
+
 export interface LoadOptions extends Variables {
   mask: SecretMask;
   log: Log;
@@ -31,7 +34,7 @@ export interface LoadOptions extends Variables {
 export async function loadConfig(path: string, { mask, log, ...given }: LoadOptions): Promise<Config> {
   const { file, yaml, env, problems } = await open(path, given.env);
   const { root } = yaml;
-  const variables = { env, secrets: given.secrets };
+  const variables = { ...given, env };
   const written = salvageShape(configSchema, fillReferences(yaml.value, root, variables, keepsSecretsOut), root);
   if (!written) throw new InvalidFilesError(problems);
   if (Object.keys(written.assistants).length === 0) {
@@ -47,7 +50,7 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
     problems,
     tools: [...registry.tools.keys()],
   });
-  const models = new ModelChoices(written, root, { registry, env, mask });
+  const models = new ModelChoices(written, root, { ...variables, registry, mask });
   const surroundings = { written, root, registry, mask, models, workflows };
   checkPluginSettings(surroundings);
   const assistants = new Map(Object.keys(written.assistants).map((id) => [id, resolveAssistant(id, surroundings)]));
@@ -67,7 +70,7 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
     services: resolveServices(surroundings),
     providers: models.providers,
     usesSecrets: mentionsSecret([yaml.value, [...workflows.workflows.values()]]),
-    warnings: warningsOrThrow(problems),
+    warnings: warningsOrThrow(problems.filter(({ key = '' }) => !(given.withoutCredentials && CONNECTION.test(key)))),
   });
 }
 

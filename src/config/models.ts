@@ -6,7 +6,7 @@ import type { ModelInfo } from '../sdk/provider.ts';
 import type { Settings } from '../sdk/settings.ts';
 import { closest, suggest } from '../text/suggest.ts';
 import type { Place } from '../yaml/place.ts';
-import type { Environment } from '../yaml/references.ts';
+import type { Variables } from '../yaml/references.ts';
 import { checkCustomModel, customise } from './custom-models.ts';
 import { reportAbsent } from './plugins.ts';
 import type { WrittenConfig, WrittenTiers } from './schema.ts';
@@ -14,9 +14,8 @@ import type { WrittenConfig, WrittenTiers } from './schema.ts';
 /** Assumed of a model that nobody has described. */
 const UNDESCRIBED_MODEL = { contextWindow: 128_000 };
 
-interface Surroundings {
+interface Surroundings extends Variables {
   registry: Registry;
-  env: Environment;
   mask: SecretMask;
 }
 
@@ -114,7 +113,11 @@ export class ModelChoices {
     if (Object.hasOwn(this.#written.providers, id) && !this.providers.has(id)) return undefined;
 
     // A plugin that needs no settings can be named without being declared.
-    const provider = this.providers.get(id) ?? this.#addFromEnvironment(this.#surroundings.registry.find('llm', id));
+    const plugin = this.#surroundings.registry.find('llm', id);
+    const provider =
+      this.providers.get(id) ??
+      this.#addFromEnvironment(plugin) ??
+      (plugin && this.#surroundings.withoutCredentials ? this.#add(id, plugin, {}) : undefined);
     if (!provider) {
       const meant = closest(id, this.providers.keys());
       const fix = meant

@@ -1,4 +1,5 @@
 import type { InboundMessage } from '../sdk/channel.ts';
+import { matchesWildcard } from '../text/wildcard.ts';
 
 export const MAX_TEXT_LENGTH = 100_000;
 
@@ -18,19 +19,6 @@ export function isAllowed(
     allow === 'everyone' ||
     allow.some((entry) => [sender.id, ...groups].some((id) => matchesWildcard(entry.toLowerCase(), id.toLowerCase())))
   );
-}
-
-function matchesWildcard(pattern: string, text: string): boolean {
-  const [first = '', ...pieces] = pattern.split('*');
-  const last = pieces.pop();
-  if (last === undefined) return pattern === text;
-  let from = first.length;
-  for (const piece of pieces) {
-    const found = text.indexOf(piece, from);
-    if (found === -1) return false;
-    from = found + piece.length;
-  }
-  return text.startsWith(first) && text.endsWith(last) && from <= text.length - last.length;
 }
 
 /** Counts each sender's messages within a minute of their first. */

@@ -16,6 +16,10 @@ export interface OutgoingRequest {
   timeoutMs: number;
   maxBytes: number;
   signal?: AbortSignal;
+  /** It hands over an output, and nothing is read from its answer. */
+  isDelivery?: boolean;
+  /** Its address and body with each `${…}` left as it was written, and so free of credentials. */
+  unfilled?(): Promise<Pick<OutgoingRequest, 'url' | 'body'>>;
 }
 
 export interface FetchedResponse {

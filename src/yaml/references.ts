@@ -8,6 +8,8 @@ export interface Variables {
   env: Environment;
   /** Left out while the store is closed. A `${secret:name}` then stays as it was written. */
   secrets?: ReadonlyMap<string, string>;
+  /** No model, channel or service will be reached. So a reference that is not set stays as it was written. */
+  withoutCredentials?: boolean;
 }
 
 export const SECRET_NAME = /^[\w.-]{1,100}$/;
@@ -20,18 +22,19 @@ export function mentionsSecret(value: unknown): boolean {
 /** Replaces each `${VAR}`, `${VAR:-default}` and `${secret:name}` in a text, once. `$${VAR}` is the text `${VAR}`. */
 export function fillText(
   text: string,
-  { env, secrets }: Variables,
+  { env, secrets, withoutCredentials }: Variables,
   onUnset: (message: string, fix: string) => void,
 ): string {
   return text.replace(REFERENCE, (written, escaped: string, secret?: string, variable = '', fallback?: string) => {
     if (escaped) return written.slice(1);
+    const unset = withoutCredentials ? written : undefined;
     if (secret) {
-      const value = secrets ? secrets.get(secret) : written;
+      const value = secrets ? (secrets.get(secret) ?? unset) : written;
       if (value === undefined) onUnset(`The secret ${secret} is not set`, `Run: switchboard secrets set ${secret}`);
       return value ?? '';
     }
     const set = Object.hasOwn(env, variable) ? env[variable] : undefined;
-    const value = set || (fallback ?? set);
+    const value = set || (fallback ?? set ?? unset);
     if (value === undefined) {
       const near = variable.length > 6 && closest(variable, Object.keys(env));
       const fix = `Set it in the environment, or in a .env file beside the config.${near ? ` Did you mean ${near}?` : ''}`;

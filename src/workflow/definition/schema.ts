@@ -25,7 +25,7 @@ export const dataKey = matching(
 const given = (value: object, keys: string[]) =>
   Object.entries(value).filter(([key, item]) => keys.includes(key) && item !== undefined).length;
 
-const exactlyOneOf = (...keys: string[]) =>
+export const exactlyOneOf = (...keys: string[]) =>
   z.refine<object>((value) => given(value, keys) === 1, {
     error: `This needs exactly one of several keys. Give one of: ${keys.join(', ')}.`,
     when: ({ issues }) => issues.length === 0,

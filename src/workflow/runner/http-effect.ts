@@ -38,11 +38,12 @@ export async function performHttp(effect: HttpEffect, means: Means): Promise<Out
     return { ok: false, reason: 'The request was cut off, and its outcome is unknown', detail: asked, irreversible };
   }
 
+  const unfilled = () => buildRequest(effect, { ...means, variables: undefined });
   for (let attempt = 0; ; attempt++) {
     const waitMs = isDelivery ? WEBHOOK_RETRY_WAITS_MS[attempt] : undefined;
     let status: number | null = null;
     try {
-      const response = await means.http.request(await buildRequest(effect, means));
+      const response = await means.http.request({ ...(await buildRequest(effect, means)), isDelivery, unfilled });
       status = response.status;
       if (status >= 300 && !accept.includes(status)) {
         throw new SwitchboardError('http_status', `The answer had status ${status}`, {
@@ -63,13 +64,15 @@ export async function performHttp(effect: HttpEffect, means: Means): Promise<Out
 
 async function buildRequest(
   { request, body, scope }: HttpEffect,
-  { variables, mask, idempotencyKey, signal }: Means,
+  { variables, mask, idempotencyKey, signal }: Omit<Means, 'variables'> & { variables?: Variables },
 ): Promise<OutgoingRequest> {
   // References are filled in the author's own text alone, never in a gathered value.
   const literal = (text: string) =>
-    fillText(text, variables, (message, hint) => {
-      throw new SwitchboardError('unset', message, { hint });
-    });
+    variables
+      ? fillText(text, variables, (message, hint) => {
+          throw new SwitchboardError('unset', message, { hint });
+        })
+      : text;
   const render = async (templates: Record<string, string> = {}, value?: Encoding['value']) =>
     Promise.all(
       Object.entries(templates).map(

@@ -1,0 +1,12 @@
+name: Expense claim - approved after a reminder
+workflow: Expense claim
+now: 2026-06-01T09:00
+initial_data: { amount: 300, spent_on: 2026-05-29, purpose: Conference ticket }
+steps:
+  - message: I have an expense to claim
+  - message: "Yes"
+    assert: { state: Ask Finance }
+  - advance: 3d
+    assert: { state: Remind Finance }
+  - approve: Sorry for the wait
+    assert: { state: Approved, data: { pay_by: 2026-06-11 } }

@@ -1,0 +1,13 @@
+name: Expense claim - rejected
+workflow: Expense claim
+now: 2026-06-01T09:00
+initial_data: { amount: 300, spent_on: 2026-05-29, purpose: Conference ticket }
+steps:
+  - message: I have an expense to claim
+  - message: "Yes"
+    assert: { state: Ask Finance }
+  - reject: Conferences go on the training budget.
+    assert:
+      state: Rejected
+      data: { pay_by: { exists: false } }
+      response_contains: training budget

@@ -1,0 +1,8 @@
+name: IT repair - cancellation
+workflow: IT repair
+start: trigger
+steps:
+  - message: My monitor is not working
+    assert: { state: Describe fault }
+  - message: Never mind, it was unplugged
+    assert: { workflow_status: abandoned }

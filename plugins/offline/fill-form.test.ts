@@ -389,3 +389,21 @@ describe('corrections', () => {
     });
   });
 });
+
+test.each([
+  ['£200 for a hotel on May 28th', 'a hotel'],
+  ['I spent £45 yesterday on a taxi to the airport.', 'a taxi to the airport'],
+  ['$30 for parking last Friday please', 'parking'],
+  ['£30 for parking because the train was late', 'the train was late'],
+  ['it was £45 on Friday', undefined],
+  ['it was £45 on the 5th', undefined],
+  ['put down £45 for now', undefined],
+  ['a form for claiming, please', undefined],
+])('in "%s", the money was for %s', (said, purpose) => {
+  const pettyCash = reader('Petty cash', [
+    { key: 'amount', type: 'number' },
+    { key: 'day', type: 'date', ask: 'When did you pay?' },
+    { key: 'purpose', type: 'text' },
+  ]);
+  expect(pettyCash(said).values.purpose).toBe(purpose);
+});

@@ -1,6 +1,6 @@
 import type { FieldBrief } from 'switchboard/sdk';
 import { onlyPresentsValues } from './cues.ts';
-import { isIdentifier, isName, isProse, takesQuestion } from './field-traits.ts';
+import { isIdentifier, isMoney, isName, isProse, isReason, takesQuestion } from './field-traits.ts';
 import { type Finding, type Form, isFilled } from './form.ts';
 import { clausesOf, isQuestion, isSmallTalk, sentencesOf } from './sentences.ts';
 import { byPosition, mask, overlaps, type Span, spanOf, TAKEN, textAt } from './spans.ts';
@@ -27,12 +27,19 @@ const RESTATEMENT =
   /^(?:(?:no|nope|sorry|oops|actually|wait)\W{1,3}){0,3}(?:i meant|make that|it should be)\b |^(?:no|nope)\W{1,3}(?:sorry\W{1,3})?(?:it's|it is) /i;
 const INTERJECTION = /^(?:please|no|nope|actually|oops)\W*$/i;
 
+const SPENT_ON = new RegExp(
+  `^(.{0,60}? (?:for|on) )(?!(?:me|us|it|this|that|now|sure|my (?:own|card)|the ${TAKEN})(?!\\p{L}))(\\p{L}[^${TAKEN}]{0,200})`,
+  'iu',
+);
+const LOOSE_END = /(?: (?:on|in|at|from|for|the|please|thanks)){0,3}[ .!?]{0,9}$/i;
+
 /** The text values in a message. `typed` holds the values of other types that were found in it. */
 export function findPassages(text: string, typed: readonly Finding[], form: Form): Passage[] {
   const masked = mask(text, typed);
   const labels = findLabels(masked, form).sort(byPosition);
   const layout = layOut(text, masked, form, typed.length + labels.length > 0);
   const labelled = labels.flatMap((label, index) => afterLabel(layout, label, labels[index + 1], form));
+  if (!labelled.some(({ field }) => isReason(field))) labelled.push(...spentOn(layout, typed, labels, form));
   const found = [...labelled, ...typed];
   if (found.some(({ field }) => field === form.asked)) return labelled;
   const restated = found.length === 0 ? restatement(layout, form) : undefined;
@@ -58,6 +65,20 @@ function afterLabel(layout: Layout, label: Label, next: Label | undefined, form:
   const end = Math.min(sentence?.end ?? layout.text.length, next?.start ?? layout.text.length);
   const skipped = layout.otherValues.filter((clause) => clause.start > label.end);
   return passageIn(layout, { start: label.end, end }, skipped, label.field);
+}
+
+/** "£40 for a taxi": what follows a sum of money is its reason, up to the next value. */
+function spentOn({ masked, clauses }: Layout, typed: readonly Finding[], labels: Label[], form: Form): Passage[] {
+  const field = form.fields.find((one) => one.type === 'text' && isReason(one) && !isFilled(form, one));
+  const sum = typed.find((finding) => finding.field.type === 'number' && isMoney(finding.field));
+  const clause = sum && clauses.find((one) => overlaps(one, sum));
+  if (!field || !sum || !clause || form.asked?.type === 'text') return [];
+
+  const [, lead, words] = SPENT_ON.exec(masked.slice(sum.end, clause.end)) ?? [];
+  if (!lead || !words) return [];
+  const start = sum.end + lead.length;
+  const passage = { start, end: start + words.replace(LOOSE_END, '').length, field };
+  return labels.some((label) => overlaps(label, passage)) ? [] : [passage];
 }
 
 /** "No, I meant …", straight after a text value was given. */

@@ -16,6 +16,9 @@ const ABOUT_RULES =
 const ASKS_FOR_ACTION =
   /\b(?:how (?:do|can|should) (?:i|we)|how to|where (?:do|can) (?:i|we)|do you have|is there an?|status|(?:where|when)\b.{0,20}\bmy|(?:has|is|did|happened to) my)\b/i;
 
+/** A question that names something like AB-1042 asks for it to be looked up. */
+const CODE = /\b[a-z]{1,5}-?\d{3,}\b|#\d{3,}/i;
+
 /** The triggers that a message means, best first. */
 export function findTriggers(text: string, intents: readonly Intent[]): Trigger[] {
   return sentencesOf(text)
@@ -74,7 +77,7 @@ function isOnlyCurious(sentence: string, match: PhraseMatch, example: string): b
   ) {
     return true;
   }
-  return seeksInformation(sentence) && !ASKS_FOR_ACTION.test(sentence);
+  return seeksInformation(sentence) && !ASKS_FOR_ACTION.test(sentence) && !CODE.test(around);
 }
 
 const REQUEST =

@@ -88,7 +88,7 @@ function rowOf(event: RunEvent): Row | undefined {
     case 'approval_requested':
       return ['not sent', `to ${event.approver.address} on ${event.approver.channel}: ${asRead(event.text)}`];
     case 'timer_set':
-      return ['timer', `${event.kind} at ${event.until}`];
+      return event.kind === 'wait' ? ['timer', `waits until ${event.until}`] : undefined;
     case 'error':
       return ['error', event.reason];
     case 'run_ended':

@@ -3,6 +3,6 @@ workflow: IT repair
 start: trigger
 steps:
   - message: My monitor is not working
-    assert: { state: Describe fault }
+    assert: { state: Describe fault, data: { all_fine: { exists: false } } }
   - message: Never mind, it was unplugged
     assert: { workflow_status: abandoned }

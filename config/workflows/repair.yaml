@@ -6,7 +6,7 @@ triggers: [repair, broken, not working, report a fault]
 fields:
   problem: { type: text, ask: "What is wrong with it?" }
   needed_by: { type: date, ask: "By when do you need it working?" }
-  works_now: { type: boolean, ask: "Is the device working properly since its repair?" }
+  all_fine: { type: boolean, ask: "Has everything been fine with the device since IT returned it?" }
 states:
   Describe fault:
     type: conversation
@@ -84,14 +84,14 @@ states:
   Follow up:
     type: conversation
     instructions: Ask whether the device has worked properly since its repair.
-    clear: [works_now]
-    requires: [works_now]
+    clear: [all_fine]
+    requires: [all_fine]
     timeout: { after: 3d, to: Closed }
     transitions:
       - to: Closed
-        when: { data: { works_now: true } }
+        when: { data: { all_fine: true } }
       - to: Reopen
-        when: { data: { works_now: false } }
+        when: { data: { all_fine: false } }
   Reopen:
     type: logic
     operations:

@@ -407,3 +407,10 @@ test.each([
   ]);
   expect(pettyCash(said).values.purpose).toBe(purpose);
 });
+
+test('a request that holds one plain code gives it to the one field that takes a code', () => {
+  const bike = reader('Service history', [{ key: 'frame_number', type: 'text' }]);
+  expect(bike('when was BK-2041 last serviced?').values).toEqual({ frame_number: 'BK-2041' });
+  expect(bike('the history of BK-2041 or BK-2042').values).toEqual({});
+  expect(bike('the history since 2019').values).toEqual({});
+});

@@ -7,6 +7,7 @@ import { contentWordsOf, spell, wordSet, wordsOf } from './words.ts';
 
 const TOKEN = /(?<![\w$€£@+/-]|\d[.,:])(?=[\w-]{0,40}\d)[a-z\d][\w-]{0,40}(?<!-)(?![\w@/-]|[.,:]\d)/gi;
 const DAY_OR_TIME = /^(?:\d{1,2}(?:st|nd|rd|th|am|pm)|\d{4}-\d\d-\d\d)$/i;
+const PLAINLY_A_CODE = /^[a-z]{1,5}-\d{3,}$/i;
 const MAX_TOKENS = 24;
 const GENERIC = wordSet('id number no num code ref reference actually');
 const CODE_MARK = /(?:#|\b(?:id|ref|reference|code)(?: is|:)? )$/i;
@@ -32,6 +33,12 @@ export function findIdentifiers(text: string, form: Form): Finding[] {
     ),
   );
   const { asked } = form;
+  if (form.justStarted && named.length === 0) {
+    // In the request itself, something like AB-1042 needs no cue if the form has only one place for it.
+    const [place, ...others] = fields.filter(isIdentifier);
+    const plain = tokens.filter((token) => PLAINLY_A_CODE.test(textAt(text, token)));
+    if (place && others.length === 0 && plain.length === 1 && !isFilled(form, place)) return take(place, plain[0]);
+  }
   if (!asked || !fields.includes(asked) || !isIdentifier(asked) || named.some(({ field }) => field === asked))
     return named;
   const codes = tokens.filter((token) => token.end - token.start >= 3 && !isPartOfCode(text, token));

@@ -66,7 +66,6 @@ export async function startRunner(options: RunnerOptions): Promise<Runner> {
     wrapProvider: (provider) => ({ createMessage: (request) => stage.askModel(request, provider) }),
     wrapHttp: (client) => ({ request: (request) => stage.request(request, client) }),
   });
-  maskKeysOfRequests(gateway.config, options);
 
   const run: Runner['run'] = async (scenario, onStep) => {
     const startedAt = performance.now();
@@ -131,10 +130,4 @@ function setAsideIn({ turns }: Observation): SwitchboardError | undefined {
   return typeof error === 'string'
     ? new SwitchboardError('set_aside', `The assistant could not answer: ${error}`)
     : undefined;
-}
-
-/** A service may repeat a key that was in its address or body, and a recording must not keep that. */
-function maskKeysOfRequests({ workflows, env }: Config, { mask }: RunnerOptions): void {
-  const written = JSON.stringify([...workflows.values()]);
-  for (const [, name = ''] of written.matchAll(/\$\{(\w*(?:KEY|TOKEN|SECRET|PASSWORD)\w*)/gi)) mask.add(env[name]);
 }

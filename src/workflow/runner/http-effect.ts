@@ -80,7 +80,7 @@ async function buildRequest(
       ),
     );
 
-  for (const reference of credentialsIn(request)) mask.add(literal(reference));
+  for (const reference of credentialsIn(request)) if (literal(reference) !== reference) mask.add(literal(reference));
   const headers = Object.fromEntries(
     (await render(request.headers, forHeader)).map(([name, text]) => [name.toLowerCase(), text]),
   );

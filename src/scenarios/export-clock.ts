@@ -28,7 +28,7 @@ export class ExportClock {
   readonly #timezone: string;
   #nowMs: number;
   #lastTurnMs: number;
-  #timersMs = new Map<string, number>();
+  readonly #timersMs = new Map<string, number>();
 
   constructor(first: PastTurn) {
     this.#timezone = contextIn(first)?.timezone ?? 'UTC';
@@ -43,10 +43,10 @@ export class ExportClock {
     this.#nowMs += byMs;
     this.#lastTurnMs = momentOf(turn);
     for (const event of turn.events) {
-      if (endsTimers(event)) this.#timersMs.clear();
+      if (endsTimers(event)) for (const kind of ['wait', 'timeout']) this.#timersMs.delete(event.run_id + kind);
       if (event.type !== 'timer_set') continue;
       const behindMs = isFixed(event) ? 0 : Date.parse(event.at) - this.#nowMs;
-      this.#timersMs.set(event.kind, Date.parse(event.until) - behindMs);
+      this.#timersMs.set(event.run_id + event.kind, Date.parse(event.until) - behindMs);
     }
     return byMs;
   }

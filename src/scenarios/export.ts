@@ -11,7 +11,7 @@ import { parseTemplate } from '../workflow/definition/template.ts';
 import type { RunEvent } from '../workflow/machine/events.ts';
 import { assertionsFor } from './export-assertions.ts';
 import { ExportClock } from './export-clock.ts';
-import { type ObservedRun, observe } from './observation.ts';
+import { type Observation, observe } from './observation.ts';
 import { MAX_STEPS } from './schema.ts';
 import { withoutCallbackUrls } from './volatile.ts';
 
@@ -48,15 +48,14 @@ export async function exportConversation(
 
   const clock = new ExportClock(first);
   const steps: JsonObject[] = [];
-  let run: ObservedRun | undefined;
+  let seen: Observation | undefined;
   for (const turn of turns) {
     const byMs = clock.advanceFor(turn, isFixed);
     const actions = [...(byMs > 0 ? [{ advance: formatDuration(byMs) }] : []), ...actionsOf(turn)];
-    const seen = observe([turn], run);
+    seen = observe([turn], seen);
     const assert = withAssertions ? assertionsFor(seen) : {};
     const last = actions.pop();
     if (last) steps.push(...actions, { ...last, ...(Object.keys(assert).length > 0 && { assert }) });
-    run = seen.run;
   }
 
   const events = turns.flatMap((turn) => turn.events);

@@ -13,19 +13,22 @@ export interface ObservedRun {
 /** What one step did. */
 export interface Observation {
   turns: PastTurn[];
-  /** The conversation's latest run, as the step left it. */
+  /** The run to which something last happened, as the step left it. */
   run: ObservedRun | undefined;
+  /** Every run so far, by its id: one that waits goes on waiting beside a newer one. */
+  runs: ReadonlyMap<string, ObservedRun>;
 }
 
 /** Carries what was seen on through more turns, from the event log alone. */
-export function observe(turns: PastTurn[], earlier: ObservedRun | undefined): Observation {
-  let run = earlier && { ...earlier, events: [...earlier.events] };
+export function observe(turns: PastTurn[], earlier: Observation | undefined): Observation {
+  const runs = new Map(earlier?.runs);
+  let run = earlier?.run;
   for (const event of turns.flatMap(({ events }) => events)) {
-    if (run?.id !== event.run_id) run = { id: event.run_id, state: beforeStart(event), events: [] };
-    run.state = apply(run.state, event);
-    run.events.push(event);
+    const { state = beforeStart(event), events = [] } = runs.get(event.run_id) ?? {};
+    run = { id: event.run_id, state: apply(state, event), events: [...events, event] };
+    runs.set(run.id, run);
   }
-  return { turns, run };
+  return { turns, run, runs };
 }
 
 export const eventsOf = ({ turns }: Observation): RunEvent[] => turns.flatMap(({ events }) => events);

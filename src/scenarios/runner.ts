@@ -98,7 +98,7 @@ async function play({ gateway, scenario, stage, options, onStep }: Performance, 
     for (const [index, step] of scenario.steps.entries()) {
       const promptsBefore = stage.systemPrompts.size;
       const unmet = await conversation.perform(step);
-      const seen = observe(await conversation.newTurns(), result.steps.at(-1)?.seen.run);
+      const seen = observe(await conversation.newTurns(), result.steps.at(-1)?.seen);
       const fault = stage.fault ?? setAsideIn(seen);
       const checks = fault ? [] : [...(unmet ? [unmet] : []), ...checkAssertions(step.assert, seen)];
       const done = {

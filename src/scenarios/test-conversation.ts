@@ -9,7 +9,7 @@ import type { Signal } from '../workflow/machine/advance.ts';
 import { dueAt } from '../workflow/machine/run-state.ts';
 import type { Check } from './assertions.ts';
 import type { Scenario } from './load.ts';
-import type { ScenarioStep } from './schema.ts';
+import { MAX_STEPS, type ScenarioStep } from './schema.ts';
 import type { Stage } from './stage.ts';
 
 const MAX_TIMERS_A_STEP = 1000;
@@ -69,9 +69,11 @@ export class TestConversation {
   async #moveClock(byMs: number): Promise<void> {
     const target = new Date(this.#stage.now.getTime() + byMs);
     for (let fired = 0; !this.#stage.fault; fired++) {
-      const run = await this.#latestRun();
-      const due = run && dueAt(run.state);
-      if (!due || due > target) break;
+      const [next] = (await this.#activeRuns())
+        .flatMap((run) => [dueAt(run.state) ?? []].flat().map((due) => ({ run, due })))
+        .sort((a, b) => a.due.getTime() - b.due.getTime());
+      if (!next || next.due > target) break;
+      const { run, due } = next;
       if (fired === MAX_TIMERS_A_STEP) {
         throw new SwitchboardError('too_large', `Over ${MAX_TIMERS_A_STEP} timers fire in this step`, {
           hint: 'Move the clock less far.',
@@ -85,21 +87,23 @@ export class TestConversation {
   }
 
   async #decide(approved: boolean, comment: string): Promise<Check | undefined> {
-    const run = await this.#latestRun();
-    const code = run?.state.status === 'active' && run.state.visit.approval?.code;
-    if (!code) return notWaiting(approved ? 'approve' : 'reject', 'an approval', run);
+    const runs = await this.#activeRuns();
+    const run = runs.find(({ state }) => state.visit.approval);
+    const code = run?.state.visit.approval?.code;
+    if (!code) return notWaiting(approved ? 'approve' : 'reject', 'an approval', runs);
     await this.#send(run, code, { type: 'approval', code, approved, comment });
     return undefined;
   }
 
   async #callWebhook({ state, payload }: NonNullable<ScenarioStep['webhook']>): Promise<Check | undefined> {
-    const run = await this.#latestRun();
-    const target = state ?? run?.state.position.state ?? '';
-    const takesIt = run?.definition.some(({ states }) => states[target]?.type === 'wait' && states[target].webhook);
-    if (run?.state.status !== 'active' || !takesIt)
-      return notWaiting('webhook', state ? `"${state}"` : 'a webhook', run);
-    await this.#send(run, randomUUID(), { type: 'webhook', target, payload });
-    return undefined;
+    const runs = await this.#activeRuns();
+    for (const run of runs) {
+      const target = state ?? run.state.position.state;
+      if (!run.definition.some(({ states }) => states[target]?.type === 'wait' && states[target].webhook)) continue;
+      await this.#send(run, randomUUID(), { type: 'webhook', target, payload });
+      return undefined;
+    }
+    return notWaiting('webhook', state ? `"${state}"` : 'a webhook', runs);
   }
 
   async #send(run: LocatedRun, id: string, signal: Signal): Promise<void> {
@@ -114,12 +118,14 @@ export class TestConversation {
     } while (this.id && !(await isAtRest(this.#gateway.db, this.id)));
   }
 
-  async #latestRun(): Promise<LocatedRun | undefined> {
-    return this.id ? (await listRuns(this.#gateway.db, { conversationId: this.id, limit: 1 }))[0] : undefined;
+  /** The latest first. */
+  async #activeRuns(): Promise<LocatedRun[]> {
+    const runs = this.id ? await listRuns(this.#gateway.db, { conversationId: this.id, limit: MAX_STEPS }) : [];
+    return runs.filter(({ state }) => state.status === 'active');
   }
 }
 
-function notWaiting(assertion: string, what: string, run: LocatedRun | undefined): Check {
-  const actual = run ? `the run is ${run.state.status}, in "${run.state.position.state}"` : 'no workflow has started';
+function notWaiting(assertion: string, what: string, runs: LocatedRun[]): Check {
+  const actual = runs.map(({ state }) => `a run in "${state.position.state}"`).join(', ') || 'no run is active';
   return { assertion, passed: false, expected: `a run that waits for ${what}`, actual };
 }

@@ -3,10 +3,10 @@ import { APPROVAL_CODE } from '../workflow/runner/tokens.ts';
 const UUID = /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/g;
 const CODE = new RegExp(APPROVAL_CODE.source, 'g');
 
-/** Also as it stands in a query or in Markdown. */
+/** Also as it stands in a query. */
 const SLASH = '(?:/|%2F)';
 const CALLBACK_URL = new RegExp(
-  `https?(?::|%3A)(?:(?!https?[:%])[^\\s"]){1,300}?${SLASH}webhooks${SLASH}runs${SLASH}${UUID.source}${SLASH}(?:\\\\{0,8}[\\w-]){43}`,
+  `https?(?::|%3A)(?:(?!https?[:%])[^\\s"]){1,300}?${SLASH}webhooks${SLASH}runs${SLASH}${UUID.source}${SLASH}[0-9a-f]{64}`,
   'g',
 );
 

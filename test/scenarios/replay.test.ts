@@ -1,9 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { parse } from 'yaml';
 import { createScene } from '../scene.ts';
 import { startService } from './service.ts';
+
+// A test here starts the program up to ten times.
+vi.setConfig({ testTimeout: 240_000 });
 
 const RUN = ['workflow-test', 'run', 'order.yaml'];
 const SHOP_KEY = 'shop-key-0123456789';
@@ -67,7 +70,7 @@ test('a recording holds no secret, replays with no key, model or service, and sa
   expect(await cli([...RUN, '--record'], { env: { SHOP_URL: service.url, SHOP_KEY } })).toMatchObject({ code: 0 });
 
   const recording = readFileSync(join(folder, 'order.recording.json'), 'utf8');
-  const [token] = /[\w-]{43}$/.exec(service.requests[0].url) ?? [];
+  const [token] = /\w+$/.exec(service.requests[0].url) ?? [];
   expect(service.requests[0].url).toContain(SHOP_KEY);
   for (const secret of [SHOP_KEY, models.provider('anthropic').api_key, token]) expect(recording).not.toContain(secret);
 
@@ -133,7 +136,7 @@ test("a Slack conversation is exported with its request, approval, timer and web
   const { stdout } = await cli(['workflow-test', 'export', id, '--with-assertions']);
   expect(stdout).toContain("# Other people's messages are left out.");
   expect(stdout).not.toContain(SHOP_KEY);
-  expect(stdout).not.toContain(callback.slice(-43));
+  expect(stdout).not.toContain(callback.slice(-40));
   expect(parse(stdout)).toMatchObject({
     sender: { id: 'U0ALICE' },
     http: [{ method: 'POST', url: '*/reserve', status: 200, body: { stock: 7 } }],

@@ -1,10 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { createDeployment, VACATION } from '../deployment.ts';
 import { gate } from '../processes.ts';
 import { createScene, toolResults } from '../scene.ts';
 import { startService } from './service.ts';
+
+// A test here starts the program up to ten times.
+vi.setConfig({ testTimeout: 240_000 });
 
 const REQUEST = "I'd like vacation from July 1st to July 5th";
 const RUN = ['workflow-test', 'run'];

@@ -74,7 +74,8 @@ export async function httpQuestion(
   request: OutgoingRequest,
 ): Promise<Pick<OutgoingRequest, 'method' | 'url' | 'body'>> {
   const { url, body } = (await request.unfilled?.()) ?? request;
-  return { method: request.method, url, body };
+  // As text, so that secrets can be found in it.
+  return { method: request.method, url, body: body instanceof Uint8Array ? new TextDecoder().decode(body) : body };
 }
 
 export const toModelAnswer = ({ model, stopReason, rawContent }: ModelResponse): ModelAnswer => ({

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { parse } from 'yaml';
-import { createScene } from '../scene.ts';
+import { createScene, toolPlugin } from '../scene.ts';
 import { startService } from './service.ts';
 
 // A test here starts the program up to ten times.
@@ -149,4 +149,31 @@ test("a Slack conversation is exported with its request, approval, timer and web
   write({ 'order.yaml': stdout });
   expect(await cli(RUN, { env })).toMatchObject({ code: 0 });
   expect(service.requests).toHaveLength(1);
+});
+
+test("a tool's own request needs a stub or a recording too, and its secret setting is not kept", async () => {
+  const service = await startService();
+  const tool = `{ ...anything, name: 'stock', configSchema: { key: { type: 'string', secret: true } },
+    run: async (_, { fetch, settings }) => (await fetch('${service.url}', { method: 'POST', body: settings.key })).json() }`;
+  const { cli, folder } = await createScene({
+    mandy: { workflows: ['order'], tools: { stock: { key: SHOP_KEY } } },
+    config: { network: service.network },
+    files: {
+      ...toolPlugin(tool),
+      'workflows/order.yaml': {
+        name: 'Order',
+        states: { Check: { type: 'logic', operations: [{ call_tool: { tool: 'stock', save_as: 'found' } }] } },
+      },
+      'order.yaml': {
+        workflow: 'Order',
+        steps: [{ message: 'go', assert: { data: { found: { contains: '"stock":7' } } } }],
+      },
+    },
+  });
+  expect(await cli(RUN)).toMatchObject({ code: 2, stdout: expect.stringContaining('No stub answers POST') });
+  for (const flag of ['--record', '--replay']) expect(await cli([...RUN, flag])).toMatchObject({ code: 0 });
+  expect(service.requests).toEqual([{ url: '/', body: SHOP_KEY }]);
+  const recording = readFileSync(join(folder, 'order.recording.json'), 'utf8');
+  expect(JSON.parse(recording).http[0].request.body).toBe('[secret]');
+  expect(recording).not.toContain(SHOP_KEY);
 });

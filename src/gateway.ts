@@ -27,6 +27,7 @@ import { keptSecret } from './store/data-dir.ts';
 import type { Database } from './store/database.ts';
 import { openStore, type Store } from './store/open.ts';
 import { dropExpiredValues } from './store/plugin-storage.ts';
+import { applyRetention } from './store/retention.ts';
 import { deriveKey, KEY_VARIABLE, masterKey, readSecrets } from './store/secrets.ts';
 import { postgresCells, type SharedCells } from './store/shared-cells.ts';
 import { dropOldSpend } from './store/spend.ts';
@@ -177,6 +178,8 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
     defer(await channels.listen());
     every(HEALTH_CHECK_MS, () => channels.checkHealth());
     every(TIDY_MS, () => Promise.all([dropExpiredValues(db), dropOldSpend(db)]));
+    const { retentionDays } = config.storage;
+    if (retentionDays) every(TIDY_MS, () => applyRetention(db, retentionDays));
   }
   await hooks.notify('app_startup', { role });
   defer(() => hooks.notify('app_shutdown', { role }));

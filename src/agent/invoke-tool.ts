@@ -5,6 +5,8 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import type { Json, JsonObject } from '../sdk/json.ts';
 import type { ApiCall } from '../sdk/tool.ts';
 import { type AssistantTool, refusal, resultText, runTool, type ToolResult } from '../tools/run-tool.ts';
+import { notesOf } from './notes.ts';
+import { requestHandover } from './staff.ts';
 import type { TurnScope } from './turn-scope.ts';
 
 const MAX_FILES = 10;
@@ -51,10 +53,11 @@ async function screenResult({ route }: TurnScope, value: Json): Promise<Json> {
 }
 
 function contextFor(
-  { assistant, journal, route, services }: TurnScope,
+  scope: TurnScope,
   { tool, plugin }: AssistantTool,
   idempotencyKey: string,
 ): Parameters<typeof runTool>[2] {
+  const { assistant, journal, route, services } = scope;
   const { progress, sender } = journal.turn;
   const { conversation, signal } = route.lease;
   const logApiCall = (call: ApiCall) =>
@@ -68,6 +71,8 @@ function contextFor(
     signal,
     logger: services.log.child({ conversation: conversation.id, tool: tool.name }),
     logApiCall,
+    notes: notesOf(scope),
+    handOver: (reason) => requestHandover(scope, reason),
     fetchWithin: (within) => loggedFetch(services.http, logApiCall, within),
     async say(text: string, files: OutboundFile[] = []) {
       if (files.length > MAX_FILES || files.reduce((bytes, { data }) => bytes + data.length, 0) > MAX_FILE_BYTES) {

@@ -39,8 +39,8 @@ const noChanges = (): TurnChanges => ({
   signals: [],
 });
 
-const isEmpty = ({ summary, ...lists }: TurnChanges) =>
-  !summary && Object.values(lists).every((list) => list.length === 0);
+const isEmpty = ({ summary, handover, ...lists }: TurnChanges) =>
+  !summary && handover === undefined && Object.values(lists).every((list) => list.length === 0);
 
 /**
  * A turn's record. Changes gather here, and are committed together with the turn's progress before anything is done
@@ -85,6 +85,13 @@ export class Journal {
     const entry = { position: ++this.#position, turnId: this.turn.id, message: JSON.parse(json(message)), binding };
     this.history.entries.push(entry);
     this.changes.entries.push(entry);
+  }
+
+  /** Takes back the entry that was just appended, and is not committed. */
+  retract(): void {
+    this.history.entries.pop();
+    this.changes.entries.pop();
+    this.#position -= 1;
   }
 
   summarise(text: string, through: number): void {

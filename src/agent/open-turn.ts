@@ -7,7 +7,9 @@ import { utilityOf } from './ask-model.ts';
 import { confirmedCalls } from './confirmation.ts';
 import { contextOf } from './context.ts';
 import { takeDecisions } from './decisions.ts';
+import { asksForFreshStart, startAfresh } from './fresh-start.ts';
 import { readMessages } from './read-messages.ts';
+import { listenOnly } from './staff.ts';
 import type { TurnScope } from './turn-scope.ts';
 
 /** Reads what the turn is about and puts it to the workflow. The model's first input is left in `progress.unwritten`. */
@@ -20,6 +22,10 @@ export async function openTurn(scope: TurnScope, driver: RunDriver): Promise<voi
     const events = driver.active?.id === signal.runId ? await driver.feed(signal) : [];
     // A signal that the run was not waiting for is nothing to talk about.
     if (events.some(({ type }) => type !== 'webhook_received')) progress.unwritten = [];
+  } else if (route.lease.handover) {
+    await listenOnly(scope, await takeDecisions(scope, driver.active));
+  } else if (journal.messages.some(asksForFreshStart)) {
+    await startAfresh(scope, driver);
   } else {
     // A file is where a message is most likely to bring the process down, and that must be counted against the turn.
     if (journal.messages.some(({ attachments }) => attachments.length > 0)) await journal.commit();

@@ -1,5 +1,6 @@
 import { placeOf } from '../outbound/unprompted.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
+import { isRecord } from '../sdk/json.ts';
 import { readPersonText } from '../sdk/turn-context.ts';
 import type { TurnProgress } from '../store/turns.ts';
 import { localTime } from '../time/local-time.ts';
@@ -13,6 +14,7 @@ import { mentionsSecret } from '../yaml/references.ts';
 import { utilityOf } from './ask-model.ts';
 import { bindingsOf } from './context.ts';
 import { invokeTool } from './invoke-tool.ts';
+import { requestHandover } from './staff.ts';
 import type { TurnScope } from './turn-scope.ts';
 
 const EVIDENCE_ENTRIES = 12;
@@ -55,6 +57,10 @@ export function runHostOf(scope: TurnScope): RunHost {
       // A guard that was cut off by a hand-back has not failed.
       route.lease.signal.throwIfAborted();
       journal.changeRun(change);
+      for (const event of change.events) {
+        if (event.type === 'deterministic_step' && event.operation === 'hand_over' && isRecord(event.detail))
+          requestHandover(scope, String(event.detail.reason));
+      }
       if (change.run.state.failure) {
         services.log.error(
           {

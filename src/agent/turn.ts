@@ -11,8 +11,10 @@ import { RunDriver } from '../workflow/runner/run-driver.ts';
 import { askMain } from './ask-model.ts';
 import { confirmationQuestion, replayConfirmed } from './confirmation.ts';
 import { contextOf } from './context.ts';
+import { notesToTell } from './notes.ts';
 import { openTurn } from './open-turn.ts';
 import { runHostOf, takeUnsent } from './run-host.ts';
+import { carryOut } from './staff.ts';
 import { answerCall, openCalls } from './tool-calls.ts';
 import type { TurnScope } from './turn-scope.ts';
 
@@ -42,6 +44,8 @@ export class Turn {
   /** Resolves once the turn is over, or has to wait. */
   async run(): Promise<TurnState> {
     const { journal } = this.#scope;
+    const staff = journal.messages[0]?.staff;
+    if (staff) return carryOut(this.#scope, staff).then(() => ({ status: 'done' }));
     if (!this.#progress.opened) {
       await openTurn(this.#scope, this.#driver);
       if (!this.#progress.unwritten) return this.#finish('');
@@ -86,17 +90,17 @@ export class Turn {
     const context = await contextOf(this.#scope, this.#driver.run);
     context.note = this.#isLastStep() ? LAST_STEP_NOTE : this.#progress.note;
     this.#progress.note = undefined;
-    const text = contextTag(context);
 
     const [result] = blocks;
     if (result?.type !== 'tool_result') {
-      journal.append({ role: 'user', content: [{ type: 'text', text }, ...blocks] });
+      const notes = await notesToTell(this.#scope);
+      journal.append({ role: 'user', content: [{ type: 'text', text: contextTag({ ...context, notes }) }, ...blocks] });
     } else {
       const isNews =
         openCalls(journal.history.entries, journal.turn.id).length === 1 && (context.workflow || context.note);
       journal.append({
         role: 'user',
-        content: [isNews ? { ...result, content: `${result.content}\n${text}` } : result],
+        content: [isNews ? { ...result, content: `${result.content}\n${contextTag(context)}` } : result],
       });
     }
     this.#progress.unwritten = undefined;
@@ -120,7 +124,7 @@ export class Turn {
     const acting = active !== undefined && modeOf(active.definition, active.state) === 'act';
     if (progress.steps >= 2 * MAX_STEPS) return this.#fail(acting, `The turn took over ${2 * MAX_STEPS} model calls`);
 
-    const stream = acting ? undefined : this.#openStream();
+    const stream = acting || active?.state.visit.unread ? undefined : this.#openStream();
     const response = await askMain(this.#scope, {
       hasRun: run !== undefined,
       lastStep: this.#isLastStep(),
@@ -138,6 +142,10 @@ export class Turn {
       return this.#fail(acting, 'The model asked for more tools than a turn allows, and gave no answer');
     } else if (acting) {
       await this.#driver.feed({ type: 'acted', text: response.text.trim() });
+      progress.unwritten = [];
+    } else if ((await this.#driver.feed({ type: 'read' })).some(({ type }) => type === 'state_change')) {
+      // The message has moved the run on after all, so those words were for a state that is past.
+      this.#scope.journal.retract();
       progress.unwritten = [];
     } else {
       const { route, journal } = this.#scope;

@@ -5,6 +5,7 @@ import { SecretMask } from '../log/secret-mask.ts';
 import { packageRoot } from '../package-root.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Invocation } from './invocation.ts';
+import { addPeopleCommands } from './people-commands.ts';
 
 // Each command's code loads only when it is run.
 
@@ -139,6 +140,8 @@ workflowTest
   .description('list scenarios')
   .option('--json', 'print JSON')
   .action(async (paths, options) => (await import('./workflow-test.ts')).list(invocation(), paths, options));
+
+addPeopleCommands(program, invocation);
 
 // A reader that has seen enough, such as `head`, is no error.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);

@@ -166,5 +166,6 @@ function storageConfig(storage: z.output<typeof storageSchema>, file: string, ma
     dataDir: resolve(dirname(file), storage.data_dir),
     databaseUrl: storage.database_url,
     redisUrl: storage.redis_url,
+    retentionDays: storage.retention_days,
   };
 }

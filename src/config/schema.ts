@@ -18,6 +18,8 @@ export const storageSchema = mapping({
   data_dir: text.default('data'),
   database_url: url('postgres', 'postgresql').optional(),
   redis_url: url('redis', 'rediss').optional(),
+  // A platform may deliver a message again for over a day, and its stored copy is what shows it to be a duplicate.
+  retention_days: numeric(z.int().min(2).max(36_500)).optional(),
 });
 
 const customModel = mapping({

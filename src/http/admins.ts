@@ -2,6 +2,7 @@ import type { FastifyRequest } from 'fastify';
 import type { Hooks } from '../registry/hooks.ts';
 import type { Authenticator } from '../sdk/authenticator.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
+import type { AdminIdentity } from '../sdk/hooks.ts';
 import type { Database } from '../store/database.ts';
 import { findSession, type Session } from '../store/sessions.ts';
 import { readCookie } from './cookies.ts';
@@ -45,4 +46,17 @@ export async function admit(session: Session, hooks: Hooks): Promise<Session> {
   if (veto) throw new SwitchboardError('unauthorized', `Refused by ${veto}`);
   await hooks.notify('after_user_authentication', { method, identity });
   return { method, identity };
+}
+
+const identities = new WeakMap<FastifyRequest, AdminIdentity>();
+
+export function requireAdmin(parts: AdminParts): (request: FastifyRequest) => Promise<void> {
+  return async (request) => void identities.set(request, (await adminOf(request, parts)).identity);
+}
+
+/** Who made a request that has passed `requireAdmin`. */
+export function signedIn(request: FastifyRequest): AdminIdentity {
+  const identity = identities.get(request);
+  if (!identity) throw new SwitchboardError('unauthorized', 'Nobody is signed in');
+  return identity;
 }

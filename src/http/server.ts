@@ -6,20 +6,22 @@ import { isRecord } from '../sdk/json.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import { ping } from '../store/database.ts';
 import { settlesWithin, withDeadline } from '../time/deadline.ts';
-import { adminOf } from './admins.ts';
+import { requireAdmin } from './admins.ts';
 import { answerErrors } from './errors.ts';
 import { type MessageParts, messageRoutes } from './message-routes.ts';
 import { pluginRoutes } from './plugin-routes.ts';
 import { MAX_BODY_BYTES } from './raw-body.ts';
 import { type RunParts, runRoutes } from './run-routes.ts';
 import { type SignInParts, signInRoutes } from './sign-in-routes.ts';
+import { type StaffParts, staffRoutes } from './staff-routes.ts';
 import { type StatusParts, statusRoutes } from './status-routes.ts';
 import { type WebhookParts, webhookRoutes } from './webhook-routes.ts';
 
 const READY_TIMEOUT_MS = 2000;
 const CLOSE_TIMEOUT_MS = 2000;
 
-export interface HttpParts extends Omit<MessageParts & RunParts & WebhookParts & StatusParts & SignInParts, 'closing'> {
+export interface HttpParts
+  extends Omit<MessageParts & RunParts & WebhookParts & StatusParts & SignInParts & StaffParts, 'closing'> {
   routes: Routes;
   log: Logger;
   /** A worker answers only for its own health. */
@@ -69,10 +71,11 @@ export async function startHttp(address: { host: string; port: number }, parts: 
     app.register(async (own) => pluginRoutes(own, parts.routes, ['/webhooks/channels', '/webhooks/plugins']));
     app.register(
       async (api) => {
-        api.addHook('onRequest', async (request) => void (await adminOf(request, parts)));
+        api.addHook('onRequest', requireAdmin(parts));
         messageRoutes(api, { ...parts, closing: closing.signal });
         runRoutes(api, { ...parts, closing: closing.signal });
         statusRoutes(api, parts);
+        staffRoutes(api, parts);
         api.register(async (own) => pluginRoutes(own, parts.routes, ['/plugins']));
       },
       { prefix: '/api/v1' },

@@ -27,6 +27,8 @@ export interface EventData {
   'message.set_aside': InConversation & { error: string };
   'reply.sent': InConversation & { text: string };
   'reply.set_aside': InConversation & { error: string };
+  'conversation.handed_over': InConversation & { sender: string; reason: string; summary: string | null };
+  'conversation.handed_back': InConversation;
   'tool.called': InConversation & { tool: string; ok: boolean };
   'workflow.started': OfRun;
   'workflow.state_changed': OfRun;

@@ -12,6 +12,13 @@ export interface ApiCall {
   error?: string;
 }
 
+/** What the assistant has noted about the sender, by topic. They are part of the model's context in later conversations. */
+export interface Notes {
+  list(): Promise<Record<string, string>>;
+  set(topic: string, text: string): Promise<void>;
+  delete(topic: string): Promise<void>;
+}
+
 export interface ToolContext {
   assistant: { id: string; name: string; timezone: string };
   conversation: { id: string; channel: string };
@@ -27,6 +34,10 @@ export interface ToolContext {
   logger: Logger;
   /** Like the plugin's own `fetch`, and logged with this call. It aborts with `signal`. */
   fetch: typeof fetch;
+  /** Undefined in a shared conversation, and for a sender whom the channel could not verify. */
+  notes: Notes | undefined;
+  /** Hands the conversation to a person, once this turn has answered. */
+  handOver(reason: string): void;
   /** Logs a call to another service that was made in some other way. */
   logApiCall(call: ApiCall): void;
   /** Sends a message to the conversation, through the outbox, ahead of the turn's answer. Up to 10 files, 10 MB in all. */

@@ -52,6 +52,8 @@ export interface TurnContext {
   workflow?: WorkflowBrief;
   /** The workflows that could be started. Given when none is under way. */
   offers?: { name: string; description?: string; example?: string }[];
+  /** What the assistant has noted about the person. Given when they have changed, and good until they do again. */
+  notes?: Record<string, string>;
   /** What the workflow has told the person in this turn. It is sent ahead of the model's own words. */
   already_said?: string[];
   /** What to choose among, in a call whose purpose is `intent`. */

@@ -5,7 +5,7 @@ import type { JsonObject } from '../sdk/json.ts';
 import type { Signal } from '../workflow/machine/advance.ts';
 import { type ConversationAddress, indexable, openConversation, type Wake } from './conversations.ts';
 import { type Database, json, onlyRow } from './database.ts';
-import type { StoredAttachment } from './tables.ts';
+import type { StaffAction, StoredAttachment } from './tables.ts';
 
 /** How a test wants a workflow started. */
 export interface RunRequest {
@@ -24,6 +24,7 @@ export interface NewMessage {
   attachments?: Attachment[];
   /** In place of words: something for one of the conversation's runs. */
   signal?: Signal & { runId: string };
+  staff?: StaffAction;
   start?: RunRequest;
   sentAt?: Date;
 }
@@ -34,6 +35,7 @@ export interface InboxMessage {
   text: string;
   attachments: StoredAttachment[];
   signal: (Signal & { runId: string }) | null;
+  staff: StaffAction | null;
   start: RunRequest | null;
   replyTo: JsonObject;
   turnId: string | null;
@@ -41,7 +43,7 @@ export interface InboxMessage {
 
 /** Stores a message, its files and the fact that its conversation has work, in one statement. */
 export async function storeMessage(db: Database, message: NewMessage): Promise<Wake & { isNew: boolean }> {
-  const { conversation, signal, start, sentAt } = message;
+  const { conversation, signal, staff, start, sentAt } = message;
   const files: { id: string; data: Uint8Array }[] = [];
   const attachments = (message.attachments ?? []).map((attachment): StoredAttachment => {
     if (!('data' in attachment)) return attachment;
@@ -55,9 +57,9 @@ export async function storeMessage(db: Database, message: NewMessage): Promise<W
   const stored = sql<Wake & { isNew: boolean }>`
     with conversation as (${openConversation(db, conversation)}),
     message as (
-      insert into inbox (conversation_id, assistant, channel, platform_id, sender, text, attachments, signal, start, reply_to, sent_at)
+      insert into inbox (conversation_id, assistant, channel, platform_id, sender, text, attachments, signal, staff, start, reply_to, sent_at)
       select id, ${conversation.assistant}, ${conversation.channel}, ${indexable(message.platformId)}, ${json(message.sender)},
-        ${message.text}, ${json(attachments)}, ${signal ? json(signal) : null}, ${start ? json(start) : null},
+        ${message.text}, ${json(attachments)}, ${signal ? json(signal) : null}, ${staff ? json(staff) : null}, ${start ? json(start) : null},
         ${json(message.replyTo)}, coalesce(${sentAt ?? null}, clock_timestamp())
       from conversation
       on conflict do nothing

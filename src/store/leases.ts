@@ -3,6 +3,7 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { Conversation, Wake } from './conversations.ts';
 import { type Database, fromNow } from './database.ts';
+import type { Handover } from './tables.ts';
 
 /** How long a dead worker's conversations wait for another. */
 export const LEASE_MS = 8000;
@@ -13,6 +14,8 @@ const LEASE_LOST = 'SB001';
 export interface Lease {
   conversation: Conversation;
   fence: number;
+  /** As it stood when the lease was taken. */
+  handover: Handover | null;
 }
 
 export const leaseLost = (): SwitchboardError =>
@@ -25,11 +28,11 @@ export async function claimLease(db: Database, conversationId: string): Promise<
     .set({ fence: sql`fence + 1`, leaseUntil: fromNow(LEASE_MS) })
     .where('id', '=', conversationId)
     .where(sql<boolean>`due_at is not null and (lease_until is null or lease_until < now())`)
-    .returning(['id', 'assistant', 'channel', 'key', 'shared', 'scope', 'fence'])
+    .returning(['id', 'assistant', 'channel', 'key', 'shared', 'scope', 'fence', 'handover'])
     .executeTakeFirst();
   if (!row) return undefined;
-  const { fence, ...conversation } = row;
-  return { conversation, fence };
+  const { fence, handover, ...conversation } = row;
+  return { conversation, fence, handover };
 }
 
 /** Extends many leases at once, and gives the fence of each conversation that is still ours. */

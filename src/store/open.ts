@@ -8,6 +8,8 @@ export interface StorageConfig {
   readonly dataDir: string;
   readonly databaseUrl?: string;
   readonly redisUrl?: string;
+  /** Left out: everything is kept. */
+  readonly retentionDays?: number;
 }
 
 export interface Store {

@@ -111,11 +111,12 @@ export function runsAwaiting(db: Database, assistant: string, approver: Address)
 /** The latest first. Test runs show only when their conversation is asked for by its id. */
 export function listRuns(
   db: Database,
-  filter: { conversationId?: string; workflow?: string; limit: number },
+  filter: { conversationId?: string; workflow?: string; awaitingApproval?: boolean; limit: number },
 ): Promise<LocatedRun[]> {
   const { conversationId, workflow } = filter;
   let query = selectRuns(db).orderBy('runs.createdAt', 'desc').limit(filter.limit);
   query = conversationId ? query.where('conversationId', '=', conversationId) : query.where('scope', '!=', 'test');
+  if (filter.awaitingApproval) query = query.where('approver', 'is not', null);
   return (workflow ? query.where('workflow', '=', workflow) : query).execute();
 }
 

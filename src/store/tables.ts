@@ -37,6 +37,17 @@ export interface DraftRecord {
 
 export type ReplyFile = { name: string; mediaType: string; fileId: string };
 
+/** What staff do in a conversation. It waits in the inbox, in line with the person's messages. */
+export type StaffAction =
+  { type: 'hand_over'; reason: string } | { type: 'reply'; text: string; by: string } | { type: 'hand_back' };
+
+/** A conversation that is with a person. The assistant is silent in it. */
+export interface Handover {
+  since: string;
+  reason: string;
+  summary?: string;
+}
+
 export interface Tables {
   deployment: { id: string };
   conversations: {
@@ -53,6 +64,7 @@ export interface Tables {
     /** Goes up with each lease. A write that bears an older number is refused. */
     fence: Generated<number>;
     leaseUntil: Date | null;
+    handover: JsonColumn<Handover | null>;
     summary: string | null;
     summaryThrough: Generated<number>;
     createdAt: Generated<Date>;
@@ -84,6 +96,7 @@ export interface Tables {
     text: string;
     attachments: JsonColumn<StoredAttachment[]>;
     signal: JsonColumn<(Signal & { runId: string }) | null>;
+    staff: JsonColumn<StaffAction | null>;
     start: JsonColumn<RunRequest | null>;
     replyTo: JsonColumn<JsonObject>;
     status: Generated<'waiting' | 'taken' | 'done' | 'failed'>;
@@ -179,6 +192,14 @@ export interface Tables {
     lastAt: Generated<Date>;
   };
   pluginValues: { owner: string; key: string; value: ColumnType<Json, string, string>; expiresAt: Date | null };
+  notes: {
+    assistant: string;
+    channel: string;
+    senderId: string;
+    topic: string;
+    text: string;
+    updatedAt: Generated<Date>;
+  };
   sessions: { tokenHash: string; method: string; identity: JsonColumn<AdminIdentity>; expiresAt: Date };
   secrets: { name: string; sealed: Buffer; updatedAt: Generated<Date> };
 }

@@ -9,7 +9,7 @@ import { type MessageKey, type NewMessage, storeMessage } from './inbox.ts';
 import { type Lease, type Write, writeUnderLease } from './leases.ts';
 import { type Reply, storeUnprompted, type Unprompted } from './outbox.ts';
 import { type RunChange, runWrites } from './runs.ts';
-import type { DraftRecord, Tables } from './tables.ts';
+import type { DraftRecord, Handover, Tables } from './tables.ts';
 
 export type HeldCall = { name: string; input: JsonObject };
 
@@ -62,7 +62,9 @@ export interface TurnChanges {
   runs: RunChange[];
   calls: ModelCallRecord[];
   summary?: { text: string; through: number };
-  /** For other conversations. */
+  /** Null ends it. */
+  handover?: Handover | null;
+  /** For other conversations, or for a later turn of this one. */
   unprompted: Unprompted[];
   signals: NewMessage[];
 }
@@ -139,7 +141,7 @@ function turnWrites(
 }
 
 function changeWrites(db: Database, lease: Lease, { turn, changes }: TurnCommit): Write[] {
-  const { entries, files, replies, runs, calls, summary } = changes;
+  const { entries, files, replies, runs, calls, summary, handover } = changes;
   const { id: conversationId, assistant } = lease.conversation;
   const own = { conversationId, turnId: turn.id };
   return [
@@ -173,10 +175,10 @@ function changeWrites(db: Database, lease: Lease, { turn, changes }: TurnCommit)
           maybeSent: true,
         })),
       ),
-    summary !== undefined &&
+    (summary !== undefined || handover !== undefined) &&
       db
         .updateTable('conversations')
-        .set({ summary: summary.text, summaryThrough: summary.through })
+        .set({ summary: summary?.text, summaryThrough: summary?.through, handover: handover && json(handover) })
         .where('id', '=', conversationId),
     ...runs.flatMap((change) => runWrites(db, lease, turn.id, change)),
   ].filter((write) => write !== false);

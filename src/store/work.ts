@@ -12,7 +12,7 @@ export const MAX_MESSAGES_A_TURN = 200;
 export interface Work {
   arrivals: number;
   turn: (TurnRecord & { draft: Reply['draft']; error: string | null; falseStarts: number; waitMs: number }) | null;
-  /** The running turn's messages, then those that wait, in order. */
+  /** The running turn's messages, then those that wait, in order. During a hand-over, runs' signals are held back. */
   messages: InboxMessage[];
   replies: Reply[];
   /** The active ones, the last to have changed first. */
@@ -29,8 +29,9 @@ export async function loadWork(db: Database, conversationId: string): Promise<Wo
         from turns where conversation_id = conversations.id and status = 'running'
       ) turn) as turn,
       (select coalesce(json_agg(message), '[]') from (
-        select id::text, sender, text, attachments, signal, start, reply_to as "replyTo", turn_id as "turnId"
+        select id::text, sender, text, attachments, signal, staff, start, reply_to as "replyTo", turn_id as "turnId"
         from inbox where conversation_id = conversations.id and status in ('taken', 'waiting')
+          and (status = 'taken' or signal is null or conversations.handover is null)
         order by status = 'waiting', sent_at, inbox.id limit ${MAX_MESSAGES_A_TURN + 1}
       ) message) as messages,
       (select coalesce(json_agg(reply), '[]') from (

@@ -1,9 +1,13 @@
 import { randomUUID } from 'node:crypto';
+import { asksForFreshStart } from '../agent/fresh-start.ts';
 import type { TurnStart } from '../agent/journal.ts';
+import type { InboxMessage } from '../store/inbox.ts';
 import { MAX_MESSAGES_A_TURN, type Work } from '../store/work.ts';
 
+const standsAlone = (message: InboxMessage) => message.signal || message.staff || asksForFreshStart(message);
+
 /**
- * The turn to run: the unfinished one, or else a new one for the messages that wait. A signal has a turn to itself.
+ * The turn to run: the unfinished one, or else a new one for the messages that wait.
  * Where a turn acts on someone's behalf, through tools or a workflow, it ends where another sender's messages begin.
  */
 export function nextTurn(
@@ -23,9 +27,12 @@ export function nextTurn(
   if (!first) return undefined;
 
   const belongsToAnother = messages.findIndex(
-    ({ signal, sender }, index) =>
+    (message, index) =>
       index > 0 &&
-      (first.signal || signal || index >= MAX_MESSAGES_A_TURN || (oneSender && sender.id !== first.sender.id)),
+      (standsAlone(first) ||
+        standsAlone(message) ||
+        index >= MAX_MESSAGES_A_TURN ||
+        (oneSender && message.sender.id !== first.sender.id)),
   );
   const taken = belongsToAnother === -1 ? messages : messages.slice(0, belongsToAnother);
   const { sender, replyTo } = taken.at(-1) ?? first;

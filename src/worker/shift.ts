@@ -57,7 +57,8 @@ export class Shift {
     if (start && !turnDueInMs) {
       const state = await this.#runTurn(start, work, courier);
       if (state.status === 'running') turnDueInMs = state.resumeInMs;
-      else if (work.messages.length > start.messages.length) turnDueInMs = 0;
+      // A hand-back lets through the signals that were held while the assistant was silent.
+      else if (work.messages.length > start.messages.length || start.messages[0]?.staff) turnDueInMs = 0;
     }
     const waitsMs = [turnDueInMs, courier.dueInMs, ...this.#timerWaitsMs()].filter((ms) => ms !== undefined);
     return { arrivalsSeen: work.arrivals, dueInMs: waitsMs.length > 0 ? Math.min(...waitsMs) : undefined };
@@ -113,7 +114,7 @@ export class Shift {
       return turn.giveUp(stored.error ?? 'The process stopped each time that it took this message up');
     if (stored) await saveSetback(db, lease, stored.id, { falseStarts: stored.falseStarts + 1 });
 
-    const stopWorking = start.messages[0]?.signal ? undefined : this.#showWorking(start);
+    const stopWorking = start.messages[0]?.signal || lease.handover ? undefined : this.#showWorking(start);
     try {
       return await turn.run();
     } catch (error) {

@@ -18,6 +18,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       due_at timestamptz default now(),
       fence integer not null default 0,
       lease_until timestamptz,
+      handover json,
       summary text,
       summary_through integer not null default 0,
       created_at timestamptz not null default now(),
@@ -25,6 +26,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       unique (assistant, channel, key)
     );
     create index conversations_due on conversations (due_at) where due_at is not null;
+    create index conversations_handed_over on conversations (id) where handover is not null;
 
     create function assert_lease(conversation uuid, held_fence integer) returns void language plpgsql as $$
     begin
@@ -58,6 +60,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       text text not null,
       attachments json not null,
       signal json,
+      staff json,
       start json,
       reply_to json not null,
       status text not null default 'waiting',
@@ -84,7 +87,8 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       id uuid primary key,
       conversation_id uuid not null references conversations on delete cascade,
       turn_id uuid,
-      data bytea not null
+      data bytea not null,
+      created_at timestamptz not null default now()
     );
     create index files_conversation on files (conversation_id, turn_id);
 
@@ -199,6 +203,16 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       primary key (owner, key)
     );
     create index plugin_values_expiry on plugin_values (expires_at) where expires_at is not null;
+
+    create table notes (
+      assistant text not null,
+      channel text not null,
+      sender_id text not null,
+      topic text not null,
+      text text not null,
+      updated_at timestamptz not null default now(),
+      primary key (assistant, channel, sender_id, topic)
+    );
 
     create table sessions (token_hash text primary key, method text not null, identity json not null, expires_at timestamptz not null);
 

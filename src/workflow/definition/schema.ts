@@ -80,7 +80,8 @@ const operation = mapping({
     save_as: dataKey.optional(),
   }).optional(),
   notify: mapping({ text, to: address.optional() }).optional(),
-}).check(exactlyOneOf('set_data', 'http_request', 'call_tool', 'notify'));
+  hand_over: mapping({ reason: text }).optional(),
+}).check(exactlyOneOf('set_data', 'http_request', 'call_tool', 'notify', 'hand_over'));
 
 const anyState = { description: text.optional(), clear: list(dataKey).default([]), on_error: text.optional() };
 const onward = { ...anyState, transitions: list(mapping({ to: text, when: guards.default({}) })).default([]) };

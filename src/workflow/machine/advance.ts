@@ -15,13 +15,21 @@ export const STEP_LIMIT = 100;
 export type Signal =
   /** The timer that was set for this moment has run out. */
   | { type: 'timer'; due: string }
-  | { type: 'approval'; code: string; approved: boolean; comment: string }
+  | {
+      type: 'approval';
+      code: string;
+      approved: boolean;
+      comment: string /** Who decided in the approver's place. */;
+      by?: string;
+    }
   | { type: 'webhook'; target: string; payload: Json };
 
 export type Stimulus =
   | Signal
   /** The person has written. */
   | { type: 'message' }
+  /** The model has read the message, and found nothing to record. */
+  | { type: 'read' }
   | { type: 'record'; values: HeardValue[] }
   | { type: 'tool_call'; tool: string; arguments: JsonObject; result: Json; ok: boolean; irreversible: boolean }
   /** The model has finished the work of an action state. */
@@ -108,11 +116,16 @@ async function take(step: Step, stimulus: Stimulus): Promise<boolean> {
   }
 
   switch (stimulus.type) {
-    case 'message':
-      step.emit({ type: 'message_heard', opening: false });
+    case 'message': {
+      // Answers that are all in already may be the very ones that the message changes.
+      const unread = state.type === 'conversation' && state.requires.length > 0 && step.missing.length === 0;
+      step.emit({ type: 'message_heard', opening: false, ...(unread && { unread }) });
       // A conversation's timeout measures silence.
       if (state.type === 'conversation') step.startTimeout();
-      return true;
+      return !unread;
+    }
+    case 'read':
+      return run.visit.unread === true;
     case 'record':
       await record(step, stimulus.values);
       return step.events.some(({ type }) => type === 'data_recorded');
@@ -149,12 +162,12 @@ function fireTimer(step: Step, due: string): boolean {
   return true;
 }
 
-function decide(step: Step, { code, approved, comment }: Extract<Signal, { type: 'approval' }>): boolean {
+function decide(step: Step, { code, approved, comment, by }: Extract<Signal, { type: 'approval' }>): boolean {
   const { state } = step;
   const asked = step.run.visit.approval;
   if (state.type !== 'approval' || asked?.code !== code) return false;
-  step.emit({ type: 'approval_answered', approved, comment });
-  step.save(state.save_as, { approved, by: asked.approver.address, comment }, 'deterministic_operation');
+  step.emit({ type: 'approval_answered', approved, comment, ...(by && { by }) });
+  step.save(state.save_as, { approved, by: by ?? asked.approver.address, comment }, 'deterministic_operation');
   step.goTo(approved ? state.on_approved : state.on_rejected, approved ? 'approved' : 'rejected');
   return true;
 }

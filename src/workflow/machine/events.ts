@@ -31,7 +31,7 @@ export interface GuardResult {
   reason: string;
 }
 
-export type OperationName = 'set_data' | 'http_request' | 'call_tool' | 'notify' | 'output';
+export type OperationName = 'set_data' | 'http_request' | 'call_tool' | 'notify' | 'hand_over' | 'output';
 
 export type EventBody =
   | {
@@ -42,7 +42,8 @@ export type EventBody =
       /** Every guard that was evaluated to decide on this change. */
       guards: GuardResult[];
     }
-  | { type: 'message_heard'; opening: boolean }
+  /** `unread`: the state's transitions wait until the model has read the message. */
+  | { type: 'message_heard'; opening: boolean; unread?: true }
   | ({ type: 'data_recorded'; key: string } & DataEntry)
   | { type: 'data_rejected'; key: string; reason: string }
   | { type: 'data_cleared'; keys: string[] }
@@ -56,7 +57,7 @@ export type EventBody =
   | { type: 'timer_fired'; kind: 'timeout' | 'wait' }
   | { type: 'wait_skipped' }
   | { type: 'approval_requested'; approver: Address; code: string; text: string }
-  | { type: 'approval_answered'; approved: boolean; comment: string }
+  | { type: 'approval_answered'; approved: boolean; comment: string; by?: string }
   | { type: 'webhook_received'; target: string; payload: Json }
   | { type: 'webhook_taken' }
   | { type: 'error'; reason: string }

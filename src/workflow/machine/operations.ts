@@ -25,7 +25,7 @@ export function nameOf({ set_data, http_request, call_tool }: Operation): Operat
 /** Does one operation of a logic state, or leaves it to the runner as the step's effect. */
 export async function runOperation(
   step: Step,
-  { set_data, http_request, call_tool, notify }: Operation,
+  { set_data, http_request, call_tool, notify, hand_over }: Operation,
 ): Promise<void> {
   const { scope } = step;
   if (set_data) {
@@ -44,6 +44,10 @@ export async function runOperation(
     });
   }
   if (notify) await say(step, 'notify', notify);
+  if (hand_over) {
+    const detail = { reason: await renderText(hand_over.reason, scope) };
+    step.emit({ type: 'deterministic_step', operation: 'hand_over', ok: true, detail, irreversible: true });
+  }
   if (http_request) begin(step, 'http_request', { kind: 'http', request: http_request, scope });
   if (call_tool) {
     const entries = Object.entries(call_tool.arguments).map(

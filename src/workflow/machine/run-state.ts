@@ -7,6 +7,8 @@ import type { DataEntry, Position, RunEvent, StateRef } from './events.ts';
 export interface Visit {
   /** `opening` is the message that started the run, which answers nothing that was asked. */
   heard?: 'opening' | 'answer';
+  /** It has not been tried against the transitions yet. */
+  unread?: boolean;
   /** How many of the state's own steps are done: its operations, its action, its wait or its call. */
   done: number;
   /** A step that reaches outside has begun, and its outcome is not in yet. This is the number of its event. */
@@ -16,7 +18,7 @@ export interface Visit {
   replaced: Stop['replaced'];
   toolsCalled: string[];
   timers: { timeout?: string; wait?: string };
-  approval?: { approver: Address; code: string };
+  approval?: { approver: Address; code: string; text: string };
 }
 
 /** A state that a correction can go back to. */
@@ -118,7 +120,9 @@ function changesBy(event: RunEvent, run: RunState): Partial<RunState> {
       return moved(run, event);
     case 'message_heard': {
       // What a run was started with is not the work of its first state.
-      const heard = visit(event.opening ? { heard: 'opening', replaced: {} } : { heard: 'answer' });
+      const heard = visit(
+        event.opening ? { heard: 'opening', replaced: {} } : { heard: 'answer', unread: event.unread === true },
+      );
       return { ...heard, passed: [], steps: 0, messageCount: run.messageCount + 1 };
     }
     case 'data_recorded': {
@@ -131,6 +135,8 @@ function changesBy(event: RunEvent, run: RunState): Partial<RunState> {
       return { data: without(run.data, event.keys), locked: run.locked.filter((key) => !event.keys.includes(key)) };
     case 'tool_call':
       return event.ok ? visit({ toolsCalled: [...new Set([...run.visit.toolsCalled, event.tool])] }) : {};
+    case 'transition':
+      return visit({ unread: false });
     case 'effect_started':
       return visit({ effectStarted: run.eventCount + 1 });
     case 'deterministic_step':
@@ -142,7 +148,7 @@ function changesBy(event: RunEvent, run: RunState): Partial<RunState> {
     case 'timer_fired':
       return { ...visit({ ...stepDone, timers: {} }), steps: 0 };
     case 'approval_requested':
-      return visit({ approval: { approver: event.approver, code: event.code } });
+      return visit({ approval: { approver: event.approver, code: event.code, text: event.text } });
     case 'approval_answered':
       return { steps: 0 };
     case 'webhook_received':
@@ -153,7 +159,6 @@ function changesBy(event: RunEvent, run: RunState): Partial<RunState> {
       return { status: event.status, ...(event.failed && { failure: event.reason }) };
     case 'data_rejected':
     case 'guard_evaluation':
-    case 'transition':
     case 'error':
       return {};
   }

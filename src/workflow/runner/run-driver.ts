@@ -45,12 +45,15 @@ export class RunDriver {
   }
 
   async start(definition: Definition, initialData?: JsonObject): Promise<void> {
-    // A run that waits on an approver, a timer or a webhook needs nothing from the person, and waits on.
-    const { active } = this;
-    if (active && modeOf(active.definition, active.state) !== 'wait')
-      await this.feed({ type: 'cancel', reason: `switched to ${definition[0].id}` });
+    await this.giveUpIfTalking(`switched to ${definition[0].id}`);
     const id = randomUUID();
     this.#accept({ id, definition }, await start(definition, this.#host.world(id), initialData));
+  }
+
+  /** A run that waits on an approver, a timer or a webhook needs nothing from the person, and waits on. */
+  async giveUpIfTalking(reason: string): Promise<void> {
+    const { active } = this;
+    if (active && modeOf(active.definition, active.state) !== 'wait') await this.feed({ type: 'cancel', reason });
   }
 
   /** Nothing is stored or performed yet, so the caller can commit the result together with its own progress. */

@@ -1,0 +1,65 @@
+import { SwitchboardError } from '../sdk/errors.ts';
+import type { Database } from '../store/database.ts';
+import { forgetSender } from '../store/forget.ts';
+import { type ConversationFilter, listConversations, recordsOf, transcriptOf } from '../store/transcripts.ts';
+import { printable } from '../text/clip.ts';
+import { type Invocation, withStore } from './invocation.ts';
+import { counted, type ListingOptions, printListing } from './listing.ts';
+
+const MOST_EXPORTED = 1_000_000;
+
+export async function list(
+  invocation: Invocation,
+  { json, limit, ...filter }: ListingOptions & Omit<ConversationFilter, 'limit'> & { limit: string },
+): Promise<void> {
+  if (!/^[1-9]\d{0,5}$/.test(limit))
+    throw new SwitchboardError('invalid_request', '--limit must be a number from 1 to 999999');
+  const rows = await withStore(invocation, (db) => listConversations(db, { ...filter, limit: Number(limit) }));
+  const columns = { id: 36, assistant: 64, channel: 64, senders: 40, updated_at: 17, last_message: 60 };
+  printListing(rows, { json, columns, whenEmpty: 'There are no conversations.' });
+}
+
+export async function show(invocation: Invocation, id: string, { json }: ListingOptions): Promise<void> {
+  const conversation = await withStore(invocation, (db) => whole(db, id));
+  const lines = conversation.messages.map(({ from, name, text, files, at }) => {
+    const speaker = from === 'assistant' ? conversation.assistant : `${name}${from === 'staff' ? ' (staff)' : ''}`;
+    return `${at.slice(0, 19).replace('T', ' ')}  ${speaker}\n${[text, ...files.map((file) => `[${file}]`)].join('\n').replace(/^/gm, '  ')}`;
+  });
+  console.log(json ? JSON.stringify(conversation, null, 2) : printable(lines.join('\n')));
+}
+
+/** One conversation, or all that is held about one sender, without what others have written. */
+export async function exportJson(
+  invocation: Invocation,
+  id: string | undefined,
+  { sender }: { sender?: string },
+): Promise<void> {
+  const exported = await withStore(invocation, async (db) => {
+    if (id && !sender) return whole(db, id);
+    if (id || !sender) throw new SwitchboardError('invalid_request', "Give either a conversation's id or --sender");
+    const conversations = [];
+    for (const { id, assistant, channel, shared } of await listConversations(db, { sender, limit: MOST_EXPORTED })) {
+      conversations.push({ id, assistant, channel, messages: await transcriptOf(db, id, shared ? sender : undefined) });
+    }
+    return { sender, conversations, ...(await recordsOf(db, sender)) };
+  });
+  console.log(JSON.stringify(exported, null, 2));
+}
+
+export async function forget(invocation: Invocation, sender: string): Promise<void> {
+  if (!sender.trim())
+    throw new SwitchboardError('invalid_request', "Give the sender's id", {
+      hint: 'See: switchboard conversations list',
+    });
+  const touched = await withStore(invocation, (db) => forgetSender(db, sender));
+  console.log(`Nothing is held about ${printable(sender)} any more. They were in ${counted(touched, 'conversation')}.`);
+}
+
+async function whole(db: Database, id: string) {
+  const [conversation] = await listConversations(db, { id, limit: 1 });
+  if (!conversation)
+    throw new SwitchboardError('not_found', 'There is no such conversation', {
+      hint: 'See: switchboard conversations list',
+    });
+  return { ...conversation, messages: await transcriptOf(db, id) };
+}

@@ -1,0 +1,79 @@
+import { sql } from 'kysely';
+import { type Database, json } from './database.ts';
+
+const FORGOTTEN = '[forgotten]';
+
+/** Where an id can stand in what belongs to other people, such as a mention, or a request for approval. */
+const MENTIONS = {
+  conversations: { text: ['summary'], json: ['handover'] },
+  inbox: { text: ['text', 'error'], json: ['signal', 'staff'] },
+  history: { text: [], json: ['message'] },
+  turns: { text: ['error'], json: ['progress'] },
+  outbox: { text: ['text', 'error'], json: [] },
+  runs: { text: ['approver'], json: ['definition', 'state'] },
+  run_events: { text: [], json: ['event'] },
+  notes: { text: ['text'], json: [] },
+  model_calls: { text: ['error'], json: [] },
+  api_calls: { text: ['url', 'error'], json: [] },
+};
+
+/** Removes all that is held about a sender, on every assistant and channel. Gives how many conversations that touched. */
+export function forgetSender(database: Database, sender: string): Promise<number> {
+  const is = (expression: string) => sql`lower(${sql.raw(expression)}) = lower(${sender})`;
+  const isSender = is("sender ->> 'id'");
+  // An id that could be an ordinary word is not looked for in text.
+  const isDistinctive = sender.length >= 5 && /[\d@+]/.test(sender);
+  const pattern = `(?<![\\w.+-])${sender.replace(/[^\w]/g, '\\$&')}(?![\\w@-]|\\.\\w)`;
+  const mentions = (column: string) => (isDistinctive ? sql`${sql.ref(column)}::text ~* ${pattern}` : sql`false`);
+
+  return database.transaction().execute(async (db) => {
+    // Raising the fence stops any turn that is under way from writing their words back.
+    const { rows: touched } = await sql<{ id: string; isTheirs: boolean }>`
+      update conversations set fence = fence + 1, lease_until = null, summary = null, summary_through = 0, handover = (handover::jsonb - 'summary')::json
+      where id in (select conversation_id from inbox where ${isSender})
+        or not shared and (${is('key')} or ${mentions('key')} or id in (select conversation_id from outbox where ${mentions('reply_to')}))
+      returning id, not shared and not exists (select from inbox where conversation_id = conversations.id and not ${isSender}) as is_theirs
+    `.execute(db);
+    const whole = touched.flatMap(({ id, isTheirs }) => (isTheirs ? [id] : []));
+
+    await sql`delete from model_calls where ${is('sender_id')} or conversation_id = any(${whole})`.execute(db);
+    await sql`delete from conversations where id = any(${whole})`.execute(db);
+    // Where others write too, every turn that read one of the sender's messages goes.
+    await sql`
+      with said as (delete from inbox where ${isSender} returning turn_id, attachments),
+      ended as (delete from turns where id in (select turn_id from said) or ${isSender} returning id, status),
+      entries as (delete from history where turn_id in (select id from ended)),
+      replies as (delete from outbox where turn_id in (select id from ended)),
+      unread as (update inbox set status = 'waiting', turn_id = null where status = 'taken' and not ${isSender} and turn_id in (select id from ended)),
+      attached as (delete from files where turn_id in (select id from ended)
+        or id::text in (select file ->> 'fileId' from said, json_array_elements(attachments) file)),
+      runs as (delete from runs where ${isSender}),
+      notes as (delete from notes where ${is('sender_id')}),
+      refusals as (delete from refusals where ${is('sender_id')}),
+      accounts as (delete from spend where ${is('sender_id')}),
+      holds as (delete from spend_holds where ${mentions('accounts')})
+      delete from plugin_values where ${is('key')} or ${mentions('key')} or ${mentions('value')}
+    `.execute(db);
+
+    if (isDistinctive) await blotOut(db, sender, new RegExp(pattern, 'gi'));
+    return touched.length;
+  });
+}
+
+async function blotOut(db: Database, sender: string, pattern: RegExp): Promise<void> {
+  const blot = (text: string) => text.replace(pattern, FORGOTTEN);
+  const blotJson = (text: string) =>
+    json(JSON.parse(text, (_, value) => (typeof value === 'string' ? blot(value) : value)));
+
+  for (const [name, columns] of Object.entries(MENTIONS)) {
+    for (const column of [...columns.text, ...columns.json]) {
+      const [table, field] = [sql.table(name), sql.ref(column)];
+      const { rows } = await sql<{ at: string; content: string }>`
+        select ctid::text as at, ${field}::text as content from ${table} where strpos(lower(${field}::text), lower(${sender})) > 0 for update
+      `.execute(db);
+      const rewrite = columns.json.some((other) => other === column) ? blotJson : blot;
+      for (const { at, content } of rows)
+        await sql`update ${table} set ${field} = ${rewrite(content)} where ctid = ${at}::tid`.execute(db);
+    }
+  }
+}

@@ -31,6 +31,9 @@ import { applyRetention } from './store/retention.ts';
 import { deriveKey, KEY_VARIABLE, masterKey, readSecrets } from './store/secrets.ts';
 import { postgresCells, type SharedCells } from './store/shared-cells.ts';
 import { dropOldSpend } from './store/spend.ts';
+import { TASK_CHANNEL } from './store/tasks.ts';
+import { Scheduler } from './tasks/scheduler.ts';
+import { taskWebhookChannel } from './tasks/webhook-channel.ts';
 import { repeat } from './time/repeat.ts';
 import { Worker } from './worker/worker.ts';
 import { callbackPath } from './workflow/runner/tokens.ts';
@@ -38,6 +41,7 @@ import type { Environment } from './yaml/references.ts';
 
 export const ADMIN_TOKEN_FILE = 'admin-token';
 const HEALTH_CHECK_MS = 10_000;
+const SCHEDULE_MS = 500;
 const TIDY_MS = 3_600_000;
 
 /** `gateway` takes messages in, `worker` answers them, and `all` does both. `local` is a command that runs its own turns. */
@@ -62,6 +66,7 @@ export interface Gateway {
   /** Where it listens. A local one does not. */
   url: string | undefined;
   db: Database;
+  queue: WakeQueue;
   intake: Intake;
   fronts: Fronts;
   stop(): Promise<void>;
@@ -109,7 +114,9 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
   const shared = { db, store, bus, queue, hooks, events, routes, intake, fronts, assistants, registry, mask, log };
 
   const channels = new LiveChannels(assistants.values(), shared);
-  const findChannel = channels.find.bind(channels);
+  const taskWebhooks = taskWebhookChannel(config.tasks, client);
+  const findChannel = (assistant: string, name: string) =>
+    name === TASK_CHANNEL ? taskWebhooks : channels.find(assistant, name);
   const host = new PluginHost(shared);
   const instances = new Instances();
   const callbackKey = deriveKey(key, 'callbacks');
@@ -121,7 +128,15 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
   const http =
     role === 'local'
       ? undefined
-      : await listen(config, { ...shared, ...signIn, channels, host, callbackKey, healthOnly: role === 'worker' });
+      : await listen(config, {
+          ...shared,
+          ...signIn,
+          tasks: config.tasks,
+          channels,
+          host,
+          callbackKey,
+          healthOnly: role === 'worker',
+        });
   defer(() => http?.close());
 
   const publicUrl = server.publicUrl ?? http?.url ?? `http://${server.host}:${server.port}`;
@@ -145,6 +160,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
       ...outside,
       log,
       findChannel,
+      findOutput: (name: string) => instances.outputs.get(name),
       router: new ModelRouter({
         ...shared,
         findProvider: (id) => providers.get(id),
@@ -181,11 +197,13 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
     const { retentionDays } = config.storage;
     if (retentionDays) every(TIDY_MS, () => applyRetention(db, retentionDays));
   }
+  const scheduler = new Scheduler(db, queue, config.tasks.values());
+  if (role !== 'local' && config.tasks.size > 0) every(SCHEDULE_MS, () => scheduler.fireDue(new Date()));
   await hooks.notify('app_startup', { role });
   defer(() => hooks.notify('app_shutdown', { role }));
   http?.open();
   defer(() => http?.drain());
-  return { config, url: http?.url, db, intake, fronts };
+  return { config, url: http?.url, db, queue, intake, fronts };
 }
 
 async function listen({ server, storage }: Config, parts: Omit<HttpParts, 'adminToken'>): Promise<HttpServer> {

@@ -2,7 +2,7 @@ import { isModelBusy, type ModelCall, type Prompt } from '../models/model-call.t
 import { type ModelRef, outputLimit } from '../models/tiers.ts';
 import type { TextStream } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
-import type { ModelResponse } from '../sdk/provider.ts';
+import type { ModelResponse, ToolSchema } from '../sdk/provider.ts';
 import { loadFiles } from '../store/history.ts';
 import type { AskUtility } from '../workflow/runner/ask-utility.ts';
 import { summariseIfDue } from './summary.ts';
@@ -51,11 +51,16 @@ export function utilityOf(scope: TurnScope): AskUtility {
 /** Has the main tier take the next step of the turn, and appends its response to the history. */
 export async function askMain(
   scope: TurnScope,
-  options: { hasRun: boolean; lastStep: boolean; stream?: TextStream },
+  options: {
+    hasRun: boolean;
+    lastStep: boolean;
+    stream?: TextStream /** For a task: the tool that takes its result. */;
+    submit?: ToolSchema;
+  },
 ): Promise<ModelResponse> {
   const { assistant, journal, route } = scope;
   const hasWorkflows = assistant.workflows.length > 0 || options.hasRun;
-  const tools = advertisedTools(assistant, hasWorkflows);
+  const tools = [...advertisedTools(assistant, hasWorkflows), ...(options.submit ? [options.submit] : [])];
   const head: PromptHead = {
     system: systemPrompt(assistant, hasWorkflows, route.channel?.instructions),
     tools,
@@ -82,7 +87,7 @@ export async function askMain(
 
   const sources = { head, history, turnId: turn.id, loadFiles: (ids: string[]) => loadFiles(route.db, ids) };
   const { response, prompt } = await callModel(scope, {
-    purpose: 'turn',
+    purpose: options.submit ? 'task' : 'turn',
     stream: options.stream,
     async prompt(ref, windowTokens) {
       // The model has just refused a prompt as too long.

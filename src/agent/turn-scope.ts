@@ -5,6 +5,7 @@ import type { HttpClient } from '../net/guarded-client.ts';
 import type { Courier } from '../outbound/courier.ts';
 import type { Route } from '../outbound/route.ts';
 import type { Channel } from '../sdk/channel.ts';
+import type { OutputType } from '../sdk/output.ts';
 import type { ApiCall } from '../sdk/tool.ts';
 import type { Caller } from '../store/api-calls.ts';
 import type { Variables } from '../yaml/references.ts';
@@ -19,6 +20,7 @@ export interface Services {
   findChannel(assistant: string, name: string): Channel | undefined;
   /** For the references in a workflow's requests. */
   variables(withSecrets: boolean): Promise<Variables>;
+  findOutput(name: string): OutputType<never> | undefined;
   logApiCall(caller: Caller, call: ApiCall): void;
   callbackUrl(runId: string, state: string): string;
 }

@@ -13,6 +13,7 @@ import { confirmationQuestion, replayConfirmed } from './confirmation.ts';
 import { contextOf } from './context.ts';
 import { notesToTell } from './notes.ts';
 import { openTurn } from './open-turn.ts';
+import { retryWait } from './retry-wait.ts';
 import { runHostOf, takeUnsent } from './run-host.ts';
 import { carryOut } from './staff.ts';
 import { answerCall, openCalls } from './tool-calls.ts';
@@ -22,9 +23,6 @@ import type { TurnScope } from './turn-scope.ts';
 export const MAX_STEPS = 16;
 const LAST_STEP_NOTE =
   'You can call no more tools in this turn. Answer now, with what you have, and say what is left undone.';
-
-/** The waits before the second and the third attempt at a model call. */
-const RETRY_WAITS_MS = [2000, 4000];
 
 /**
  * One turn: from a conversation's unread messages to its answer. Each pass of the loop decides what to do from the
@@ -164,11 +162,9 @@ export class Turn {
   }
 
   async #afterModelFailure(error: SwitchboardError, acting: boolean): Promise<TurnState | undefined> {
-    const backoffMs = RETRY_WAITS_MS[this.#progress.failures++];
-    const resumeInMs = Math.max(backoffMs ?? 0, error.retryAfterMs ?? 0);
-    const { assistant, route } = this.#scope;
-    if (error.code === 'spend_cap' && !acting) return this.giveUp(error.message, assistant.capNotice);
-    if (!error.retryable || backoffMs === undefined || route.channel?.live) return this.#fail(acting, error.message);
+    const resumeInMs = retryWait(this.#scope, error);
+    if (error.code === 'spend_cap' && !acting) return this.giveUp(error.message, this.#scope.assistant.capNotice);
+    if (resumeInMs === undefined) return this.#fail(acting, error.message);
     // The wait holds no worker: the turn is put down, and taken up again when it is due.
     return this.#commit({ status: 'running', resumeInMs });
   }

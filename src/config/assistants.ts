@@ -10,6 +10,7 @@ import { resolveChannels } from './channels.ts';
 import type { Assistant } from './config.ts';
 import type { ModelChoices } from './models.ts';
 import type { WrittenAssistant, WrittenConfig } from './schema.ts';
+import { resolveTasks } from './tasks.ts';
 import { resolveTools } from './tools.ts';
 
 const DEFAULT_APOLOGY = "Sorry, I can't answer that right now. Please try again in a little while.";
@@ -67,14 +68,16 @@ export function resolveAssistant(id: string, surroundings: Surroundings): Assist
   ];
 
   const channels = resolveChannels(id, own.channels ?? {}, root.at('assistants', id, 'channels'), surroundings);
-  checkAddresses(id, workflows, ['api', ...Object.keys(own.channels ?? {})], surroundings.workflows);
+  const reachable = ['api', ...Object.keys(own.channels ?? {})];
+  checkAddresses(id, workflows, reachable, surroundings.workflows);
+  const timezone = merged.timezone ?? 'UTC';
 
   return Object.freeze({
     id,
     name: merged.name ?? id,
     instructions: merged.instructions ?? '',
     apology: merged.apology ?? DEFAULT_APOLOGY,
-    timezone: merged.timezone ?? 'UTC',
+    timezone,
     models: tiers,
     caps,
     capNotice: merged.limits?.notice ?? DEFAULT_CAP_NOTICE,
@@ -88,6 +91,7 @@ export function resolveAssistant(id: string, surroundings: Surroundings): Assist
       placeOf('tools'),
       surroundings,
     ),
+    tasks: resolveTasks({ id, timezone, project, channels: reachable, tools: merged.tools ?? {} }, surroundings),
     messagesPerMinute: merged.limits?.messages_per_minute ?? 6000,
     channels,
   });

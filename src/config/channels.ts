@@ -2,6 +2,7 @@ import type { SecretMask } from '../log/secret-mask.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkSettings } from '../registry/settings.ts';
 import type { Settings } from '../sdk/settings.ts';
+import { TASK_CHANNEL } from '../store/tasks.ts';
 import { checkShape } from '../yaml/check-shape.ts';
 import type { Place } from '../yaml/place.ts';
 import { list, text } from '../yaml/shapes.ts';
@@ -26,7 +27,7 @@ export function resolveChannels(
       reportAbsent(registry, 'channel', name, at);
       continue;
     }
-    if (FRONTS.some((front) => front === name))
+    if ([...FRONTS, TASK_CHANNEL].includes(name))
       at.error(`The name "${name}" is the gateway's own`, 'Rename the plugin.');
 
     const { channelType, membersOnly } = plugin.manifest;

@@ -16,6 +16,17 @@ export interface ChannelConfig {
   allow: 'everyone' | readonly string[];
 }
 
+export interface Task {
+  readonly id: string;
+  readonly assistant: string;
+  readonly instructions: string;
+  readonly tools: ReadonlyMap<string, AssistantTool>;
+  readonly output: string;
+  readonly schedule?: string;
+  readonly timezone: string;
+  readonly deliver?: { channel: string; address: string } | { webhook: string; headers: Record<string, string> };
+}
+
 export interface Assistant {
   readonly id: string;
   readonly name: string;
@@ -30,6 +41,7 @@ export interface Assistant {
   readonly workflows: readonly Definition[];
   readonly primaryWorkflow?: Definition;
   readonly tools: ReadonlyMap<string, AssistantTool>;
+  readonly tasks: ReadonlyMap<string, Task>;
   readonly messagesPerMinute: number;
   /** The deployment's, its own and each sender's. */
   readonly caps: readonly Cap[];
@@ -65,6 +77,7 @@ export interface Config {
   readonly services: readonly ServiceConfig[];
   readonly providers: ReadonlyMap<string, ProviderConfig>;
   readonly workflows: ReadonlyMap<string, Workflow>;
+  readonly tasks: ReadonlyMap<string, Task>;
   readonly assistants: ReadonlyMap<string, Assistant>;
   /** It has `${secret:…}` references, which can be filled only once the store is open. */
   readonly usesSecrets: boolean;

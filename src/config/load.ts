@@ -20,6 +20,7 @@ import { readEnvironment } from './environment.ts';
 import { ModelChoices } from './models.ts';
 import { discoverPlugins, pluginDirOf, resolveServices } from './plugins.ts';
 import { configSchema, port, storageSchema, type WrittenConfig } from './schema.ts';
+import { checkTaskOwners } from './tasks.ts';
 import { checkPluginSettings } from './tools.ts';
 
 /** The settings by which a provider or a channel is reached. */
@@ -53,6 +54,7 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
   const models = new ModelChoices(written, root, { ...variables, registry, mask });
   const surroundings = { written, root, registry, mask, models, workflows };
   checkPluginSettings(surroundings);
+  checkTaskOwners(surroundings);
   const assistants = new Map(Object.keys(written.assistants).map((id) => [id, resolveAssistant(id, surroundings)]));
   excuseMissingTools(problems, registry);
 
@@ -66,6 +68,7 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
     registry,
     workflows: workflows.workflows,
     assistants,
+    tasks: new Map([...assistants.values()].flatMap(({ tasks }) => [...tasks])),
     pluginDir: pluginDirOf(written, env, file),
     services: resolveServices(surroundings),
     providers: models.providers,
@@ -121,7 +124,7 @@ function keepsSecretsOut(place: Place, text: string): false {
   if (!mentionsSecret(text)) return false;
   if (section === 'storage')
     place.error('Secrets are kept in the database, so they cannot say where it is', 'Use a variable.');
-  if (section === 'assistants' && ['name', 'instructions', 'apology'].includes(String(key))) {
+  if ((section === 'assistants' || section === 'tasks') && ['name', 'instructions', 'apology'].includes(String(key))) {
     place.error('A secret here would reach people or a model', "Put it in a tool's settings.");
   }
   return false;

@@ -41,27 +41,46 @@ const customModel = mapping({
   }).optional(),
 });
 
+/** Names with their settings, or just a list of names. */
+const tools = z.preprocess(
+  (tools) => (Array.isArray(tools) ? Object.fromEntries(tools.map((name) => [name, {}])) : tools),
+  dictionary(settings),
+);
+
+const timezone = text.refine(
+  isTimeZone,
+  'Unknown time zone. Use a name such as Europe/London, America/New_York or UTC.',
+);
+
+const task = mapping({
+  assistant: text,
+  instructions: text,
+  tools: tools.optional(),
+  output: text.default('freeform'),
+  schedule: text.optional(),
+  timezone: timezone.optional(),
+  deliver: mapping({
+    channel: text.optional(),
+    address: text.optional(),
+    webhook: url('https', 'http').optional(),
+    headers: dictionary(text).optional(),
+  }).optional(),
+});
+
 const assistant = mapping({
   extends: text.optional(),
   name: text.optional(),
   project: text.optional(),
   instructions: text.optional(),
   apology: text.optional(),
-  timezone: text
-    .refine(isTimeZone, 'Unknown time zone. Use a name such as Europe/London, America/New_York or UTC.')
-    .optional(),
+  timezone: timezone.optional(),
   models: mapping(tiers).optional(),
   max_tokens: numeric(z.int().min(1)).optional(),
   thinking_budget: numeric(z.int().min(1024)).optional(),
   tool_search: flag.optional(),
   workflows: list(text).optional(),
   primary_workflow: text.optional(),
-  tools: z
-    .preprocess(
-      (tools) => (Array.isArray(tools) ? Object.fromEntries(tools.map((name) => [name, {}])) : tools),
-      dictionary(settings),
-    )
-    .optional(),
+  tools: tools.optional(),
   limits: mapping({
     messages_per_minute: numeric(z.int().min(1)).optional(),
     ...caps,
@@ -99,9 +118,11 @@ export const configSchema = mapping({
     identifier,
   ).default({}),
   assistants: dictionary(assistant, identifier).default({}),
+  tasks: dictionary(task, identifier).default({}),
 });
 
 export type WrittenConfig = z.output<typeof configSchema>;
 export type WrittenAssistant = z.output<typeof assistant>;
 export type WrittenTiers = NonNullable<WrittenAssistant['models']>;
+export type WrittenTask = z.output<typeof task>;
 export type CustomModel = z.output<typeof customModel>;

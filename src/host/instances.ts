@@ -51,12 +51,20 @@ export class Instances {
 
   /** An assistant with the tools that are running in place of their descriptions, and without those that are not. */
   equip(assistant: Assistant | undefined): Assistant | undefined {
-    if (!assistant?.tools.size) return assistant;
-    const tools = [...assistant.tools].flatMap(([name, granted]) => {
-      const tool = this.tools.get(name);
-      return tool ? [[name, { ...granted, tool }] as const] : [];
-    });
-    return { ...assistant, tools: new Map(tools) };
+    if (!assistant || assistant.tools.size + assistant.tasks.size === 0) return assistant;
+    const tasks = [...assistant.tasks].map(
+      ([id, task]) => [id, { ...task, tools: this.#running(task.tools) }] as const,
+    );
+    return { ...assistant, tools: this.#running(assistant.tools), tasks: new Map(tasks) };
+  }
+
+  #running(granted: Assistant['tools']): Assistant['tools'] {
+    return new Map(
+      [...granted].flatMap(([name, grant]) => {
+        const tool = this.tools.get(name);
+        return tool ? [[name, { ...grant, tool }] as const] : [];
+      }),
+    );
   }
 
   #serviceUnit({ plugin, settings }: ServiceConfig): Unit {

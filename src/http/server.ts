@@ -15,13 +15,14 @@ import { type RunParts, runRoutes } from './run-routes.ts';
 import { type SignInParts, signInRoutes } from './sign-in-routes.ts';
 import { type StaffParts, staffRoutes } from './staff-routes.ts';
 import { type StatusParts, statusRoutes } from './status-routes.ts';
+import { type TaskParts, taskRoutes } from './task-routes.ts';
 import { type WebhookParts, webhookRoutes } from './webhook-routes.ts';
 
 const READY_TIMEOUT_MS = 2000;
 const CLOSE_TIMEOUT_MS = 2000;
 
 export interface HttpParts
-  extends Omit<MessageParts & RunParts & WebhookParts & StatusParts & SignInParts & StaffParts, 'closing'> {
+  extends Omit<MessageParts & RunParts & WebhookParts & StatusParts & SignInParts & StaffParts & TaskParts, 'closing'> {
   routes: Routes;
   log: Logger;
   /** A worker answers only for its own health. */
@@ -76,6 +77,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
         runRoutes(api, { ...parts, closing: closing.signal });
         statusRoutes(api, parts);
         staffRoutes(api, parts);
+        taskRoutes(api, parts);
         api.register(async (own) => pluginRoutes(own, parts.routes, ['/plugins']));
       },
       { prefix: '/api/v1' },

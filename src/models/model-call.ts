@@ -24,7 +24,7 @@ export interface ModelCall<P extends Prompt = Prompt> {
   record(call: ModelCallRecord): void;
 }
 
-export const tierFor = (purpose: CallPurpose): Tier => (purpose === 'turn' ? 'main' : 'utility');
+export const tierFor = (purpose: CallPurpose): Tier => (purpose === 'turn' || purpose === 'task' ? 'main' : 'utility');
 
 const hasCode = (error: unknown, ...codes: string[]): error is SwitchboardError =>
   error instanceof SwitchboardError && codes.includes(error.code);

@@ -63,7 +63,8 @@ export class LiveChannels {
    */
   units(purpose: 'to send' | 'addresses only'): Unit[] {
     const needed = this.#assistants.filter(
-      ({ workflows }) => purpose === 'to send' || workflows.flat().flatMap(addressesIn).length > 0,
+      ({ workflows, tasks }) =>
+        purpose === 'to send' || tasks.size > 0 || workflows.flat().flatMap(addressesIn).length > 0,
     );
     return needed.flatMap((assistant) =>
       [...assistant.channels.values()].map((config) => this.#unitFor(assistant, config, purpose)),

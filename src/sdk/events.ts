@@ -29,6 +29,7 @@ export interface EventData {
   'reply.set_aside': InConversation & { error: string };
   'conversation.handed_over': InConversation & { sender: string; reason: string; summary: string | null };
   'conversation.handed_back': InConversation;
+  'task.completed': InConversation & { task: string; output_type: string; result: Json };
   'tool.called': InConversation & { tool: string; ok: boolean };
   'workflow.started': OfRun;
   'workflow.state_changed': OfRun;

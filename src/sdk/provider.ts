@@ -45,8 +45,8 @@ export interface ToolSchema {
   input_schema: ObjectSchema;
 }
 
-/** Why a model is called. `turn` is the conversation itself, on the main tier; the others go to the utility tier. */
-export type CallPurpose = 'turn' | 'intent' | 'guard' | 'summary' | (string & {});
+/** Why a model is called. `turn` and `task` go to the main tier; the others go to the utility tier. */
+export type CallPurpose = 'turn' | 'task' | 'intent' | 'guard' | 'summary' | (string & {});
 
 /** One of a model's rate limits. `tokens` counts the prompt, with or without the answer. */
 export interface RateBucket {

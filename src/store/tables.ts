@@ -192,6 +192,7 @@ export interface Tables {
     lastAt: Generated<Date>;
   };
   pluginValues: { owner: string; key: string; value: ColumnType<Json, string, string>; expiresAt: Date | null };
+  schedules: { task: string; schedule: string; firedAt: Date };
   notes: {
     assistant: string;
     channel: string;

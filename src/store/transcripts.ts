@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import { isUuid } from './conversations.ts';
 import type { Database } from './database.ts';
 import type { Handover } from './tables.ts';
+import { TASK_CHANNEL } from './tasks.ts';
 
 // What is here is served and exported as it is, so it is in snake_case.
 
@@ -27,14 +28,14 @@ export type ConversationSummary = {
 
 const fromPeople = sql`inbox where conversation_id = conversations.id and signal is null and staff is null`;
 
-/** The latest first. A test conversation shows only when it is asked for by its id. */
+/** The latest first. A test's or a task's conversation shows only when it is asked for by its id. */
 export async function listConversations(
   db: Database,
   { id, assistant, channel, sender, limit }: ConversationFilter,
 ): Promise<ConversationSummary[]> {
   if (id !== undefined && !isUuid(id)) return [];
   const conditions = [
-    id ? sql`id = ${id}` : sql`scope <> 'test'`,
+    id ? sql`id = ${id}` : sql`scope <> 'test' and channel <> ${TASK_CHANNEL}`,
     assistant && sql`assistant = ${assistant}`,
     channel && sql`channel = ${channel}`,
     sender && sql`exists (select from ${fromPeople} and lower(sender ->> 'id') = lower(${sender}))`,

@@ -33,6 +33,9 @@ export interface TurnProgress {
   confirmedIds?: string[];
   /** What a plugin wants the model told. */
   note?: string;
+  /** For a task: how often its result has been sent back, and the one that passed. */
+  repairs?: number;
+  output?: { type: string; value: JsonObject; text: string };
   rejected?: WorkflowBrief['rejected'];
   steps: number;
   /** Failed attempts at the present model call. */

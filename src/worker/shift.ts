@@ -1,5 +1,6 @@
 import { type CommitListener, Journal, type TurnStart } from '../agent/journal.ts';
 import { HISTORY_LIMIT } from '../agent/summary.ts';
+import { TaskTurn } from '../agent/task-turn.ts';
 import { Turn } from '../agent/turn.ts';
 import type { Services } from '../agent/turn-scope.ts';
 import type { Assistant } from '../config/config.ts';
@@ -9,6 +10,7 @@ import type { Route } from '../outbound/route.ts';
 import { loadHistory } from '../store/history.ts';
 import { isStored, storeMessage } from '../store/inbox.ts';
 import { type Run, runById, signalFor } from '../store/runs.ts';
+import { TASK_CHANNEL } from '../store/tasks.ts';
 import { saveSetback, type TurnState } from '../store/turns.ts';
 import { loadWork, type Work } from '../store/work.ts';
 import { dueAt } from '../workflow/machine/run-state.ts';
@@ -109,7 +111,9 @@ export class Shift {
       await journal.commit(state);
       return state;
     }
-    const turn = new Turn({ assistant, journal, route, courier, services }, await this.#runOf(start));
+    const scope = { assistant, journal, route, courier, services };
+    const isTask = lease.conversation.channel === TASK_CHANNEL && !start.messages[0]?.staff;
+    const turn = isTask ? new TaskTurn(scope) : new Turn(scope, await this.#runOf(start));
     if (stored && stored.falseStarts >= MAX_FALSE_STARTS)
       return turn.giveUp(stored.error ?? 'The process stopped each time that it took this message up');
     if (stored) await saveSetback(db, lease, stored.id, { falseStarts: stored.falseStarts + 1 });

@@ -1,28 +1,13 @@
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
-import { text as readText } from 'node:stream/consumers';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { create } from '../../src/cli/plugins.ts';
 import { importDefault } from '../../src/registry/import-file.ts';
 import { readTurnContext } from '../../src/sdk/index.ts';
 import { channelContract } from '../../src/testing/index.ts';
 import { createDeployment, scratchFolder, VACATION } from '../deployment.ts';
 import { ROOT } from '../processes.ts';
+import { startReceiver } from '../receiver.ts';
 import { createScene, notesIn, servicePlugin, toolResults } from '../scene.ts';
-
-/** A loopback server that keeps what it is sent, and answers with the statuses that a test lines up. */
-async function startReceiver() {
-  const receiver = { url: '', received: [], statuses: [] };
-  const server = createServer(async (request, response) => {
-    const [body, status = 200] = [await readText(request), receiver.statuses.shift()];
-    if (status === 200) receiver.received.push(body ? JSON.parse(body) : request.url);
-    response.writeHead(status).end('7');
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
-  return Object.assign(receiver, { url: `http://127.0.0.1:${server.address().port}/` });
-}
 
 const network = { allowed_hosts: ['127.0.0.1'] };
 const calls = (name: string, input: object) => (request) =>

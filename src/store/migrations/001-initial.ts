@@ -71,6 +71,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       unique (assistant, channel, platform_id)
     );
     create index inbox_conversation on inbox (conversation_id, status);
+    create index inbox_tasks on inbox (id) where channel = 'task';
     create index inbox_failed on inbox (id) where status = 'failed';
 
     create table history (
@@ -203,6 +204,8 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       primary key (owner, key)
     );
     create index plugin_values_expiry on plugin_values (expires_at) where expires_at is not null;
+
+    create table schedules (task text primary key, schedule text not null, fired_at timestamptz not null);
 
     create table notes (
       assistant text not null,

@@ -25,9 +25,11 @@ export function confirmationQuestion(calls: HeldCall[]): string {
   return `Shall I go ahead with this?\n\n${described.join('\n\n')}\n\nReply "yes" to confirm.`;
 }
 
-/** A line that is a yes and nothing else, near the top. An email has its subject above it, and a signature below. */
+/** A line that is a yes and nothing else, near the top. An email has its subject or a quote above it, and a signature below. */
 export function isYes(texts: string[]): boolean {
-  const lines = texts.flatMap((text) => text.split('\n')).filter((line) => line.trim() && !/^subject:/i.test(line));
+  const lines = texts
+    .flatMap((text) => text.split('\n'))
+    .filter((line) => line.trim() && !/^(?:subject:| *>)/i.test(line));
   const [first = '', ...rest] = lines;
   return (
     !first.includes('?') &&

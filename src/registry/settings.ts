@@ -53,7 +53,8 @@ export function checkSettings(
   }
   if (errors.length > 0) return settings;
 
-  for (const { key, message, fix, warning } of owner.checkSettings?.(settings) ?? []) {
+  const beside = Object.fromEntries(ownKeys.map((key) => [key, written[key]]));
+  for (const { key, message, fix, warning } of owner.checkSettings?.(settings, beside) ?? []) {
     const at = place.at(...(key?.split('.') ?? []));
     if (!warning) at.error(message, fix);
     else if (!key || !mentionsSecret(settings[key])) at.warn(message, fix);

@@ -14,8 +14,11 @@ interface CommonManifest {
   description?: string;
   author?: string;
   configSchema?: ConfigSchema;
-  /** Rules that span several settings. Called once the schema has passed; must not touch the network. */
-  checkSettings?(settings: Settings): SettingsProblem[];
+  /**
+   * Rules that span several settings. Called once the schema has passed; must not touch the network.
+   * `beside` has the gateway's own keys from the same mapping, as they were written, such as a channel's `allow`.
+   */
+  checkSettings?(settings: Settings, beside: Settings): SettingsProblem[];
   /** Lower goes first. 100 when left out. */
   priority?: number;
   /** Plugins that are initialised before this one. If one of them is missing or fails, so does this. */

@@ -1,0 +1,52 @@
+import { type ChannelHealth, defineChannel, describeError, SwitchboardError } from 'switchboard/sdk';
+import { inboundRoute } from './inbound-route.ts';
+import { listen } from './listener.ts';
+import type { EmailSettings } from './manifest.ts';
+import { AccessTokens } from './oauth2.ts';
+import { sendMail } from './outbound.ts';
+import { destination, type ReplyTo } from './threads.ts';
+
+const BY_POST: ReturnType<typeof listen> = { health: () => ({ status: 'up', detail: 'POST' }), async stop() {} };
+
+export default defineChannel<EmailSettings, ReplyTo>((context) => {
+  const { imap, inbound_token: token, oauth2 } = context.settings;
+  const tokens = oauth2 && new AccessTokens(oauth2, context.storage);
+  let listening: ReturnType<typeof listen> | undefined;
+  /** Set while the last send failed for a reason that would stop any mail. */
+  let cannotSend: ChannelHealth | undefined;
+
+  return {
+    instructions:
+      'You are writing email. Answer everything in one message, and ask for all that you still need at once. ' +
+      'Write only the body, with no subject line. Lines that begin with ">" are quoted, not the words of the sender.',
+    routes: token ? { inbound: inboundRoute(context, token) } : undefined,
+    sendsFiles: true,
+    destination,
+    // One mail holds a whole answer, twice over, so the Markdown is rendered as it is sent.
+    format: (markdown) => (markdown.trim() ? [markdown] : []),
+
+    async send(part) {
+      cannotSend = undefined;
+      return sendMail(context, tokens, part).catch((error) => {
+        if (error instanceof SwitchboardError && error.code !== 'invalid_request')
+          cannotSend = { status: 'down', detail: describeError(error) };
+        throw error;
+      });
+    },
+
+    health() {
+      const hearing = listening?.health() ?? { status: 'down', detail: 'Not listening' };
+      return hearing.status === 'up' ? (cannotSend ?? hearing) : hearing;
+    },
+
+    start() {
+      listening ??= imap ? listen(context, imap, tokens) : BY_POST;
+    },
+
+    async stop() {
+      const stopping = listening;
+      listening = undefined;
+      await stopping?.stop();
+    },
+  };
+});

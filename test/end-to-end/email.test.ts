@@ -106,7 +106,7 @@ test('a yes confirms a tool call from above or below the quoted question, and a 
     respond: (request) =>
       toolResults(request).length > 0 ? puppet(request) : { toolCalls: [{ name: 'pay', input: {} }] },
     mandy: { tools: { pay: { confirm: true } } },
-    files: toolPlugin(`{ ...anything, name: 'pay', execute: () => 'Paid' }`),
+    files: toolPlugin(`{ ...anything, name: 'pay', run: () => 'Paid' }`),
   });
   for (const yes of [(quote: string) => `Yes\n\nAnn\n\n${quote}`, (quote: string) => `${quote}\n\nyes`]) {
     const question = await ask(rawMail('Pay it'));

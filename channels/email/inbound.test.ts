@@ -9,7 +9,7 @@ test('any charset, HTML alone and attached mail are read', async () => {
   const html = `<style>p{}</style><div>Caf&eacute;&nbsp;at 5<img src="x"></div><table><tr><td>a</td><td>b</td></tr></table>
     <div>On 2 Jun 2031, Mandy &lt;<a href="mailto:m@example.com">m@example.com</a>&gt; wrote:</div><blockquote>When?</blockquote>`;
   await post(rawMail(html, { 'Content-Type': 'text/html' }));
-  await post(`\uFEFF${rawMail('nul\0')}`);
+  await post(`\uFEFF${rawMail('nul\0').replaceAll('\n', '')}`);
   await post(mailWithFiles('See this', [['old.eml', 'message/rfc822', rawMail('Enclosed')]]));
   expect(texts()).toEqual(['Да', expect.stringMatching(/^Café at 5\s+a b\s*$/), 'nul', 'See this']);
   expect(String(inbox.stored[3].attachments[0].data)).toMatch(/^From: Ann <ann@example.com>[\s\S]*Enclosed/);

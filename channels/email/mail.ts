@@ -46,8 +46,7 @@ const htmlToText = compile({
 
 /** Throws if the message is past the parser's limits on nesting, parts or the size of its headers. */
 export async function parseMail(source: Buffer, depth = 0): Promise<Mail> {
-  const hasByteOrderMark = source.toString('hex', 0, 3) === 'efbbbf';
-  const email = await PostalMime.parse(source.subarray(hasByteOrderMark ? 3 : 0), {
+  const email = await PostalMime.parse(asSent(source), {
     forceRfc822Attachments: true,
     maxNestingDepth: 50,
     maxHeadersSize: 500_000,
@@ -75,6 +74,12 @@ export async function parseMail(source: Buffer, depth = 0): Promise<Mail> {
     attachments: await attachmentsOf(email, depth),
     headers,
   };
+}
+
+/** Undoes what an editor may do to a saved mail: a byte-order mark, and lines that end in a bare CR. */
+function asSent(source: Buffer): Uint8Array {
+  const bytes = source.subarray(source.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0);
+  return bytes.includes('\n') ? bytes : bytes.map((byte) => (byte === 0x0d ? 0x0a : byte));
 }
 
 const idsIn = (header = ''): string[] => header.match(MESSAGE_ID) ?? [];

@@ -1,3 +1,4 @@
+import { isCall } from './config/channels.ts';
 import type { Config } from './config/config.ts';
 import { loadConfig } from './config/load.ts';
 import { liveContext } from './host/context.ts';
@@ -17,6 +18,7 @@ import { LiveChannels } from './outbound/live-channels.ts';
 import { unpromptedSender } from './outbound/unprompted.ts';
 import { localQueue } from './queue/local-queue.ts';
 import type { WakeQueue } from './queue/queue.ts';
+import { twoLanes } from './queue/two-lanes.ts';
 import { Events } from './registry/events.ts';
 import { Hooks } from './registry/hooks.ts';
 import { SwitchboardError } from './sdk/errors.ts';
@@ -239,10 +241,28 @@ async function unsealSecrets(db: Database, key: string, mask: SecretMask): Promi
   return secrets;
 }
 
-async function openQueue(role: Role, { storage, server }: Config, store: Store, log: Log): Promise<WakeQueue> {
+async function openQueue(
+  role: Role,
+  { storage, server, assistants }: Config,
+  store: Store,
+  log: Log,
+): Promise<WakeQueue> {
   if (role === 'local') return localQueue();
   const { bullQueue } = await import('./queue/bull-queue.ts');
-  return bullQueue({ store, redisUrl: storage.redisUrl, concurrency: server.concurrency, log });
+  const lane = (name: string) =>
+    bullQueue({ name, store, redisUrl: storage.redisUrl, concurrency: server.concurrency, log });
+  const text = await lane('conversations');
+  if (
+    ![...assistants.values()].some((assistant) =>
+      [...assistant.channels.keys()].some((name) => isCall(assistant, name)),
+    )
+  )
+    return text;
+  const calls = await lane('calls').catch(async (error) => {
+    await text.close();
+    throw error;
+  });
+  return twoLanes(text, calls, ({ assistant, channel }) => isCall(assistants.get(assistant), channel));
 }
 
 async function openCells({ storage }: Config, { db, deploymentId }: Store, defer: Defer): Promise<SharedCells> {

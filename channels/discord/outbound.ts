@@ -3,12 +3,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { MessageFlags, Routes } from 'discord.js';
 import { type Channel, describeError, type OutboundPart, type PluginContext, SwitchboardError } from 'switchboard/sdk';
 import { z } from 'zod';
+import { sentLedger } from '../_transport/sent-ledger.ts';
 import type { Cursors } from './cursors.ts';
 import type { ReplyTo } from './destination.ts';
 import type { Directory } from './directory.ts';
 import { history } from './message.ts';
 import type { DiscordApi } from './rest.ts';
-import { sentLedger } from './sent-ledger.ts';
 import { firstIdAt, snowflake } from './snowflake.ts';
 
 const NONCE_LENGTH = 25;

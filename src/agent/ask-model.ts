@@ -16,9 +16,12 @@ const UTILITY_MAX_TOKENS = 4000;
 /** A longer wait puts the turn down. A guard is in the middle of a step, so it waits on the spot. */
 const PATIENCE_MS = { live: 0, guard: 65_000, other: 2500 };
 
+type Question<P extends Prompt> = Pick<ModelCall<P>, 'purpose' | 'prompt' | 'stream'>;
+
 async function callModel<P extends Prompt>(
   { assistant, route, journal, services }: TurnScope,
-  call: Pick<ModelCall<P>, 'purpose' | 'prompt' | 'stream'>,
+  call: Question<P>,
+  interruption?: AbortSignal,
 ) {
   const isLive = route.channel?.live;
   try {
@@ -27,7 +30,7 @@ async function callModel<P extends Prompt>(
       tiers: assistant.models,
       payer: { assistant: assistant.id, senderId: journal.turn.sender.id, caps: assistant.caps },
       patienceMs: PATIENCE_MS[isLive ? 'live' : call.purpose === 'guard' ? 'guard' : 'other'],
-      signal: route.lease.signal,
+      signal: interruption ? AbortSignal.any([route.lease.signal, interruption]) : route.lease.signal,
       record: (entry) => journal.logCall(entry),
     });
   } catch (error) {
@@ -54,7 +57,9 @@ export async function askMain(
   options: {
     hasRun: boolean;
     lastStep: boolean;
-    stream?: TextStream /** For a task: the tool that takes its result. */;
+    stream?: TextStream;
+    interruption?: AbortSignal;
+    /** For a task: the tool that takes its result. */
     submit?: ToolSchema;
   },
 ): Promise<ModelResponse> {
@@ -86,7 +91,7 @@ export async function askMain(
   if (first && turn.progress.steps + turn.progress.failures === 0) await makeRoom(first, first.model.contextWindow);
 
   const sources = { head, history, turnId: turn.id, loadFiles: (ids: string[]) => loadFiles(route.db, ids) };
-  const { response, prompt } = await callModel(scope, {
+  const call: Question<Prompt & { binding: string }> = {
     purpose: options.submit ? 'task' : 'turn',
     stream: options.stream,
     async prompt(ref, windowTokens) {
@@ -94,7 +99,8 @@ export async function askMain(
       if (windowTokens < ref.model.contextWindow) await makeRoom(ref, windowTokens);
       return turnPrompt(sources, ref, windowTokens);
     },
-  });
+  };
+  const { response, prompt } = await callModel(scope, call, options.interruption);
 
   // A call that was cut short has only part of its arguments, and one on the last step would never be answered.
   const mayCall = response.stopReason !== 'max_tokens' && !options.lastStep;

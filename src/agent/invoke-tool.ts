@@ -1,5 +1,5 @@
 import { loggedFetch } from '../net/logged-fetch.ts';
-import { announce, factsOf } from '../outbound/route.ts';
+import { announce, factsOf, tellChannel } from '../outbound/route.ts';
 import type { OutboundFile } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Json, JsonObject } from '../sdk/json.ts';
@@ -27,6 +27,7 @@ export async function invokeTool(
   const { input, veto } = await route.hooks.decide('before_tool_call', { ...facts, input: given });
   if (veto) return refusal(`The call was refused by ${veto}`);
 
+  await tellChannel(route, 'toolStarted', journal.turn.replyTo);
   const outcome = await runTool(own, input, contextFor(scope, own, idempotencyKey), route.mask);
   const result = { ...outcome, value: await screenResult(scope, outcome.value) };
   await route.hooks.notify('after_tool_call', { ...facts, input, ok: result.ok, result: result.value });

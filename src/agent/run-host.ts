@@ -1,3 +1,4 @@
+import { tellChannel } from '../outbound/route.ts';
 import { placeOf } from '../outbound/unprompted.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
@@ -86,6 +87,7 @@ export function runHostOf(scope: TurnScope): RunHost {
     async perform(effect, { idempotencyKey, again }) {
       if (effect.kind === 'http') {
         const variables = await services.variables(mentionsSecret(effect.request));
+        await tellChannel(route, 'toolStarted', journal.turn.replyTo);
         return performHttp(effect, {
           http: services.http,
           mask: route.mask,

@@ -31,5 +31,7 @@ export interface TurnScope {
   journal: Journal;
   route: Route;
   courier: Courier;
+  /** Aborts when the person cuts the turn's answer off. */
+  interruption: AbortSignal;
   services: Services;
 }

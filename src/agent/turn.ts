@@ -122,15 +122,23 @@ export class Turn {
     const acting = active !== undefined && modeOf(active.definition, active.state) === 'act';
     if (progress.steps >= 2 * MAX_STEPS) return this.#fail(acting, `The turn took over ${2 * MAX_STEPS} model calls`);
 
-    const stream = acting || active?.state.visit.unread ? undefined : this.#openStream();
+    // An action state's work is not talk, so it goes on whoever listens.
+    const interruption = acting || !this.#scope.route.channel?.live ? undefined : this.#scope.interruption;
+    if (interruption?.aborted) return this.#breakOff();
+    if (!acting && (await this.#wouldTalkToNobody())) return this.#finish('');
+
+    const stream = acting || active?.state.visit.unread ? undefined : await this.#openStream();
     const response = await askMain(this.#scope, {
       hasRun: run !== undefined,
       lastStep: this.#isLastStep(),
       stream,
+      interruption,
     }).catch((error) => {
+      if (interruption?.aborted && error === interruption.reason) return undefined;
       if (!isModelFailure(error)) throw error;
       return error;
     });
+    if (!response) return this.#breakOff();
     if (response instanceof Error) return this.#afterModelFailure(response, acting);
     Object.assign(progress, { steps: progress.steps + 1, failures: 0, rejected: undefined });
 
@@ -157,6 +165,18 @@ export class Turn {
     return undefined;
   }
 
+  /** A timer or a callback has come for a run whose call is over. */
+  async #wouldTalkToNobody(): Promise<boolean> {
+    const { journal, route } = this.#scope;
+    return Boolean(journal.messages[0]?.signal && (await route.channel?.hasEnded?.(journal.turn.replyTo)));
+  }
+
+  /** Ends an interrupted turn. The empty answer is the place for what was heard, which the next shift puts in. */
+  #breakOff(): Promise<TurnState> {
+    this.#scope.journal.append({ role: 'assistant', content: [] });
+    return this.#commit({ status: 'done' });
+  }
+
   #isLastStep(): boolean {
     return this.#progress.steps >= MAX_STEPS - 1;
   }
@@ -178,8 +198,11 @@ export class Turn {
   }
 
   /** The answer is shown as it is written, unless it would overtake earlier replies, or get past a hook unseen. */
-  #openStream(): TextStream | undefined {
+  async #openStream(): Promise<TextStream | undefined> {
     const { journal, route, courier } = this.#scope;
+    // Speech cannot be taken back at a reset, so there the workflow's words go first, as a reply of their own.
+    if (route.channel?.live && route.channel.stream)
+      await this.#commit({ status: 'running' }, takeUnsent(this.#progress));
     if (courier.dueInMs !== undefined || route.hooks.has('before_reply_posting')) return undefined;
     const stream = route.channel?.stream
       ? route.channel.stream(journal.turn.replyTo)

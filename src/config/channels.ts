@@ -6,12 +6,16 @@ import { TASK_CHANNEL } from '../store/tasks.ts';
 import { checkShape } from '../yaml/check-shape.ts';
 import type { Place } from '../yaml/place.ts';
 import { list, text } from '../yaml/shapes.ts';
-import type { ChannelConfig } from './config.ts';
+import type { Assistant, ChannelConfig } from './config.ts';
 import { reportAbsent } from './plugins.ts';
 
 /** The ways in that are no plugin and take no channel slot. Their names cannot be a channel's. */
 export const FRONTS = ['api', 'terminal', 'test'] as const;
 export type Front = (typeof FRONTS)[number];
+
+/** Whether the conversations of this channel are calls, which do not wait behind text. */
+export const isCall = (assistant: Assistant | undefined, channel: string): boolean =>
+  assistant?.channels.get(channel)?.plugin.manifest.channelType === 'voice';
 
 export function resolveChannels(
   assistantId: string,

@@ -2,9 +2,11 @@ import type { Log } from '../log/logger.ts';
 import type { HttpClient } from '../net/guarded-client.ts';
 import { loggedFetch } from '../net/logged-fetch.ts';
 import type { Extensions } from '../registry/events.ts';
+import { newsOf } from '../sdk/news.ts';
 import type { PluginContext } from '../sdk/plugin.ts';
 import type { ApiCall } from '../sdk/tool.ts';
 import type { Caller } from '../store/api-calls.ts';
+import type { Bus } from '../store/bus.ts';
 import type { Database } from '../store/database.ts';
 import { pluginStorage } from '../store/plugin-storage.ts';
 import type { Unit } from './plugin-host.ts';
@@ -12,6 +14,7 @@ import type { Routes } from './routes.ts';
 
 export interface ContextParts extends Extensions, Pick<PluginContext, 'role' | 'publicUrl' | 'send'> {
   db: Database;
+  bus: Bus;
   routes: Routes;
   http: HttpClient;
   log: Log;
@@ -22,10 +25,13 @@ export interface ContextParts extends Extensions, Pick<PluginContext, 'role' | '
 export function liveContext(owner: Unit, parts: ContextParts): Omit<PluginContext, 'registry'> {
   const { db, hooks, events, routes, role, publicUrl, send } = parts;
   const plugin = owner.plugin.manifest.name;
+  const logger = parts.log.child({ plugin, ...owner.of });
+  const ownerPath = [plugin, ...Object.values(owner.of ?? {})];
   return {
     settings: owner.settings,
-    logger: parts.log.child({ plugin, ...owner.of }),
-    storage: pluginStorage(db, plugin, ...Object.values(owner.of ?? {})),
+    logger,
+    storage: pluginStorage(db, ...ownerPath),
+    news: newsOf(['plugins', ...ownerPath], parts.bus, (error) => logger.warn({ error }, 'A listener for news failed')),
     role,
     publicUrl,
     hook: (name, hook, options) => hooks.add(name, { plugin, owner, hook }, options),

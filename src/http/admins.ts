@@ -15,12 +15,13 @@ export interface AdminParts {
   hooks: Hooks;
   adminToken: string;
   authenticators: ReadonlyMap<string, Authenticator>;
+  publicUrl(): string;
 }
 
 /** Who is asking, by the admin token or by a session. Throws if it is nobody. */
 export async function adminOf(
   request: FastifyRequest,
-  { db, hooks, adminToken, authenticators }: AdminParts,
+  { db, hooks, adminToken, authenticators, publicUrl }: AdminParts,
 ): Promise<Session> {
   const [, bearer] = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '') ?? [];
   if (bearer && isToken(bearer, adminToken)) return admit({ method: 'token', identity: { id: 'admin' } }, hooks);
@@ -37,7 +38,15 @@ export async function adminOf(
   if (!['GET', 'HEAD'].includes(request.method) && !request.headers['x-requested-with']) {
     throw new SwitchboardError('not_allowed', 'A request that changes something needs the header X-Requested-With');
   }
+  // A browser can add no header to a WebSocket, but it always says which site is opening one.
+  if (request.headers.upgrade && !isOwnOrigin(request, publicUrl())) {
+    throw new SwitchboardError('not_allowed', "A session can open a socket only from the gateway's own pages");
+  }
   return session;
+}
+
+function isOwnOrigin({ headers: { origin = '', host } }: FastifyRequest, publicUrl: string): boolean {
+  return origin === new URL(publicUrl).origin || (URL.canParse(origin) && new URL(origin).host === host);
 }
 
 /** Puts someone who has proved who they are to the hooks. */

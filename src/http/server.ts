@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import Fastify from 'fastify';
 import type { Routes } from '../host/routes.ts';
+import { SocketServer } from '../net/socket-server.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { Logger } from '../sdk/plugin.ts';
@@ -45,6 +46,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
   let accepting = false;
 
   const app = Fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 120_000 });
+  const sockets = new SocketServer(app.server, (error) => log.error({ error }, "A socket's listener failed"));
   answerErrors(app, (error) => {
     log.error({ error }, 'A request failed');
     void hooks.notify('on_error', { source: 'request', error: mask.describe(error) });
@@ -69,7 +71,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
   if (!parts.healthOnly) {
     signInRoutes(app, parts);
     app.register(async (webhooks) => webhookRoutes(webhooks, parts));
-    app.register(async (own) => pluginRoutes(own, parts.routes, ['/webhooks/channels', '/webhooks/plugins']));
+    app.register(async (own) => pluginRoutes(own, parts.routes, sockets, ['/webhooks/channels', '/webhooks/plugins']));
     app.register(
       async (api) => {
         api.addHook('onRequest', requireAdmin(parts));
@@ -78,7 +80,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
         statusRoutes(api, parts);
         staffRoutes(api, parts);
         taskRoutes(api, parts);
-        api.register(async (own) => pluginRoutes(own, parts.routes, ['/plugins']));
+        api.register(async (own) => pluginRoutes(own, parts.routes, sockets, ['/plugins']));
       },
       { prefix: '/api/v1' },
     );
@@ -109,6 +111,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
     },
     async close() {
       closing.abort(null);
+      await sockets.close();
       const sweep = setInterval(() => app.server.closeIdleConnections(), 50);
       if (!(await settlesWithin(CLOSE_TIMEOUT_MS, app.close()))) app.server.closeAllConnections();
       clearInterval(sweep);

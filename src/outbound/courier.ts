@@ -73,6 +73,8 @@ export class Courier {
     if (Date.now() - Date.parse(reply.queuedAt) > EXPIRY_MS) return setAside('It could not be sent within 24 hours');
 
     try {
+      if (channel.hasEnded && (await this.#ask(async () => channel.hasEnded?.(reply.replyTo))))
+        return { status: 'closed' };
       await this.#send(channel, reply);
       return { status: 'sent' };
     } catch (failure) {

@@ -7,6 +7,7 @@ import { frontChannel } from '../inbound/fronts.ts';
 import type { Intake } from '../inbound/intake.ts';
 import type { Log } from '../log/logger.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
+import type { WakeQueue } from '../queue/queue.ts';
 import type { Extensions } from '../registry/events.ts';
 import { createChannel } from '../registry/instantiate.ts';
 import { runStep } from '../registry/lifecycle.ts';
@@ -14,6 +15,7 @@ import type { Channel, ChannelContext, ChannelHealth } from '../sdk/channel.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import type { PluginContext } from '../sdk/plugin.ts';
 import type { Bus } from '../store/bus.ts';
+import { interruptionTopic, noteInterruption } from '../store/interruptions.ts';
 import type { Store } from '../store/open.ts';
 import { markUndelivered } from '../store/outbox.ts';
 import { holdAlone } from '../store/sole-holder.ts';
@@ -24,6 +26,7 @@ interface Parts extends Extensions {
   routes: Routes;
   store: Store;
   bus: Bus;
+  queue: WakeQueue;
   intake: Intake;
   mask: SecretMask;
   log: Log;
@@ -165,7 +168,7 @@ export class LiveChannels {
   }
 
   #contextFor(assistant: Assistant, { plugin, allow }: ChannelConfig, base: PluginContext): ChannelContext {
-    const { store, intake, mask } = this.#parts;
+    const { store, bus, queue, intake, mask } = this.#parts;
     const channel = plugin.manifest.name;
     const own = { assistant: assistant.id, channel };
     return {
@@ -177,6 +180,12 @@ export class LiveChannels {
       allows: (sender, groups) => isAllowed(allow, { sender, groups }),
       refuse: (sender, reason) => intake.noteRefusal({ ...own, senderId: sender.id, reason: excerpt(reason, 200) }),
       reportUndelivered: (key, reason) => markUndelivered(store.db, own, key, mask.apply(reason)),
+      async interrupt({ conversation: key, replyTo }, heard) {
+        const noted = await noteInterruption(store.db, { ...own, key }, replyTo, heard);
+        if (!noted) return;
+        bus.publish(interruptionTopic(noted.turnId));
+        queue.wake(noted.wake);
+      },
     };
   }
 }

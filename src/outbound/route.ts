@@ -3,9 +3,13 @@ import type { Extensions } from '../registry/events.ts';
 import type { Channel } from '../sdk/channel.ts';
 import type { EventData, EventName } from '../sdk/events.ts';
 import type { ConversationFacts, HookPayloads } from '../sdk/hooks.ts';
+import type { JsonObject } from '../sdk/json.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import type { Database } from '../store/database.ts';
 import type { Lease } from '../store/leases.ts';
+import { settlesWithin } from '../time/deadline.ts';
+
+const TELL_TIMEOUT_MS = 2000;
 
 /** A lease, as whoever works under it sees it. */
 export interface HeldLease extends Lease {
@@ -27,6 +31,20 @@ export interface Route extends Extensions {
 
 export function factsOf({ lease: { conversation } }: Route): ConversationFacts {
   return { assistant: conversation.assistant, channel: conversation.channel, conversationId: conversation.id };
+}
+
+/** Tells the channel how a turn is going. The turn does not depend on its hearing. */
+export async function tellChannel(
+  { channel, log }: Route,
+  news: 'toolStarted' | 'turnEnded',
+  replyTo: JsonObject,
+): Promise<void> {
+  const tell = async () => channel?.[news]?.(replyTo);
+  if (channel?.[news])
+    await settlesWithin(
+      TELL_TIMEOUT_MS,
+      tell().catch((error) => log.debug({ error }, `The channel's ${news} failed`)),
+    );
 }
 
 type Place = { assistant: string; channel: string; conversation_id: string };

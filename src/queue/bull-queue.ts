@@ -5,11 +5,11 @@ import type { Store } from '../store/open.ts';
 import { settlesWithin } from '../time/deadline.ts';
 import type { WakeQueue } from './queue.ts';
 
-const NAME = 'conversations';
 const CLOSE_TIMEOUT_MS = 2000;
 const QUIET_BETWEEN_ERRORS_MS = 10_000;
 
 interface Options {
+  name: string;
   store: Pick<Store, 'connection' | 'deploymentId'>;
   redisUrl?: string;
   concurrency: number;
@@ -73,21 +73,21 @@ export async function bullQueue(options: Options): Promise<WakeQueue> {
   };
 }
 
-async function onPostgres({ store, concurrency }: Options): Promise<Backend> {
+async function onPostgres({ name, store, concurrency }: Options): Promise<Backend> {
   const bull = withBackend(createPostgresBackend);
   // A wake-up is not worth a flush to disk: the sweep makes up for one that a crash loses.
   const connection = { ...store.connection, max: 4, options: '-c synchronous_commit=off' };
-  const queue = new bull.Queue<string>(NAME, { connection: { ...connection, migrate: true } });
+  const queue = new bull.Queue<string>(name, { connection: { ...connection, migrate: true } });
   await queue.waitUntilReady();
   return {
     queue,
-    startWorker: (processor) => new bull.Worker<string>(NAME, processor, { connection, ...workerOptions(concurrency) }),
+    startWorker: (processor) => new bull.Worker<string>(name, processor, { connection, ...workerOptions(concurrency) }),
     isConnected: () => true,
     disconnect: () => undefined,
   };
 }
 
-async function onRedis(url: string, { store, concurrency }: Options): Promise<Backend> {
+async function onRedis(url: string, { name, store, concurrency }: Options): Promise<Backend> {
   const { Redis } = await import('ioredis');
   const connection = new Redis(url, { lazyConnect: true, maxRetriesPerRequest: null });
   let cause: unknown;
@@ -102,8 +102,8 @@ async function onRedis(url: string, { store, concurrency }: Options): Promise<Ba
   });
   const shared = { connection, prefix: `switchboard-${store.deploymentId}` };
   return {
-    queue: new Queue<string>(NAME, shared),
-    startWorker: (processor) => new Worker<string>(NAME, processor, { ...shared, ...workerOptions(concurrency) }),
+    queue: new Queue<string>(name, shared),
+    startWorker: (processor) => new Worker<string>(name, processor, { ...shared, ...workerOptions(concurrency) }),
     isConnected: () => connection.status === 'ready',
     disconnect: () => connection.disconnect(),
   };

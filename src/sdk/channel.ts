@@ -1,6 +1,8 @@
 import type { Json, JsonObject } from './json.ts';
 import type { Lifecycle, PluginContext } from './plugin.ts';
 import type { Settings } from './settings.ts';
+import type { SocketHandler } from './socket.ts';
+import type { Tool, ToolContext } from './tool.ts';
 
 export interface Sender {
   /** The platform's lasting id for the person. */
@@ -57,6 +59,11 @@ export interface ChannelContext<S = Settings, ReplyTo = JsonObject> extends Plug
   refuse(sender: Sender, reason: string): Promise<void>;
   /** Sets aside a reply that the platform took and later could not deliver. */
   reportUndelivered(partKey: string, reason: string): Promise<void>;
+  /**
+   * The person has cut off the latest answer that went to this place. Its model call is aborted, wherever it runs, and
+   * the history keeps only `heard` of it. For a `live` channel. Await it before passing on what they said next.
+   */
+  interrupt(place: Destination<ReplyTo>, heard: string): Promise<void>;
 }
 
 export interface WebhookRequest {
@@ -72,6 +79,8 @@ export interface WebhookResponse {
   status: number;
   headers?: Record<string, string>;
   body?: string;
+  /** With the status 101: takes the request as a WebSocket. One that did not ask to be gets 426. */
+  socket?: SocketHandler;
 }
 
 export interface WebhookRoute {
@@ -104,6 +113,11 @@ export interface TextStream {
   write(text: string): void;
   /** What has been written so far is not part of the answer: a tool was called after it, or the model failed. */
   reset(): void;
+}
+
+/** A tool that the model has in one channel's conversations. */
+export interface ChannelTool<ReplyTo = JsonObject> extends Omit<Tool, 'run' | 'configSchema' | 'confirm'> {
+  run(input: JsonObject, context: ToolContext & { replyTo: ReplyTo }): ReturnType<Tool['run']>;
 }
 
 export interface ChannelHealth {
@@ -139,6 +153,14 @@ export interface Channel<ReplyTo = JsonObject> extends Lifecycle {
   stream?(replyTo: ReplyTo): TextStream | undefined;
   /** Shows that the assistant is at work, until `signal` aborts. Failures are the channel's to swallow. */
   showWorking?(replyTo: ReplyTo, signal: AbortSignal): void;
+  /** Offered to the model in this channel's conversations, beside the assistant's own. */
+  tools?: ChannelTool<ReplyTo>[];
+  /** A tool, or a workflow's request, is about to run, and may be slow. */
+  toolStarted?(replyTo: ReplyTo): void | Promise<void>;
+  /** A turn is over, and each of its replies, if it has any, has been offered to `send` or waits in the outbox. */
+  turnEnded?(replyTo: ReplyTo): void | Promise<void>;
+  /** Whether nobody is there any more, as after a call. Replies are then closed out: neither sent nor set aside. */
+  hasEnded?(replyTo: ReplyTo): Promise<boolean>;
   /** Gets the bytes behind an attachment's `reference`, or throws `too_large` past `maxBytes`. */
   fetchAttachment?(reference: Json, options: { maxBytes: number; signal: AbortSignal }): Promise<Uint8Array>;
   /** The name of a sender whose messages carry none. */

@@ -7,6 +7,7 @@ export type {
   Channel,
   ChannelContext,
   ChannelHealth,
+  ChannelTool,
   Destination,
   InboundMessage,
   OutboundFile,
@@ -43,6 +44,7 @@ export type {
   ToolUseBlock,
   UserBlock,
 } from './messages.ts';
+export type { PluginNews } from './news.ts';
 export type { OutputType } from './output.ts';
 export { defineOutput, defineOutputs } from './output.ts';
 export type { Lifecycle, Logger, PluginContext, PluginInfo, PluginRoute, PluginStorage } from './plugin.ts';
@@ -63,6 +65,7 @@ export type {
 } from './provider.ts';
 export { defineProvider, modelResponse, UNREADABLE_ARGUMENTS } from './provider.ts';
 export type { ConfigSchema, Field, FieldMap, Settings, SettingsOf, SettingsProblem } from './settings.ts';
+export type { Socket, SocketHandler, SocketListener } from './socket.ts';
 export type { ApiCall, Tool, ToolContext, Toolset } from './tool.ts';
 export { defineTool, defineTools } from './tool.ts';
 export type { FieldBrief, Intent, TurnContext, WorkflowBrief } from './turn-context.ts';

@@ -14,6 +14,7 @@ export function inertContext(logger: Logger): PluginContext {
     role: 'check',
     publicUrl: 'http://localhost',
     storage: { get: refuse, set: refuse, increment: refuse, delete: refuse, list: refuse },
+    news: { publish: ignore, subscribe: refuse },
     registry: { all: () => [], byType: () => [], byName: ignore },
     hook: ignore,
     on: ignore,

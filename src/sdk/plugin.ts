@@ -3,6 +3,7 @@ import type { EventsMatching } from './events.ts';
 import type { Hook, HookName, HookOptions } from './hooks.ts';
 import type { Json } from './json.ts';
 import type { Manifest } from './manifest.ts';
+import type { PluginNews } from './news.ts';
 import type { Settings } from './settings.ts';
 
 type LogMethod = {
@@ -44,6 +45,8 @@ export interface PluginContext<S = Settings> {
   logger: Logger;
   /** The plugin's own. A channel has one for each assistant, and a provider one for each config. */
   storage: PluginStorage;
+  /** Reaches those who share its `storage`, in every process. */
+  news: PluginNews;
   /** What this process is for. `local` is a command that runs its own turns, and under `check` nothing is started. */
   role: 'all' | 'gateway' | 'worker' | 'local' | 'check';
   /** Where the deployment is reached from outside, with no slash at the end. */

@@ -21,6 +21,8 @@ export interface Conversation extends ConversationAddress {
 /** What the queue needs to wake a conversation. */
 export interface Wake {
   id: string;
+  assistant: string;
+  channel: string;
   fence: number;
   scope: Scope;
   /** A worker holds it, and will see the new work before it lets go. */
@@ -43,6 +45,8 @@ export const HAS_NEW_WORK = {
 
 export const WAKE_COLUMNS = [
   'id',
+  'assistant',
+  'channel',
   'fence',
   'scope',
   sql<boolean>`coalesce(lease_until > now(), false)`.as('busy'),

@@ -65,9 +65,7 @@ export async function releaseLease(
     .returning('arrivals')
     .executeTakeFirst();
   const dueInMs = row && (row.arrivals === (next.arrivalsSeen ?? row.arrivals) ? next.dueInMs : 0);
-  return dueInMs === undefined
-    ? undefined
-    : { id: conversation.id, scope: conversation.scope, fence, busy: false, dueInMs };
+  return dueInMs === undefined ? undefined : { ...conversation, fence, busy: false, dueInMs };
 }
 
 export type Write = OperationNodeSource;

@@ -66,7 +66,11 @@ export async function storeUnprompted(db: Database, { conversation, text, replyT
 }
 
 export type DeliveryState =
-  { status: 'waiting'; error?: string; retryInMs?: number } | { status: 'sent' } | { status: 'failed'; error: string };
+  | { status: 'waiting'; error?: string; retryInMs?: number }
+  | { status: 'sent' }
+  /** Nobody was there any more to get it. */
+  | { status: 'closed' }
+  | { status: 'failed'; error: string };
 
 /** Records how far a reply has got. */
 export function saveDelivery(db: Database, lease: Lease, reply: Reply, state: DeliveryState): Promise<void> {

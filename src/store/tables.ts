@@ -79,6 +79,8 @@ export interface Tables {
     progress: JsonColumn<TurnProgress>;
     draft: JsonColumn<DraftRecord | null>;
     /** Times in a row that it was taken up again without getting any further. */
+    /** What the person heard before they cut in, until the history has been made to match. */
+    heard: string | null;
     falseStarts: Generated<number>;
     /** What stopped it last. */
     error: string | null;
@@ -123,7 +125,7 @@ export interface Tables {
     replyTo: JsonColumn<JsonObject>;
     files: ColumnType<ReplyFile[], string | undefined, never>;
     draft: JsonColumn<DraftRecord | null>;
-    status: Generated<'waiting' | 'sent' | 'failed'>;
+    status: Generated<'waiting' | 'sent' | 'closed' | 'failed'>;
     partsSent: Generated<number>;
     /** The next part may have reached the platform already. */
     maybeSent: boolean;

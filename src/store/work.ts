@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import type { Database } from './database.ts';
 import type { InboxMessage } from './inbox.ts';
+import type { InterruptedTurn } from './interruptions.ts';
 import type { Reply } from './outbox.ts';
 import type { Run } from './runs.ts';
 import type { TurnRecord } from './turns.ts';
@@ -15,6 +16,8 @@ export interface Work {
   /** The running turn's messages, then those that wait, in order. During a hand-over, runs' signals are held back. */
   messages: InboxMessage[];
   replies: Reply[];
+  /** The running turn may be among them. */
+  interrupted: InterruptedTurn[];
   /** The active ones, the last to have changed first. */
   runs: Run[];
 }
@@ -39,11 +42,14 @@ export async function loadWork(db: Database, conversationId: string): Promise<Wo
           created_at as "createdAt", queued_at as "queuedAt", ${msUntil('next_attempt_at')} as "waitMs"
         from outbox where conversation_id = conversations.id and status = 'waiting' order by id
       ) reply) as replies,
+      (select coalesce(json_agg(turn), '[]') from (
+        select id, heard from turns where conversation_id = conversations.id and heard is not null
+      ) turn) as interrupted,
       (select coalesce(json_agg(run), '[]') from (
         select id, definition, sender, reply_to as "replyTo", state
         from runs where conversation_id = conversations.id and status = 'active' order by updated_at desc, created_at desc
       ) run) as runs
     from conversations where id = ${conversationId}
   `.execute(db);
-  return rows[0] ?? { arrivals: 0, turn: null, messages: [], replies: [], runs: [] };
+  return rows[0] ?? { arrivals: 0, turn: null, messages: [], replies: [], interrupted: [], runs: [] };
 }

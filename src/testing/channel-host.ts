@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { Channel, ChannelContext } from '../sdk/channel.ts';
 import { inertContext } from '../sdk/inert-context.ts';
+import { newsOf } from '../sdk/news.ts';
 import type { PluginStorage } from '../sdk/plugin.ts';
 import { MemoryInbox } from './memory-inbox.ts';
+import { memoryNews } from './memory-news.ts';
 import { memoryStorage } from './memory-storage.ts';
 import { serveRoutes } from './route-server.ts';
 
@@ -20,7 +22,8 @@ export interface ChannelHost<S, ReplyTo> {
   /** As `warn: The message`. */
   logs: string[];
   undelivered: { partKey: string; reason: string }[];
-  /** An initialised channel that has not started. A second one is like another process: it shares inbox and storage. */
+  interruptions: { replyTo: ReplyTo; heard: string }[];
+  /** An initialised channel that has not started. A second one is like another process: it shares inbox, storage and news. */
   create(settings: S): Promise<Channel<ReplyTo>>;
   /** Formats and sends a reply as the outbox does, and resolves to the platform's ids. */
   reply(channel: Channel<ReplyTo>, markdown: string, replyTo: ReplyTo): Promise<string[]>;
@@ -33,7 +36,9 @@ export async function hostChannel<S, ReplyTo>(
   { name = 'test' }: HostOptions = {},
 ): Promise<ChannelHost<S, ReplyTo>> {
   const channels: Channel<ReplyTo>[] = [];
-  const server = await serveRoutes(`/webhooks/channels/${name}/mandy`, () => channels.at(-1));
+  const logFailure = (error: unknown) => void host.logs.push(`error: ${error}`);
+  const server = await serveRoutes(`/webhooks/channels/${name}/mandy`, () => channels.at(-1), logFailure);
+  const news = newsOf([name], memoryNews(), logFailure);
   const log = (level: string) => (first: object | string, message?: string) =>
     void host.logs.push(`${level}: ${message === undefined ? first : `${message} ${JSON.stringify(first)}`}`);
 
@@ -43,6 +48,7 @@ export async function hostChannel<S, ReplyTo>(
     storage: memoryStorage(),
     logs: [],
     undelivered: [],
+    interruptions: [],
 
     async create(settings) {
       const { inbox, storage, webhookUrl } = host;
@@ -53,12 +59,14 @@ export async function hostChannel<S, ReplyTo>(
         fetch,
         settings,
         storage,
+        news,
         webhookUrl,
         assistant: { id: 'mandy', name: 'Mandy' },
         receive: (message) => inbox.receive(message),
         allows: (sender, groups) => inbox.allows(sender, groups),
         refuse: async (sender, reason) => void inbox.refusals.push({ sender, reason }),
         reportUndelivered: async (partKey, reason) => void host.undelivered.push({ partKey, reason }),
+        interrupt: async ({ replyTo }, heard) => void host.interruptions.push({ replyTo, heard }),
       });
       channels.push(channel);
       await channel.initialize?.();
@@ -74,7 +82,7 @@ export async function hostChannel<S, ReplyTo>(
     },
 
     async close() {
-      server.close();
+      await server.close();
       for (const channel of channels.splice(0)) {
         await channel.stop?.();
         await channel.cleanup?.();

@@ -6,15 +6,18 @@ import type { Services } from '../agent/turn-scope.ts';
 import type { Assistant } from '../config/config.ts';
 import { isModelBusy } from '../models/model-call.ts';
 import { Courier } from '../outbound/courier.ts';
-import type { Route } from '../outbound/route.ts';
+import { type Route, tellChannel } from '../outbound/route.ts';
+import type { Bus } from '../store/bus.ts';
 import { loadHistory } from '../store/history.ts';
 import { isStored, storeMessage } from '../store/inbox.ts';
+import { interruptionTopic, keepOnlyHeard } from '../store/interruptions.ts';
 import { type Run, runById, signalFor } from '../store/runs.ts';
 import { TASK_CHANNEL } from '../store/tasks.ts';
 import { saveSetback, type TurnState } from '../store/turns.ts';
 import { loadWork, type Work } from '../store/work.ts';
 import { dueAt } from '../workflow/machine/run-state.ts';
 import { runInFocus } from '../workflow/runner/run-driver.ts';
+import { withChannelTools } from './channel-tools.ts';
 import { nextTurn } from './next-turn.ts';
 
 /** A turn that has been taken up this often without getting further is what keeps breaking, and is set aside. */
@@ -28,6 +31,7 @@ export interface Surroundings {
   assistant: Assistant | undefined;
   route: Route;
   services: Services;
+  bus: Bus;
   listener: CommitListener;
 }
 
@@ -47,17 +51,24 @@ export class Shift {
     let work = await loadWork(route.db, route.lease.conversation.id);
     if (await this.#postDueTimers(work.runs)) work = await loadWork(route.db, route.lease.conversation.id);
     for (const run of work.runs) this.#runs.set(run.id, run);
+    for (const turn of work.interrupted)
+      if (turn.id !== work.turn?.id) await keepOnlyHeard(route.db, route.lease, turn);
 
     const courier = new Courier(route, work.replies);
     await courier.deliver();
 
     const start = nextTurn(
       work,
-      work.runs.length + (assistant?.workflows.length ?? 0) + (assistant?.tools.size ?? 0) > 0,
+      work.runs.length +
+        (assistant?.workflows.length ?? 0) +
+        (assistant?.tools.size ?? 0) +
+        (route.channel?.tools?.length ?? 0) >
+        0,
     );
     let turnDueInMs = work.turn?.waitMs || undefined;
     if (start && !turnDueInMs) {
       const state = await this.#runTurn(start, work, courier);
+      if (state.status !== 'running') await tellChannel(route, 'turnEnded', start.record.replyTo);
       if (state.status === 'running') turnDueInMs = state.resumeInMs;
       // A hand-back lets through the signals that were held while the assistant was silent.
       else if (work.messages.length > start.messages.length || start.messages[0]?.staff) turnDueInMs = 0;
@@ -92,8 +103,8 @@ export class Shift {
     });
   }
 
-  async #runTurn(start: TurnStart, { turn: stored }: Work, courier: Courier): Promise<TurnState> {
-    const { assistant, route, services, listener } = this.#around;
+  async #runTurn(start: TurnStart, { turn: stored, interrupted }: Work, courier: Courier): Promise<TurnState> {
+    const { assistant, route, services, bus, listener } = this.#around;
     const { db, lease, mask } = route;
     const runChanged: CommitListener['runChanged'] = (change) => {
       this.#runs.set(change.run.id, change.run);
@@ -111,13 +122,20 @@ export class Shift {
       await journal.commit(state);
       return state;
     }
-    const scope = { assistant, journal, route, courier, services };
+    const { id, replyTo } = start.record;
+    const interruption = new AbortController();
+    if (interrupted.some((turn) => turn.id === id)) interruption.abort();
+    const equipped = withChannelTools(assistant, route, replyTo);
+    const scope = { assistant: equipped, journal, route, courier, services, interruption: interruption.signal };
     const isTask = lease.conversation.channel === TASK_CHANNEL && !start.messages[0]?.staff;
     const turn = isTask ? new TaskTurn(scope) : new Turn(scope, await this.#runOf(start));
     if (stored && stored.falseStarts >= MAX_FALSE_STARTS)
       return turn.giveUp(stored.error ?? 'The process stopped each time that it took this message up');
     if (stored) await saveSetback(db, lease, stored.id, { falseStarts: stored.falseStarts + 1 });
 
+    const stopListening = route.channel?.live
+      ? await bus.subscribe(interruptionTopic(id), () => interruption.abort())
+      : undefined;
     const stopWorking = start.messages[0]?.signal || lease.handover ? undefined : this.#showWorking(start);
     try {
       return await turn.run();
@@ -134,6 +152,7 @@ export class Shift {
       services.log.warn({ conversation: lease.conversation.id, error }, 'A turn broke off, and will be taken up again');
       return { status: 'running', resumeInMs: AFTER_ERROR_MS };
     } finally {
+      stopListening?.();
       stopWorking?.();
       await journal.draft.pause();
     }

@@ -1,4 +1,5 @@
 import type { Services } from '../agent/turn-scope.ts';
+import { isCall } from '../config/channels.ts';
 import type { Assistant } from '../config/config.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { HeldLease } from '../outbound/route.ts';
@@ -68,11 +69,11 @@ export class Worker {
   }
 
   async #sweep(): Promise<void> {
-    const { db, queue, concurrency } = this.#parts;
+    const { db, queue, concurrency, findAssistant } = this.#parts;
     for (const conversation of await dueConversations(db, queue.ownConversations())) {
+      const slots = isCall(findAssistant(conversation.assistant), conversation.channel) ? 2 * concurrency : concurrency;
       // With room to spare and work this late, the queue is not delivering, and the work does not wait for it.
-      if (conversation.overdueMs > QUEUE_PATIENCE_MS && this.#shifts.size < concurrency)
-        void this.#begin(conversation.id);
+      if (conversation.overdueMs > QUEUE_PATIENCE_MS && this.#shifts.size < slots) void this.#begin(conversation.id);
       else queue.wake(conversation);
     }
   }
@@ -119,6 +120,7 @@ export class Worker {
       assistant: findAssistant(assistant),
       route: { db, lease, mask, hooks, events, log: services.log, channel: services.findChannel(assistant, channel) },
       services,
+      bus,
       listener: {
         wake: (conversation) => queue.wake(conversation),
         runChanged: ({ run }) => bus.publish(runTopic(run.id)),

@@ -42,6 +42,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       reply_to json not null,
       progress json not null,
       draft json,
+      heard text,
       false_starts integer not null default 0,
       error text,
       resume_at timestamptz,
@@ -49,6 +50,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       finished_at timestamptz
     );
     create index turns_conversation on turns (conversation_id, status);
+    create index turns_interrupted on turns (conversation_id) where heard is not null;
 
     create table inbox (
       id bigint generated always as identity primary key,

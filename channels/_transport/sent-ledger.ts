@@ -1,15 +1,14 @@
 import { createHash } from 'node:crypto';
 import type { OutboundPart, PluginStorage } from 'switchboard/sdk';
-import type { DiscordMessage } from './message.ts';
 
 /** Longer than the outbox keeps trying. */
 const KEPT = { ttlMs: 48 * 3_600_000 };
 
-/** Discord trims what it is sent. */
+/** Platforms trim what they are sent. */
 const digest = (text: string) => createHash('sha256').update(text.trim()).digest('base64url');
 
 /**
- * History does not show a message's nonce, so an uncertain send can be known only by its text. This keeps what each
+ * Where history shows no key of ours, an uncertain send can be known only by its text. This keeps what each
  * part said when it was sent, which for a draft is not what it says now, and which part each message belongs to, so
  * that an earlier message with the same words is not taken for it.
  */
@@ -22,7 +21,10 @@ export function sentLedger(storage: PluginStorage) {
     claim,
 
     /** Which of the bot's own messages is this part's. */
-    async find(key: string, ownMessages: () => Promise<DiscordMessage[]>): Promise<string | undefined> {
+    async find(
+      key: string,
+      ownMessages: () => Promise<{ id: string; content: string }[]>,
+    ): Promise<string | undefined> {
       const said = await storage.get(`attempt:${key}`);
       if (said === undefined) return undefined;
       for (const { id, content } of (await ownMessages()).toReversed()) {

@@ -73,6 +73,8 @@ export async function connectProvider(
         ...overrides,
         model: { ...model, ...overrides.model },
       }),
+    embed: async (texts: string[]) =>
+      provider.embed?.({ model: 'embedder', texts, purpose: 'document', signal: new AbortController().signal }),
     lastBody: () => models.requests.at(-1)?.body,
   };
 }

@@ -1,5 +1,6 @@
 import { type ModelRequest, type PluginContext, type Provider, SwitchboardError } from 'switchboard/sdk';
 import { attempt } from '../_model-api/attempt.ts';
+import { embedWith } from '../_model-api/embeddings.ts';
 import type { Service } from '../_model-api/errors.ts';
 import { hasBlock, withoutImages } from '../_model-api/history.ts';
 import { openAiClient } from '../_model-api/openai-client.ts';
@@ -18,9 +19,10 @@ function withApiPath(baseUrl: string): string {
 }
 
 export function chatProvider(service: Service, { settings, logger }: PluginContext<ConnectionSettings>): Provider {
-  const { completions } = openAiClient({ ...settings, base_url: withApiPath(settings.base_url) }).chat;
+  const connection = { ...settings, base_url: withApiPath(settings.base_url) };
 
   function ask(request: ModelRequest): Promise<Answer> {
+    const { completions } = openAiClient(connection, request).chat;
     const params = toParams(request);
     const limits = { service, timeoutSeconds: settings.timeout_seconds, signal: request.signal };
     return attempt(limits, async ({ signal, follow }) => {
@@ -53,6 +55,7 @@ export function chatProvider(service: Service, { settings, logger }: PluginConte
   }
 
   return {
+    embed: embedWith(service, connection),
     async createMessage(given) {
       const request = fitRequest(given, VALID_TOOL_ID);
       return toResponse(request, await askEvenIfBlind(request));

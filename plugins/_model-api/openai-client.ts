@@ -1,4 +1,6 @@
 import OpenAI from 'openai';
+import type { ModelRequest } from 'switchboard/sdk';
+import { openAiRateLimits } from './rate-limits.ts';
 import type { ConnectionSettings } from './settings.ts';
 import { SDK_OPTIONS, sealedFetch } from './transport.ts';
 
@@ -10,12 +12,15 @@ class Client extends OpenAI {
   }
 }
 
-export function openAiClient({ api_key, base_url }: ConnectionSettings): OpenAI {
+/** A client for one request. */
+export function openAiClient({ api_key, base_url }: ConnectionSettings, request?: ModelRequest): OpenAI {
   return new Client({
     ...SDK_OPTIONS,
     baseURL: base_url,
     // The SDK insists on a key. This one never leaves the process.
     apiKey: 'unused',
-    fetch: sealedFetch(api_key ? { authorization: `Bearer ${api_key}` } : {}),
+    fetch: sealedFetch(api_key ? { authorization: `Bearer ${api_key}` } : {}, (headers) =>
+      request?.onRateLimits?.(openAiRateLimits(headers, Date.now())),
+    ),
   });
 }

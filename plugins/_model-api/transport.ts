@@ -7,15 +7,17 @@ const LONE_SURROGATE = /(\\\\)|\\ud[89a-f][0-9a-f]{2}/g;
  * The `fetch` that a vendor's SDK is given. The SDKs add keys, account ids and custom headers from the environment,
  * some with no way to opt out, so only the protocol's headers and `credentials` are let through.
  */
-export function sealedFetch(credentials: Record<string, string>): typeof fetch {
-  return (url, init = {}) => {
+export function sealedFetch(credentials: Record<string, string>, onHeaders?: (headers: Headers) => void): typeof fetch {
+  return async (url, init = {}) => {
     const protocol = [...new Headers(init.headers)].filter(([name]) => PROTOCOL_HEADERS.includes(name));
     // Half an emoji, left by cutting a text, makes the APIs refuse the whole body.
     const body =
       typeof init.body === 'string'
         ? init.body.replace(LONE_SURROGATE, (_, backslash) => backslash ?? '\ufffd')
         : init.body;
-    return fetch(url, { ...init, body, headers: { ...Object.fromEntries(protocol), ...credentials } });
+    const response = await fetch(url, { ...init, body, headers: { ...Object.fromEntries(protocol), ...credentials } });
+    onHeaders?.(response.headers);
+    return response;
   };
 }
 

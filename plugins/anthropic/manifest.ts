@@ -7,8 +7,12 @@ const LARGE: Shape = { contextWindow: 1_000_000, maxOutputTokens: 128_000, capab
 const EARLIER: Shape = { contextWindow: 200_000, maxOutputTokens: 64_000, capabilities: { thinking: 'effort' } };
 const BUDGETED: Shape = { ...EARLIER, capabilities: { thinking: 'budget' } };
 
+const SURCHARGES: Record<string, Partial<ModelInfo['prices']>> = {
+  'claude-haiku-5-5': { longPrompt: { aboveTokens: 100_000, inputFactor: 5, outputFactor: 5 } },
+};
+
 function model(id: string, name: string, shape: Shape, input: number, output: number, cacheRead: number): ModelInfo {
-  return { id, name, ...shape, prices: { input, output, cacheRead, cacheWrite: input * 1.25 } };
+  return { id, name, ...shape, prices: { input, output, cacheRead, cacheWrite: input * 1.25, ...SURCHARGES[id] } };
 }
 
 export default defineManifest({

@@ -1,12 +1,11 @@
-import Anthropic from '@anthropic-ai/sdk';
 import { defineProvider, type Message, type ModelRequest, type SettingsOf } from 'switchboard/sdk';
 import { attempt } from '../_model-api/attempt.ts';
 import { type Service, serviceError } from '../_model-api/errors.ts';
 import { fitRequest, streams } from '../_model-api/request.ts';
 import { toResponse } from '../_model-api/response.ts';
 import { retryWithoutThinking } from '../_model-api/stale-thinking.ts';
-import { SDK_OPTIONS, sealedFetch } from '../_model-api/transport.ts';
 import { joined, type Part, readMessage, readStream } from './answer.ts';
+import { anthropicClient } from './client.ts';
 import type manifest from './manifest.ts';
 import { toParams } from './request.ts';
 
@@ -16,16 +15,8 @@ const STALE_THINKING = /bound to a different conversation|invalid .?(signature|d
 const MAX_PAUSES = 4;
 
 export default defineProvider<SettingsOf<typeof manifest>>(({ settings, logger }) => {
-  const client = new Anthropic({
-    ...SDK_OPTIONS,
-    streamIdleTimeout: null,
-    // The SDK adds the version itself.
-    baseURL: settings.base_url.replace(/\/v1\/?$/, ''),
-    apiKey: settings.api_key,
-    fetch: sealedFetch({ 'x-api-key': settings.api_key }),
-  });
-
   function ask(request: ModelRequest): Promise<Part> {
+    const client = anthropicClient(settings, request);
     const params = toParams(request);
     const limits = { service, timeoutSeconds: settings.timeout_seconds, signal: request.signal };
     return attempt(limits, async ({ signal, follow }) => {

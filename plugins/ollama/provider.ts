@@ -16,6 +16,7 @@ const service: Service = {
 export default defineProvider<SettingsOf<typeof manifest>>((context) => {
   const chat = chatProvider(service, context);
   return {
+    ...chat,
     // Ollama ignores `tool_choice`, so the only way to get words is to offer no tools.
     createMessage: (request) => chat.createMessage(request.toolChoice === 'none' ? { ...request, tools: [] } : request),
   };

@@ -7,10 +7,19 @@ const REASONING: Shape = { contextWindow: 400_000, maxOutputTokens: 128_000, cap
 const LARGE: Shape = { ...REASONING, contextWindow: 1_050_000 };
 const PLAIN: Shape = { contextWindow: 1_047_576, maxOutputTokens: 32_768 };
 
+const LONG_PROMPT = { aboveTokens: 272_000, inputFactor: 2, outputFactor: 1.5 };
+/** These came before the surcharge for long prompts. */
+const FLAT_PRICED = /^gpt-(4\.1|5)(-|$)/;
+
 /** Before GPT-6, a token that is written to the cache costs the same as any other input. */
 function model(id: string, name: string, shape: Shape, input: number, output: number, cacheRead: number): ModelInfo {
   const cacheWrite = id.startsWith('gpt-6') ? input * 1.25 : input;
-  return { id, name, ...shape, prices: { input, output, cacheRead, cacheWrite } };
+  return {
+    id,
+    name,
+    ...shape,
+    prices: { input, output, cacheRead, cacheWrite, ...(!FLAT_PRICED.test(id) && { longPrompt: LONG_PROMPT }) },
+  };
 }
 
 export default defineManifest({

@@ -1,5 +1,6 @@
 import { defineProvider, type ModelRequest, type SettingsOf } from 'switchboard/sdk';
 import { attempt } from '../_model-api/attempt.ts';
+import { embedWith } from '../_model-api/embeddings.ts';
 import type { Service } from '../_model-api/errors.ts';
 import { openAiClient } from '../_model-api/openai-client.ts';
 import { fitRequest, streams } from '../_model-api/request.ts';
@@ -19,9 +20,8 @@ const VALID_TOOL_ID = /^[\w-]{1,64}$/;
 const STALE_REASONING = /encrypted.content|\brs_\w+/i;
 
 export default defineProvider<SettingsOf<typeof manifest>>(({ settings, logger }) => {
-  const client = openAiClient(settings);
-
   function ask(request: ModelRequest): Promise<Answer> {
+    const client = openAiClient(settings, request);
     const params = toParams(request);
     const limits = { service, timeoutSeconds: settings.timeout_seconds, signal: request.signal };
     return attempt(limits, async ({ signal, follow }) => {
@@ -31,6 +31,7 @@ export default defineProvider<SettingsOf<typeof manifest>>(({ settings, logger }
   }
 
   return {
+    embed: embedWith(service, settings),
     async createMessage(given) {
       const request = fitRequest(given, VALID_TOOL_ID);
       return toResponse(request, await retryWithoutThinking(request, { refusal: STALE_REASONING, logger }, ask));

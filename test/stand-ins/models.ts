@@ -5,7 +5,8 @@ import { z } from 'zod';
 import { anthropicDialect } from './models/anthropic.ts';
 import { chatDialect } from './models/chat-completions.ts';
 import { type Api, type Dialect, Refusal, type Reply, refuseIf, type SeenRequest } from './models/dialect.ts';
-import { countTokens, perform, sendFailure } from './models/perform.ts';
+import { type Embed, embeddingRequest, embeddingResponse } from './models/embeddings.ts';
+import { countTokens, perform, sendFailure, sendJson } from './models/perform.ts';
 import { responsesDialect } from './models/responses.ts';
 
 export type { Reply, SeenRequest };
@@ -25,6 +26,10 @@ const MODEL_IDS: Record<ModelPlugin, string> = {
 export interface Models {
   /** If it throws, the client gets a 500 with the error's message. */
   respond: Respond;
+  /** Answers `/v1/embeddings`. If it throws, the client gets a 500. */
+  embed: Embed;
+  /** Every request that reached `embed`. */
+  embedded: { model: string; texts: string[] }[];
   /** A prompt of more tokens than this is refused. */
   contextWindow: number | undefined;
   /** Every request that reached `respond`. */
@@ -57,6 +62,20 @@ async function serve(models: Models, dialect: Dialect, incoming: IncomingMessage
   const sent = await buffer(incoming);
   if (!isAuthorized(incoming, api)) return sendFailure(response, dialect, { status: 401, message: 'invalid API key' });
 
+  const refuse = (error: unknown) => {
+    const refusal = error instanceof z.ZodError ? new Refusal(z.prettifyError(error)) : error;
+    if (!(refusal instanceof Refusal)) throw error;
+    models.refusals.push({ api, message: refusal.message, body: sent.toString() });
+    sendFailure(response, dialect, { status: 400, message: refusal.message, code: refusal.code });
+  };
+
+  if (incoming.url === '/v1/embeddings') {
+    const { data, error } = embeddingRequest.safeParse(parseBody(sent.toString()));
+    if (!data) return refuse(error);
+    models.embedded.push({ model: data.model, texts: data.input });
+    return sendJson(response, embeddingResponse(await models.embed(data.input, data.model), data.model));
+  }
+
   let request: SeenRequest;
   try {
     const body = parseBody(sent.toString());
@@ -71,10 +90,7 @@ async function serve(models: Models, dialect: Dialect, incoming: IncomingMessage
     const limit = models.contextWindow;
     if (limit !== undefined && countTokens(request) > limit) throw dialect.overflow(countTokens(request), limit);
   } catch (error) {
-    const refusal = error instanceof z.ZodError ? new Refusal(z.prettifyError(error)) : error;
-    if (!(refusal instanceof Refusal)) throw error;
-    models.refusals.push({ api, message: refusal.message, body: sent.toString() });
-    return sendFailure(response, dialect, { status: 400, message: refusal.message, code: refusal.code });
+    return refuse(error);
   }
 
   models.requests.push(request);
@@ -91,6 +107,7 @@ export async function startModels(
     ['/v1/messages', anthropicDialect()],
     ['/v1/responses', responsesDialect()],
     ['/v1/chat/completions', chatDialect],
+    ['/v1/embeddings', chatDialect],
   ]);
   const server = createServer((incoming, response) => {
     const dialect = incoming.method === 'POST' ? dialects.get(incoming.url ?? '') : undefined;
@@ -106,6 +123,8 @@ export async function startModels(
   const models: Models = {
     respond,
     contextWindow: options.contextWindow,
+    embed: (texts) => texts.map((text) => [1, text.length]),
+    embedded: [],
     requests: [],
     refusals: [],
     provider: (plugin) => ({ plugin, base_url: plugin === 'anthropic' ? url : `${url}/v1`, api_key: API_KEY }),

@@ -42,7 +42,7 @@ function toScript(reply: Reply, request: SeenRequest): Script {
   return script;
 }
 
-function sendJson(response: ServerResponse, body: object, status = 200, headers = {}): void {
+export function sendJson(response: ServerResponse, body: object, status = 200, headers = {}): void {
   response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(JSON.stringify(body));
 }
 

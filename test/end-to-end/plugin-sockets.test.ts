@@ -47,6 +47,19 @@ test("a plugin's sockets on two gateways hear each other through its news, until
   expect(notesIn(folder)).toEqual([1001]);
 });
 
+test("an admin's session opens a socket only from the gateway's own pages", async () => {
+  const signIn = `return { begin: async ({ callbackUrl, state }) => ({ redirectUrl: callbackUrl + '?state=' + state }), complete: async () => ({ id: 'ann' }) }`;
+  const files = { ...servicePlugin('room', ROOM), ...servicePlugin('anyone', signIn, "type: 'authentication'") };
+  const { url } = await (await createDeployment({ assistants: { mandy: {} } }, files)).start();
+  const cookieOf = ({ headers }: Response) => String(headers.getSetCookie().at(-1)?.split(';')[0]);
+  const begun = await fetch(`${url}/auth/anyone/login`, { redirect: 'manual' });
+  const back = String(begun.headers.get('location'));
+  const cookie = cookieOf(await fetch(back, { headers: { cookie: cookieOf(begun) }, redirect: 'manual' }));
+  const admins = `${url}/api/v1/plugins/room/admins`;
+  await expect(join(admins, { cookie, origin: 'https://elsewhere.example' })).rejects.toThrow('403');
+  expect((await join(admins, { cookie, origin: url })).heard).toEqual(['welcome']);
+});
+
 test('a socket is verified before the upgrade and kept to its limits, and other upgrades are ordinary requests', async () => {
   const { url } = await (await deploy()).start();
   const room = `${url}/webhooks/plugins/room`;

@@ -1,0 +1,66 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Channel, type ChannelHealth, describeError, type Logger, SwitchboardError } from 'switchboard/sdk';
+import twilio, { type Twilio } from 'twilio';
+import { backOff } from '../_transport/backoff.ts';
+import { twilioError } from './errors.ts';
+import type { TwilioSettings } from './settings.ts';
+
+const TIMEOUT_MS = 15_000;
+const RECHECK_MS = 300_000;
+
+/** Makes one attempt at a request, and classifies its failure. `action` is a few words for an admin. */
+export type CallTwilio = <T>(action: string, request: (client: Twilio) => Promise<T>) => Promise<T>;
+
+export function restApi({ account_sid, auth_token, api_url }: TwilioSettings): CallTwilio {
+  const client = twilio(account_sid, auth_token, { timeout: TIMEOUT_MS });
+  client.api.baseUrl = api_url.replace(/\/+$/, '');
+  return async (action, request) => {
+    try {
+      return await request(client);
+    } catch (error) {
+      throw twilioError(action, error);
+    }
+  };
+}
+
+/** Webhooks hold no connection, so a channel is up for as long as Twilio takes its credentials. */
+export function accountWatch(call: CallTwilio, logger: Logger, detailWhenUp: string) {
+  let watching: { stop: AbortController; health: ChannelHealth } | undefined;
+
+  async function check(): Promise<SwitchboardError | undefined> {
+    try {
+      const { status } = await call('a check of the account', (client) =>
+        client.api.v2010.accounts(client.accountSid).fetch(),
+      );
+      return status === 'active' ? undefined : new SwitchboardError('unauthorized', `The Twilio account is ${status}`);
+    } catch (error) {
+      return twilioError('a check of the account', error);
+    }
+  }
+
+  async function watch(own: NonNullable<typeof watching>): Promise<void> {
+    const { signal } = own.stop;
+    for (let failures = 0; !signal.aborted; ) {
+      const error = await check();
+      const detail = error ? describeError(error) : detailWhenUp;
+      if (error && detail !== own.health.detail) logger.warn(detail);
+      own.health = { status: error ? 'down' : 'up', detail };
+      failures = error ? failures + 1 : 0;
+      if (error) await backOff(failures, error, signal);
+      else await sleep(RECHECK_MS, undefined, { signal }).catch(() => {});
+    }
+  }
+
+  return {
+    start() {
+      if (watching) return;
+      watching = { stop: new AbortController(), health: { status: 'connecting' } };
+      void watch(watching);
+    },
+    stop() {
+      watching?.stop.abort();
+      watching = undefined;
+    },
+    health: () => watching?.health ?? { status: 'down', detail: 'Not listening' },
+  } satisfies Partial<Channel>;
+}

@@ -1,0 +1,48 @@
+import { type Attachment, type Channel, SwitchboardError } from 'switchboard/sdk';
+import { readUpTo } from '../_transport/read-up-to.ts';
+import { twilioError } from '../_twilio/errors.ts';
+import type { TwilioSettings } from '../_twilio/settings.ts';
+
+/** Twilio's own limit for one message. */
+const MAX_FILES = 10;
+const TIMEOUT_MS = 60_000;
+const TWILIO_HOST = /\.twilio\.com$/;
+
+export function attachmentsIn(fields: Record<string, string>): Attachment[] {
+  return Array.from({ length: MAX_FILES }, (_, index) => index).flatMap((index) => {
+    const reference = fields[`MediaUrl${index}`];
+    const mediaType = fields[`MediaContentType${index}`] || 'application/octet-stream';
+    const extension = /\/(\w+)$/.exec(mediaType)?.[1] ?? 'bin';
+    return reference ? [{ name: `media-${index + 1}.${extension}`, mediaType, reference }] : [];
+  });
+}
+
+export function attachmentFetcher(settings: TwilioSettings): Required<Channel>['fetchAttachment'] {
+  const apiOrigin = new URL(settings.api_url).origin;
+  const isTwilio = (url: URL) => url.origin === apiOrigin || (url.protocol === 'https:' && TWILIO_HOST.test(url.host));
+  const authorization = `Basic ${Buffer.from(`${settings.account_sid}:${settings.auth_token}`).toString('base64')}`;
+
+  return async (reference, { maxBytes, signal }) => {
+    const url = String(reference);
+    if (!URL.canParse(url) || !isTwilio(new URL(url)))
+      throw new SwitchboardError('unsupported', 'The file is not kept by Twilio');
+
+    const download = new AbortController();
+    const timer = setTimeout(() => download.abort(new Error('it took too long')), TIMEOUT_MS);
+    try {
+      // Twilio redirects to its file store. fetch leaves the credentials behind when the origin changes.
+      const response = await fetch(url, {
+        headers: { authorization },
+        signal: AbortSignal.any([signal, download.signal]),
+      });
+      if (!response.ok) throw twilioError('a file download', { status: response.status });
+      return await readUpTo(maxBytes, response);
+    } catch (error) {
+      signal.throwIfAborted();
+      throw twilioError('a file download', error);
+    } finally {
+      clearTimeout(timer);
+      download.abort();
+    }
+  };
+}

@@ -8,6 +8,8 @@ import { Routes } from './host/routes.ts';
 import type { HttpParts, HttpServer } from './http/server.ts';
 import { Fronts } from './inbound/fronts.ts';
 import { Intake } from './inbound/intake.ts';
+import { KnowledgeKeeper } from './knowledge/keeper.ts';
+import { Knowledge } from './knowledge/knowledge.ts';
 import type { Log } from './log/logger.ts';
 import type { SecretMask } from './log/secret-mask.ts';
 import { RateBudgets } from './models/rate-budgets.ts';
@@ -71,6 +73,8 @@ export interface Gateway {
   queue: WakeQueue;
   intake: Intake;
   fronts: Fronts;
+  knowledge: Knowledge;
+  searchKnowledge: KnowledgeKeeper['search'];
   stop(): Promise<void>;
 }
 
@@ -121,6 +125,14 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
     name === TASK_CHANNEL ? taskWebhooks : channels.find(assistant, name);
   const host = new PluginHost(shared);
   const instances = new Instances();
+  const knowledge = new Knowledge({
+    ...shared,
+    projects: config.projects,
+    http: client,
+    embeddingModel: () => instances.embeddingModel(config),
+  });
+  const keeper = new KnowledgeKeeper(knowledge, log);
+  const searchKnowledge = keeper.search.bind(keeper);
   const callbackKey = deriveKey(key, 'callbacks');
   const signIn = {
     authenticators: instances.authenticators,
@@ -133,6 +145,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
       : await listen(config, {
           ...shared,
           ...signIn,
+          knowledge,
           tasks: config.tasks,
           channels,
           host,
@@ -152,6 +165,9 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
   defer(() => events.drain());
   await host.initialize(units, (unit) => liveContext(unit, { ...shared, ...outside, role, publicUrl, send }));
   await host.start();
+  defer(() => keeper.stop());
+  // A command syncs only once it has something to look up.
+  if (role === 'all' || role === 'worker') keeper.start();
 
   if (role !== 'gateway') {
     const providers = new Map(
@@ -162,6 +178,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
       ...outside,
       log,
       findChannel,
+      searchKnowledge,
       findOutput: (name: string) => instances.outputs.get(name),
       router: new ModelRouter({
         ...shared,
@@ -205,7 +222,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
   defer(() => hooks.notify('app_shutdown', { role }));
   http?.open();
   defer(() => http?.drain());
-  return { config, url: http?.url, db, queue, intake, fronts };
+  return { config, url: http?.url, db, queue, intake, fronts, knowledge, searchKnowledge };
 }
 
 async function listen({ server, storage }: Config, parts: Omit<HttpParts, 'adminToken'>): Promise<HttpServer> {

@@ -4,6 +4,7 @@ import { fillForm } from './fill-form.ts';
 import { type Entry, type Form, firstMissing } from './form.ts';
 import type { Exchange } from './history.ts';
 import { introduce } from './introduction.ts';
+import { SEARCH, searchFor, searchOutcome } from './look-up.ts';
 import { openForm } from './open-form.ts';
 import { asSentence, capitalise, describeEntry, expectationOf, questionFor } from './questions.ts';
 import { type Proposal, propose, readBack } from './read-back.ts';
@@ -27,7 +28,17 @@ const NOTHING_READ: Proposal = { entries: [], problems: [], sideQuestion: false 
 export function takeTurn({ context, exchanges, tools, standingIn }: Turn): Move {
   const { said = [], calls = [] } = exchanges.at(-1) ?? {};
   const workflow = context?.workflow;
-  if (!workflow) return { say: introduce(said, context?.offers, standingIn) };
+  const search = searchFor(said, tools, calls);
+  const looked = searchOutcome(calls);
+  if (!workflow) {
+    if (search) return { calls: [search] };
+    const canSearch = tools.some(({ name }) => name === SEARCH);
+    return {
+      say: looked?.isAnswer
+        ? looked.text
+        : [looked?.text, introduce(said, context?.offers, standingIn, canSearch)].filter(Boolean).join('\n\n'),
+    };
+  }
 
   // The messages are read against the form as it stood before any tool call, so every step of a turn reads them alike.
   const form = openForm(exchanges);
@@ -43,8 +54,12 @@ export function takeTurn({ context, exchanges, tools, standingIn }: Turn): Move 
     return { say: [remarks(reading, standingIn).join(' '), readBack(reading.entries)].filter(Boolean).join('\n\n') };
   }
 
+  if (active && reading.sideQuestion && search && workflow.mode !== 'act') return { calls: [search] };
+
   const alreadySaid = context.already_said ?? [];
-  const results = describeResults(calls.filter((call) => call.name !== RECORD_DATA));
+  const results = describeResults(
+    calls.filter((call) => call.name !== RECORD_DATA && (call.name !== SEARCH || workflow.mode === 'act')),
+  );
   if (active && workflow.mode === 'act')
     return { say: results.join('\n') || "I couldn't carry out this step with what I have." };
   const sentences = [
@@ -54,10 +69,15 @@ export function takeTurn({ context, exchanges, tools, standingIn }: Turn): Move 
     ...(workflow.rejected ?? []).map(
       ({ key, reason }) => `I couldn't use that for the ${spell(key)}. ${asSentence(capitalise(reason))}`,
     ),
-    ...(active ? [...remarks(reading, standingIn), ...notUnderstood(reading, said, form)] : []),
+    ...(active
+      ? [
+          ...remarks({ ...reading, sideQuestion: reading.sideQuestion && !looked }, standingIn),
+          ...notUnderstood(reading, said, form),
+        ]
+      : []),
     nextStep(workflow),
   ].filter((sentence) => !alreadySaid.some((text) => text.includes(sentence)));
-  return { say: sentences.join(' ') || 'Go ahead when you are ready.' };
+  return { say: [looked?.text, sentences.join(' ')].filter(Boolean).join('\n\n') || 'Go ahead when you are ready.' };
 }
 
 function record(entries: readonly Entry[]): Move {

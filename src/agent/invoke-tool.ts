@@ -73,6 +73,11 @@ function contextFor(
     logger: services.log.child({ conversation: conversation.id, tool: tool.name }),
     logApiCall,
     notes: notesOf(scope),
+    async searchKnowledge(query, limit) {
+      if (!assistant.project)
+        throw new SwitchboardError('not_found', 'The assistant has no documents', { hint: 'Give it a project.' });
+      return services.searchKnowledge(assistant.project, query, limit);
+    },
     handOver: (reason) => requestHandover(scope, reason),
     fetchWithin: (within) => loggedFetch(services.http, logApiCall, within),
     async say(text: string, files: OutboundFile[] = []) {

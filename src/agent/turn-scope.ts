@@ -6,7 +6,7 @@ import type { Courier } from '../outbound/courier.ts';
 import type { Route } from '../outbound/route.ts';
 import type { Channel } from '../sdk/channel.ts';
 import type { OutputType } from '../sdk/output.ts';
-import type { ApiCall } from '../sdk/tool.ts';
+import type { ApiCall, Passage } from '../sdk/tool.ts';
 import type { Caller } from '../store/api-calls.ts';
 import type { Variables } from '../yaml/references.ts';
 import type { Journal } from './journal.ts';
@@ -21,6 +21,7 @@ export interface Services {
   /** For the references in a workflow's requests. */
   variables(withSecrets: boolean): Promise<Variables>;
   findOutput(name: string): OutputType<never> | undefined;
+  searchKnowledge(project: string, query: string, limit: number): Promise<Passage[]>;
   logApiCall(caller: Caller, call: ApiCall): void;
   callbackUrl(runId: string, state: string): string;
 }

@@ -87,6 +87,23 @@ plugins
   .description('write a working plugin into plugin_dir')
   .action(async (type, name) => (await import('./plugins.ts')).create(invocation(), type, name));
 
+const knowledge = program.command('knowledge').description("sync and search the projects' documents");
+knowledge
+  .command('sync')
+  .description('read what has changed, and fetch every URL again')
+  .action(async () => (await import('./knowledge.ts')).sync(invocation()));
+knowledge
+  .command('search <words...>')
+  .description('show the passages that an assistant would get')
+  .option('--project <id>', 'needed if there are several')
+  .option('--json', 'print JSON')
+  .action(async (words, options) => (await import('./knowledge.ts')).search(invocation(), words, options));
+knowledge
+  .command('status')
+  .description('list the sources, and why any could not be read')
+  .option('--json', 'print JSON')
+  .action(async (options) => (await import('./knowledge.ts')).status(invocation(), options));
+
 const tasks = program.command('tasks').description('run tasks, and see what came of them');
 tasks
   .command('list')

@@ -75,6 +75,7 @@ export function resolveAssistant(id: string, surroundings: Surroundings): Assist
   return Object.freeze({
     id,
     name: merged.name ?? id,
+    project,
     instructions: merged.instructions ?? '',
     apology: merged.apology ?? DEFAULT_APOLOGY,
     timezone,

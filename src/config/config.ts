@@ -1,3 +1,4 @@
+import type { Project } from '../knowledge/sources.ts';
 import type { Cap } from '../models/spend-caps.ts';
 import type { ProviderConfig, Tiers } from '../models/tiers.ts';
 import type { Plugin } from '../registry/instantiate.ts';
@@ -30,6 +31,7 @@ export interface Task {
 export interface Assistant {
   readonly id: string;
   readonly name: string;
+  readonly project?: string;
   readonly instructions: string;
   readonly apology: string;
   readonly timezone: string;
@@ -78,6 +80,8 @@ export interface Config {
   readonly providers: ReadonlyMap<string, ProviderConfig>;
   readonly workflows: ReadonlyMap<string, Workflow>;
   readonly tasks: ReadonlyMap<string, Task>;
+  readonly projects: ReadonlyMap<string, Project>;
+  readonly embedding?: { provider: ProviderConfig; model: string };
   readonly assistants: ReadonlyMap<string, Assistant>;
   /** It has `${secret:…}` references, which can be filled only once the store is open. */
   readonly usesSecrets: boolean;

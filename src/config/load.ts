@@ -19,6 +19,7 @@ import type { Config, ServerConfig } from './config.ts';
 import { readEnvironment } from './environment.ts';
 import { ModelChoices } from './models.ts';
 import { discoverPlugins, pluginDirOf, resolveServices } from './plugins.ts';
+import { resolveProjects } from './projects.ts';
 import { configSchema, port, storageSchema, type WrittenConfig } from './schema.ts';
 import { checkTaskOwners } from './tasks.ts';
 import { checkPluginSettings } from './tools.ts';
@@ -43,7 +44,6 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
       .at('assistants')
       .error('There is no assistant', 'Add one, such as "assistants: { helper: { name: Helper } }".');
   }
-  warnOfIdleKeys(written, root);
 
   const registry = await discoverPlugins(written, root, { env, problems, log });
   const workflows = await loadWorkflows(join(dirname(file), 'workflows'), {
@@ -71,6 +71,8 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
     tasks: new Map([...assistants.values()].flatMap(({ tasks }) => [...tasks])),
     pluginDir: pluginDirOf(written, env, file),
     services: resolveServices(surroundings),
+    projects: resolveProjects(written, root),
+    embedding: models.embedding(),
     providers: models.providers,
     usesSecrets: mentionsSecret([yaml.value, [...workflows.workflows.values()]]),
     warnings: warningsOrThrow(problems.filter(({ key = '' }) => !(given.withoutCredentials && CONNECTION.test(key)))),
@@ -128,14 +130,6 @@ function keepsSecretsOut(place: Place, text: string): false {
     place.error('A secret here would reach people or a model', "Put it in a tool's settings.");
   }
   return false;
-}
-
-function warnOfIdleKeys({ models, projects }: WrittenConfig, root: Place): void {
-  const places = Object.entries(projects).flatMap(([id, { knowledge }]) =>
-    knowledge ? [root.at('projects', id, 'knowledge')] : [],
-  );
-  if (models.embedding) places.push(root.at('models', 'embedding'));
-  for (const place of places) place.warn('This version has no knowledge search, so this has no effect', 'Remove it.');
 }
 
 /** A plugin that was skipped may be the one that has a missing tool, and a broken plugin must not stop the rest. */

@@ -41,7 +41,8 @@ export class ModelChoices {
       else if (settings.plugin) reportAbsent(registry, 'llm', name, place.at('plugin'));
       else place.at('plugin').missing(registry.fixFor('llm', name));
     }
-    if (Object.keys(written.providers).length === 0)
+    const onlyEmbeds = ([id, { plugin = id }]: [string, Settings]) => registry.find('embedding', String(plugin));
+    if (Object.entries(written.providers).every(onlyEmbeds))
       registry.ofType('llm').some((plugin) => this.#addFromEnvironment(plugin));
 
     for (const [index, custom] of written.custom_models.entries())
@@ -65,6 +66,11 @@ export class ModelChoices {
     return { main: main ?? [], utility: own.utility ?? this.#defaults.utility ?? main ?? [] };
   }
 
+  embedding(): { provider: ProviderConfig; model: string } | undefined {
+    const { embedding } = this.#written.models;
+    return embedding ? this.#split(embedding, this.#root.at('models', 'embedding')) : undefined;
+  }
+
   #add(id: string, plugin: ProviderConfig['plugin'], written: Settings): ProviderConfig {
     const place = this.#root.at('providers', id);
     const settings = checkSettings(plugin.manifest, written, {
@@ -83,9 +89,9 @@ export class ModelChoices {
   }
 
   #pluginDefaults(): Partial<Tiers> {
-    const declared = Object.keys(this.#written.providers);
-    const [first] = this.providers.values();
-    const manifest = declared.length <= 1 ? first?.plugin.manifest : undefined;
+    const [first, ...others] = [...this.providers.values()].filter(({ plugin }) => plugin.manifest.type === 'llm');
+    const isOnlyOne = others.length === 0 || Object.keys(this.#written.providers).length === 0;
+    const manifest = isOnlyOne ? first?.plugin.manifest : undefined;
     const defaults = manifest?.type === 'llm' ? manifest.defaultModels : undefined;
     if (!first || !defaults) return {};
     const chain = (model?: string) => (model ? [`${first.id}:${model}`] : undefined);
@@ -102,6 +108,12 @@ export class ModelChoices {
   }
 
   #resolve(reference: string, place: Place): ModelRef | undefined {
+    const named = this.#split(reference, place);
+    const model = named && this.#describe(named.provider, named.model, place);
+    return model && { provider: named.provider.id, model };
+  }
+
+  #split(reference: string, place: Place): { provider: ProviderConfig; model: string } | undefined {
     const [, id, modelId] = /^([^:]+):(.+)$/.exec(reference) ?? [];
     if (!id || !modelId) {
       const owner = [...this.providers.values()].find(({ plugin }) =>
@@ -125,8 +137,7 @@ export class ModelChoices {
         : `Add it under "providers". ${suggest(id, this.providers.keys(), '').replace('Use', 'Or use')}`;
       return place.error(`There is no provider "${id}"`, fix);
     }
-    const model = this.#describe(provider, modelId, place);
-    return model && { provider: id, model };
+    return { provider, model: modelId };
   }
 
   #describe({ id, plugin }: ProviderConfig, modelId: string, place: Place): ModelInfo | undefined {

@@ -90,6 +90,22 @@ const assistant = mapping({
   channels: dictionary(settings).optional(),
 });
 
+/** The stemmers that every supported Postgres has. `simple` stems nothing. */
+const LANGUAGES =
+  'simple arabic danish dutch english finnish french german greek hungarian indonesian irish italian lithuanian nepali norwegian portuguese romanian russian spanish swedish tamil turkish'.split(
+    ' ',
+  );
+
+const knowledgeEntry = z.preprocess(
+  (entry) => (typeof entry === 'object' ? entry : { [/^https?:\/\//i.test(String(entry)) ? 'url' : 'path']: entry }),
+  mapping({
+    path: text.optional(),
+    url: url('https', 'http').optional(),
+    fact: text.optional(),
+    title: text.optional(),
+  }),
+);
+
 export const configSchema = mapping({
   server: mapping({
     host: text.default('127.0.0.1'),
@@ -114,7 +130,11 @@ export const configSchema = mapping({
   ).default([]),
   plugins: dictionary(settings).default({}),
   projects: dictionary(
-    mapping({ knowledge: list(z.unknown()).optional(), plugins: dictionary(settings).default({}) }),
+    mapping({
+      knowledge: list(knowledgeEntry).default([]),
+      language: z.enum(LANGUAGES).default('english'),
+      plugins: dictionary(settings).default({}),
+    }),
     identifier,
   ).default({}),
   assistants: dictionary(assistant, identifier).default({}),

@@ -1,4 +1,5 @@
 import type { Assistant, Config, ServiceConfig } from '../config/config.ts';
+import { EmbeddingModel } from '../knowledge/embedding.ts';
 import type { ProviderConfig } from '../models/tiers.ts';
 import {
   createEmbedder,
@@ -47,6 +48,22 @@ export class Instances {
       ),
       ...services.map((service) => this.#serviceUnit(service)),
     ];
+  }
+
+  /** The model that `models.embedding` names. If its provider cannot embed, each use of it says so. */
+  embeddingModel({ embedding }: Config): EmbeddingModel | undefined {
+    if (!embedding) return undefined;
+    const { provider, model } = embedding;
+    const embed = () =>
+      Promise.reject(
+        new SwitchboardError('unsupported', `The provider "${provider.id}" makes no embeddings`, {
+          hint: 'Name another under models.embedding.',
+        }),
+      );
+    return new EmbeddingModel(this.embedders.get(provider.id) ?? { embed }, {
+      plugin: provider.plugin.manifest.name,
+      model,
+    });
   }
 
   /** An assistant with the tools that are running in place of their descriptions, and without those that are not. */

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import type { PluginHost } from '../host/plugin-host.ts';
+import type { Knowledge } from '../knowledge/knowledge.ts';
 import type { LiveChannels } from '../outbound/live-channels.ts';
 import type { Registry } from '../registry/registry.ts';
 import { listApiCalls } from '../store/api-calls.ts';
@@ -13,13 +14,16 @@ export interface StatusParts {
   channels: LiveChannels;
   registry: Registry;
   host: PluginHost;
+  knowledge: Knowledge;
 }
 
 /** How things stand, for admins. */
-export function statusRoutes(api: FastifyInstance, { db, channels, registry, host }: StatusParts): void {
+export function statusRoutes(api: FastifyInstance, { db, channels, registry, host, knowledge }: StatusParts): void {
   api.get('/channels', async () => ({ channels: channels.health() }));
 
   api.get('/usage', (request) => usageReport(db, parseRequest(usageFilter, request.query)));
+
+  api.get('/knowledge', () => knowledge.status());
 
   api.get('/refusals', async () => ({
     refusals: (await listRefusals(db)).map(({ senderId, lastAt, ...refusal }) => ({

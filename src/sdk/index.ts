@@ -66,7 +66,7 @@ export type {
 export { defineProvider, modelResponse, UNREADABLE_ARGUMENTS } from './provider.ts';
 export type { ConfigSchema, Field, FieldMap, Settings, SettingsOf, SettingsProblem } from './settings.ts';
 export type { Socket, SocketHandler, SocketListener } from './socket.ts';
-export type { ApiCall, Tool, ToolContext, Toolset } from './tool.ts';
+export type { ApiCall, Notes, Passage, Tool, ToolContext, Toolset } from './tool.ts';
 export { defineTool, defineTools } from './tool.ts';
 export type { FieldBrief, Intent, TurnContext, WorkflowBrief } from './turn-context.ts';
 export { readPersonText, readTurnContext } from './turn-context.ts';

@@ -19,6 +19,15 @@ export interface Notes {
   delete(topic: string): Promise<void>;
 }
 
+export type Passage = {
+  /** The file, address or fact that it is from. */
+  source: string;
+  heading: string;
+  text: string;
+  /** From 0 to 1: how much of the question it has, in words or in meaning. */
+  match: number;
+};
+
 export interface ToolContext {
   assistant: { id: string; name: string; timezone: string };
   conversation: { id: string; channel: string };
@@ -36,6 +45,8 @@ export interface ToolContext {
   fetch: typeof fetch;
   /** Undefined in a shared conversation, and for a sender whom the channel could not verify. */
   notes: Notes | undefined;
+  /** The best passages of the assistant's own project. */
+  searchKnowledge(query: string, limit: number): Promise<Passage[]>;
   /** Hands the conversation to a person, once this turn has answered. */
   handOver(reason: string): void;
   /** Logs a call to another service that was made in some other way. */

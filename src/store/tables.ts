@@ -194,6 +194,16 @@ export interface Tables {
     lastAt: Generated<Date>;
   };
   pluginValues: { owner: string; key: string; value: ColumnType<Json, string, string>; expiresAt: Date | null };
+  knowledgeProjects: { project: string; version: string; chunks: number; meanSize: number };
+  knowledgeSources: {
+    id: Generated<number>;
+    project: string;
+    name: string;
+    stamp: string;
+    error: string | null;
+    syncedAt: Generated<Date>;
+  };
+  knowledgeVectors: { chunkId: number; model: string; project: string; embedding: Buffer };
   schedules: { task: string; schedule: string; firedAt: Date };
   notes: {
     assistant: string;

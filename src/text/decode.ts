@@ -15,7 +15,7 @@ const BYTE_ORDER_MARKS = [
 ] as const;
 
 /** Reads text as people save it: UTF-8, -16 or -32 with or without a mark, or a legacy code page. Lines end in `\n`. */
-export async function decodeText(bytes: Uint8Array): Promise<DecodedText> {
+export async function decodeText(bytes: Uint8Array, declared?: string): Promise<DecodedText> {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   const wide = wideEncodingOf(buffer);
   if (!wide && buffer.includes(0)) {
@@ -25,6 +25,9 @@ export async function decodeText(bytes: Uint8Array): Promise<DecodedText> {
 
   const { default: iconv } = await import('iconv-lite');
   if (wide) return { text: tidy(iconv.decode(buffer, wide)) };
+  // What is declared is often wrong, so it counts only once the bytes have shown that they are not UTF-8.
+  if (declared && !/^(utf|iso-8859-1$|us-ascii)/i.test(declared) && iconv.encodingExists(declared))
+    return { text: tidy(iconv.decode(buffer, declared)) };
   const detected = await detectCodePage(buffer);
   const guessed = detected && iconv.encodingExists(detected) ? detected : 'windows-1252';
   return { text: tidy(iconv.decode(buffer, guessed)), guessed };

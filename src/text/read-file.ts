@@ -17,9 +17,14 @@ export async function readTextFile(path: string, maxBytes: number): Promise<Deco
     }
     return await decodeText(await readFile(path));
   } catch (cause) {
-    if (cause instanceof SwitchboardError) throw cause;
-    const code = isRecord(cause) ? String(cause.code) : '';
-    const [message, hint] = FAULTS[code] ?? [describeError(cause), 'Check the path.'];
-    throw new SwitchboardError(code === 'ENOENT' ? 'not_found' : 'unreadable', message, { hint, cause });
+    throw fileFault(cause);
   }
+}
+
+/** What the file system threw, in an admin's words. */
+export function fileFault(cause: unknown): SwitchboardError {
+  if (cause instanceof SwitchboardError) return cause;
+  const code = isRecord(cause) ? String(cause.code) : '';
+  const [message, hint] = FAULTS[code] ?? [describeError(cause), 'Check the path.'];
+  return new SwitchboardError(code === 'ENOENT' ? 'not_found' : 'unreadable', message, { hint, cause });
 }

@@ -1,0 +1,19 @@
+const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}ー]{2,}/gu;
+
+/** Text as it is indexed and searched for: without accents or ligatures, and with scripts that have no spaces in pairs. */
+export function fold(text: string): string {
+  const plain = text
+    .normalize('NFKD')
+    .replace(/(?<=\p{sc=Latin})\p{M}+|\u00ad/gu, '')
+    .normalize('NFC');
+  // Postgres would take "and/or" for a path, and "<b>" for a tag.
+  return plain.replace(/[/<>]/g, ' ').replace(UNSPACED, inPairs);
+}
+
+function inPairs(run: string): string {
+  const characters = [...run];
+  return ` ${characters
+    .slice(1)
+    .map((character, index) => characters[index] + character)
+    .join(' ')} `;
+}

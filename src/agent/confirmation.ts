@@ -9,6 +9,7 @@ import type { TurnScope } from './turn-scope.ts';
 const VALID_FOR_MS = 24 * 3_600_000;
 const YES_WORDS = 'yes|yeah|yep|yup|y|ok|okay|sure|confirm|confirmed|go ahead|do it|please do';
 const YES = new RegExp(`^(?:${YES_WORDS})(?: (?:${YES_WORDS}|please|thanks|thank you))*$`);
+const GREETING = /^\s*(?:hi|hello|hey|dear)(?: \p{L}+)?[,!]?\s*$/iu;
 const SECOND_THOUGHTS = /\b(no|not|don'?t|but|wait|stop|cancel|instead|actually|except|unless)\b/i;
 
 export const HELD = 'Not run yet. The person is being asked to confirm it, and it runs if they say yes.';
@@ -29,7 +30,7 @@ export function confirmationQuestion(calls: HeldCall[]): string {
 export function isYes(texts: string[]): boolean {
   const lines = texts
     .flatMap((text) => text.split('\n'))
-    .filter((line) => line.trim() && !/^(?:subject:| *>)/i.test(line));
+    .filter((line) => line.trim() && !/^(?:subject:| *>)/i.test(line) && !GREETING.test(line));
   const [first = '', ...rest] = lines;
   return (
     !first.includes('?') &&

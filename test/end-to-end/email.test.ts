@@ -2,6 +2,7 @@ import type { Email } from 'postal-mime';
 import { expect, onTestFinished, test } from 'vitest';
 import { isYes } from '../../src/agent/confirmation.ts';
 import { VACATION } from '../deployment.ts';
+import { pdfOf } from '../documents.ts';
 import { ANN, MANDY, mailWithFiles, postMail, rawMail, TOKEN } from '../email-channel.ts';
 import { needs } from '../processes.ts';
 import { createScene, toolPlugin, toolResults, unanswered } from '../scene.ts';
@@ -113,19 +114,8 @@ test('a yes confirms a tool call from above or below the quoted question, and a 
     expect(question.text).toContain('Reply "yes"');
     expect((await ask(answering(question, yes(quoting(question))))).text).toMatch(/^Paid/);
   }
-  expect([isYes(['> Shall I?\nyes']), isYes(['> yes'])]).toEqual([true, false]);
+  expect([isYes(['> Shall I?\nHi Mandy,\nyes']), isYes(['> yes'])]).toEqual([true, false]);
 });
-
-const pdfOf = (content: string) => `%PDF-1.4
-1 0 obj <</Type/Catalog/Pages 2 0 R>> endobj
-2 0 obj <</Type/Pages/Kids[3 0 R]/Count 1>> endobj
-3 0 obj <</Type/Page/Parent 2 0 R/MediaBox[0 0 300 100]/Contents 4 0 R
-/Resources<</Font<</F <</Type/Font/Subtype/Type1/BaseFont/Helvetica>> >> >> >> endobj
-4 0 obj <</Length ${content.length}>> stream
-${content}
-endstream endobj
-trailer <</Root 1 0 R>>
-%%EOF`;
 
 test('the model gets a mail’s PDF, text and image, and is told of a PDF that cannot be read', async () => {
   let seen = '';

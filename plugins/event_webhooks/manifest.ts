@@ -1,0 +1,41 @@
+import { defineManifest } from 'switchboard/sdk';
+
+export default defineManifest({
+  name: 'event_webhooks',
+  type: 'webhook',
+  version: '1.0.0',
+  description: 'Posts chosen events to your own services, signed',
+  onlyWhenListed: true,
+  configSchema: {
+    type: 'object',
+    required: ['endpoints'],
+    additionalProperties: false,
+    properties: {
+      endpoints: {
+        type: 'array',
+        items: {
+          type: 'object',
+          required: ['url', 'secret', 'events'],
+          additionalProperties: false,
+          properties: {
+            url: { type: 'string', format: 'url' },
+            secret: {
+              type: 'string',
+              minLength: 16,
+              writeOnly: true,
+              description: 'Give 16 characters or more, to sign with.',
+            },
+            events: {
+              type: 'array',
+              minItems: 1,
+              items: { type: 'string' },
+              description: 'Names, or patterns such as workflow.*',
+            },
+          },
+        },
+      },
+    },
+  },
+  setupDocs:
+    'List `endpoints`, each with a `url`, a `secret` and its `events`. Requests are signed as Standard Webhooks are.',
+});

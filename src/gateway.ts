@@ -12,9 +12,12 @@ import { KnowledgeKeeper } from './knowledge/keeper.ts';
 import { Knowledge } from './knowledge/knowledge.ts';
 import type { Log } from './log/logger.ts';
 import type { SecretMask } from './log/secret-mask.ts';
+import { oauthSignIns } from './models/oauth/oauth-sign-in.ts';
 import { RateBudgets } from './models/rate-budgets.ts';
 import { ModelRouter } from './models/router.ts';
+import { ProviderAccounts } from './models/sign-in.ts';
 import { SpendCaps } from './models/spend-caps.ts';
+import { waysTo } from './models/ways.ts';
 import { GuardedClient, type HttpClient } from './net/guarded-client.ts';
 import { LiveChannels } from './outbound/live-channels.ts';
 import { unpromptedSender } from './outbound/unprompted.ts';
@@ -32,7 +35,7 @@ import type { Database } from './store/database.ts';
 import { openStore, type Store } from './store/open.ts';
 import { dropExpiredValues } from './store/plugin-storage.ts';
 import { applyRetention } from './store/retention.ts';
-import { deriveKey, KEY_VARIABLE, masterKey, readSecrets } from './store/secrets.ts';
+import { deriveKey, KEY_VARIABLE, masterKey, unsealSecrets } from './store/secrets.ts';
 import { postgresCells, type SharedCells } from './store/shared-cells.ts';
 import { dropOldSpend } from './store/spend.ts';
 import { TASK_CHANNEL } from './store/tasks.ts';
@@ -133,6 +136,12 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
   });
   const keeper = new KnowledgeKeeper(knowledge, log);
   const searchKnowledge = keeper.search.bind(keeper);
+  const signIns = oauthSignIns(options.withoutCredentials ? [] : config.providers.values(), {
+    db,
+    key: deriveKey(key, 'oauth'),
+    mask,
+    log,
+  });
   const callbackKey = deriveKey(key, 'callbacks');
   const signIn = {
     authenticators: instances.authenticators,
@@ -147,6 +156,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
           ...signIn,
           knowledge,
           tasks: config.tasks,
+          accounts: new ProviderAccounts(config.providers, (id) => signIns.get(id)),
           channels,
           host,
           callbackKey,
@@ -182,7 +192,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
       findOutput: (name: string) => instances.outputs.get(name),
       router: new ModelRouter({
         ...shared,
-        findProvider: (id) => providers.get(id),
+        waysTo: (ref) => waysTo(ref, { configs: config.providers, signIns, findProvider: (id) => providers.get(id) }),
         budgets,
         caps: new SpendCaps(db, events, log),
       }),
@@ -250,12 +260,6 @@ async function openConfigAndStore(options: GatewayOptions, defer: Defer) {
     ? await loadConfig(configFile, { ...reading, secrets: await unsealSecrets(store.db, key, mask) })
     : checked;
   return { config, store, key };
-}
-
-async function unsealSecrets(db: Database, key: string, mask: SecretMask): Promise<Map<string, string>> {
-  const secrets = await readSecrets(db, key);
-  for (const value of secrets.values()) mask.add(value);
-  return secrets;
 }
 
 async function openQueue(

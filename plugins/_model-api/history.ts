@@ -27,8 +27,8 @@ export function hasBlock(messages: Message[], matches: (block: UserBlock | Assis
   return messages.some((message) => message.content.some(matches));
 }
 
-export function withoutThinking(messages: Message[]): Message[] {
-  return rewrite(messages, { assistant: (block) => (isThinking(block) ? [] : [block]) });
+export function withoutThinking(messages: Message[], matches = isThinking): Message[] {
+  return rewrite(messages, { assistant: (block) => (matches(block) ? [] : [block]) });
 }
 
 export function withoutImages(messages: Message[]): Message[] {

@@ -2,7 +2,7 @@ import OpenAI from 'openai';
 import type { ModelRequest } from 'switchboard/sdk';
 import { openAiRateLimits } from './rate-limits.ts';
 import type { ConnectionSettings } from './settings.ts';
-import { SDK_OPTIONS, sealedFetch } from './transport.ts';
+import { oauthHeaders, SDK_OPTIONS, sealedFetch } from './transport.ts';
 
 class Client extends OpenAI {
   /** The SDK keeps only a body's `error` key, and some servers explain themselves at the top level. */
@@ -14,12 +14,14 @@ class Client extends OpenAI {
 
 /** A client for one request. */
 export function openAiClient({ api_key, base_url }: ConnectionSettings, request?: ModelRequest): OpenAI {
+  const oauth = request?.oauth;
+  const byKey: Record<string, string> = api_key ? { authorization: `Bearer ${api_key}` } : {};
   return new Client({
     ...SDK_OPTIONS,
-    baseURL: base_url,
+    baseURL: oauth?.baseUrl ?? base_url,
     // The SDK insists on a key. This one never leaves the process.
     apiKey: 'unused',
-    fetch: sealedFetch(api_key ? { authorization: `Bearer ${api_key}` } : {}, (headers) =>
+    fetch: sealedFetch(oauth ? oauthHeaders(oauth) : byKey, (headers) =>
       request?.onRateLimits?.(openAiRateLimits(headers, Date.now())),
     ),
   });

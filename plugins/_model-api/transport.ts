@@ -1,3 +1,5 @@
+import type { OAuthAccess } from 'switchboard/sdk';
+
 const PROTOCOL_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version', 'anthropic-beta'];
 
 /** JSON.stringify escapes a surrogate only when it is alone. An escaped backslash is matched so as to step over it. */
@@ -19,6 +21,10 @@ export function sealedFetch(credentials: Record<string, string>, onHeaders?: (he
     onHeaders?.(response.headers);
     return response;
   };
+}
+
+export function oauthHeaders({ accessToken, headers }: OAuthAccess): Record<string, string> {
+  return { ...headers, authorization: `Bearer ${accessToken}` };
 }
 
 /** Retrying is the gateway's job, timing is `attempt`'s, and an SDK must not write prompts to the console. */

@@ -2,6 +2,7 @@ import type Anthropic from '@anthropic-ai/sdk';
 import type { AssistantBlock, ModelRequest, Usage } from 'switchboard/sdk';
 import type { Answer } from '../_model-api/response.ts';
 import { toolUse } from '../_model-api/tool-call.ts';
+import { keepSearch } from './tool-search.ts';
 
 /** One response. A paused one is only a part of the answer. */
 export interface Part extends Answer {
@@ -38,6 +39,13 @@ function toBlocks(block: Anthropic.ContentBlock, streamedJson?: string): Assista
       return [{ type: 'redacted_thinking', data: block.data }];
     case 'tool_use':
       return [toolUse({ ...block, json: streamedJson || JSON.stringify(block.input ?? {}) })];
+    case 'server_tool_use':
+      return keepSearch({
+        ...block,
+        input: streamedJson ? toolUse({ ...block, json: streamedJson }).input : block.input,
+      });
+    case 'tool_search_tool_result':
+      return keepSearch(block);
     default:
       return [];
   }

@@ -41,6 +41,23 @@ export default defineManifest({
     model('claude-haiku-4-5', 'Claude Haiku 4.5', BUDGETED, 1, 5, 0.1),
   ],
   defaultModels: { main: 'claude-sonnet-5-5', utility: 'claude-haiku-5-5' },
+  oauth: {
+    authorizeUrl: 'https://claude.ai/oauth/authorize',
+    tokenUrl: 'https://platform.claude.com/v1/oauth/token',
+    redirectUri: 'http://localhost:53692/callback',
+    scopes: [
+      'org:create_api_key',
+      'user:profile',
+      'user:inference',
+      'user:sessions:claude_code',
+      'user:mcp_servers',
+      'user:file_upload',
+    ],
+    stateIsVerifier: true,
+    tokenFormat: 'json',
+    accountClaim: 'account.email_address',
+    headers: { 'anthropic-beta': 'oauth-2025-04-20' },
+  },
   settingsFromEnvironment({ ANTHROPIC_API_KEY: api_key, ANTHROPIC_BASE_URL: base_url }) {
     return api_key ? { api_key, ...(base_url && { base_url }) } : undefined;
   },

@@ -2,6 +2,7 @@ import type Anthropic from '@anthropic-ai/sdk';
 import type { Message, ModelRequest } from 'switchboard/sdk';
 import { isThinking, withoutThinking } from '../_model-api/history.ts';
 import { caches, effort } from '../_model-api/request.ts';
+import { searchHint, searchIn, splitTools, withSearches } from './tool-search.ts';
 
 type Params = Omit<Anthropic.MessageCreateParamsNonStreaming, 'stream'>;
 
@@ -9,11 +10,13 @@ const MIN_BUDGET = 1024;
 /** Thinking counts toward `max_tokens`, so this much is kept for the answer. */
 const ANSWER_RESERVE = 1024;
 
+const isThought = (block: Message['content'][number]) => isThinking(block) && !searchIn(block);
+
 function thinkingBudget({ model, thinkingBudget, maxTokens, messages }: ModelRequest): number | undefined {
   if (model.capabilities?.thinking !== 'budget' || !thinkingBudget) return undefined;
   // The API will not start thinking in the middle of a tool loop, as after a failover.
   const previous = messages.findLast((message) => message.role === 'assistant')?.content ?? [];
-  if (previous.some((block) => block.type === 'tool_use') && !previous.some(isThinking)) return undefined;
+  if (previous.some((block) => block.type === 'tool_use') && !previous.some(isThought)) return undefined;
   const budget = Math.min(Math.max(thinkingBudget, MIN_BUDGET), maxTokens - ANSWER_RESERVE);
   return budget >= MIN_BUDGET ? budget : undefined;
 }
@@ -45,19 +48,22 @@ function markHistory(messages: Message[]): Message[] {
 }
 
 export function toParams(request: ModelRequest): Params {
-  const { model, tools } = request;
+  const { model, toolChoice } = request;
   const thinking = thinkingParams(request);
   const thinkingIsOff = model.capabilities?.thinking === 'budget' && !thinking.thinking;
-  const messages = thinkingIsOff ? withoutThinking(request.messages) : request.messages;
-  const system: Anthropic.TextBlockParam[] = [{ type: 'text', text: request.system }];
+  const messages = thinkingIsOff ? withoutThinking(request.messages, isThought) : request.messages;
+  const { loaded, deferred } = splitTools(request);
+  const text = request.system + searchHint(deferred);
+  const system: Anthropic.TextBlockParam[] = [{ type: 'text', text }];
   const cached = caches(request);
   return {
     model: model.id,
     max_tokens: request.maxTokens,
-    ...(request.system.trim() !== '' && { system: cached ? markLast(system) : system }),
-    ...(tools.length > 0 && { tools: cached ? markLast(tools) : tools }),
-    ...(tools.length > 0 && request.toolChoice && { tool_choice: { type: request.toolChoice } }),
+    ...(text.trim() !== '' && { system: cached ? markLast(system) : system }),
+    // A deferred tool is no part of the prefix, and may not be marked.
+    ...(loaded.length > 0 && { tools: [...(cached ? markLast(loaded) : loaded), ...deferred] }),
+    ...(loaded.length > 0 && toolChoice && { tool_choice: { type: toolChoice } }),
     ...thinking,
-    messages: cached ? markHistory(messages) : messages,
+    messages: withSearches(cached ? markHistory(messages) : messages, deferred.length > 0),
   };
 }

@@ -46,6 +46,16 @@ export default defineManifest({
     model('gpt-4.1', 'GPT-4.1', PLAIN, 2, 8, 0.5),
   ],
   defaultModels: { main: 'gpt-6.1-sol', utility: 'gpt-5-mini' },
+  oauth: {
+    authorizeUrl: 'https://auth.openai.com/oauth/authorize',
+    tokenUrl: 'https://auth.openai.com/oauth/token',
+    redirectUri: 'http://localhost:1455/auth/callback',
+    scopes: ['openid', 'profile', 'email', 'offline_access'],
+    authorizeParams: { id_token_add_organizations: 'true', codex_cli_simplified_flow: 'true' },
+    accountClaim: 'https://api.openai.com/auth.chatgpt_account_id',
+    baseUrl: 'https://chatgpt.com/backend-api/codex',
+    headers: { 'chatgpt-account-id': '{account}' },
+  },
   settingsFromEnvironment({ OPENAI_API_KEY: api_key, OPENAI_BASE_URL: base_url }) {
     return api_key ? { api_key, ...(base_url && { base_url }) } : undefined;
   },

@@ -9,6 +9,8 @@ type Item = OpenAI.Responses.ResponseInputItem;
 
 const MIN_OUTPUT_TOKENS = 16;
 const MAX_CACHE_KEY_LENGTH = 64;
+/** The endpoint of subscriptions refuses `max_output_tokens`. */
+const TAKES_NO_OUTPUT_LIMIT = /\/backend-api\/codex\/?$/;
 
 function userItems(blocks: UserBlock[]): Item[] {
   const items: Item[] = [];
@@ -45,7 +47,9 @@ export function toParams(request: ModelRequest): Omit<OpenAI.Responses.ResponseC
   return {
     model: model.id,
     store: false,
-    max_output_tokens: Math.max(request.maxTokens, MIN_OUTPUT_TOKENS),
+    ...(!TAKES_NO_OUTPUT_LIMIT.test(request.oauth?.baseUrl ?? '') && {
+      max_output_tokens: Math.max(request.maxTokens, MIN_OUTPUT_TOKENS),
+    }),
     ...(system && { instructions: system }),
     ...(tools.length > 0 && { tools, tool_choice: toolChoice }),
     ...(reasons && { include: ['reasoning.encrypted_content'] }),

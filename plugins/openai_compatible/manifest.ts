@@ -12,6 +12,7 @@ export default defineManifest({
     timeout_seconds: { ...timeoutField, default: 300 },
   },
   unlistedModel: { contextWindow: 32_768 },
+  oauth: {},
   setupDocs: `Give the server's address, up to but not including \`/chat/completions\`, and any model name that it knows.
 
 \`\`\`yaml

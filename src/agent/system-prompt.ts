@@ -27,9 +27,18 @@ export function systemPrompt({ name, instructions }: Assistant, hasWorkflows: bo
 }
 
 /** Every tool that the model could ever be allowed, in every state. What it may call now is decided at dispatch. */
-export function advertisedTools({ tools }: Assistant, hasWorkflows: boolean): ToolSchema[] {
-  const own = [...tools.values()].flatMap(({ tool, use }) =>
-    use === 'by logic' ? [] : [{ name: tool.name, description: tool.description, input_schema: tool.inputSchema }],
+export function advertisedTools({ tools, toolSearch }: Assistant, hasWorkflows: boolean): ToolSchema[] {
+  const own = [...tools.values()].flatMap(({ tool, use, alwaysLoaded }) =>
+    use === 'by logic'
+      ? []
+      : [
+          {
+            name: tool.name,
+            description: tool.description,
+            input_schema: tool.inputSchema,
+            ...(toolSearch && !alwaysLoaded && { rarely_used: true }),
+          },
+        ],
   );
   return hasWorkflows ? [RECORD_DATA, ...own] : own;
 }

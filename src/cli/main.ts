@@ -6,6 +6,7 @@ import { packageRoot } from '../package-root.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Invocation } from './invocation.ts';
 import { addPeopleCommands } from './people-commands.ts';
+import { addProviderCommands } from './provider-commands.ts';
 
 // Each command's code loads only when it is run.
 
@@ -177,6 +178,7 @@ workflowTest
   .action(async (paths, options) => (await import('./workflow-test.ts')).list(invocation(), paths, options));
 
 addPeopleCommands(program, invocation);
+addProviderCommands(program, invocation);
 
 // A reader that has seen enough, such as `head`, is no error.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);

@@ -1,13 +1,14 @@
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { ModelRef, ProviderConfig, Tiers } from '../models/tiers.ts';
 import type { PluginOf, Registry } from '../registry/registry.ts';
-import { checkSettings } from '../registry/settings.ts';
+import { checkSettings, withOptional } from '../registry/settings.ts';
 import type { ModelInfo } from '../sdk/provider.ts';
 import type { Settings } from '../sdk/settings.ts';
 import { closest, suggest } from '../text/suggest.ts';
 import type { Place } from '../yaml/place.ts';
 import type { Variables } from '../yaml/references.ts';
 import { checkCustomModel, customise } from './custom-models.ts';
+import { resolveOAuth } from './oauth.ts';
 import { reportAbsent } from './plugins.ts';
 import type { WrittenConfig, WrittenTiers } from './schema.ts';
 
@@ -73,12 +74,17 @@ export class ModelChoices {
 
   #add(id: string, plugin: ProviderConfig['plugin'], written: Settings): ProviderConfig {
     const place = this.#root.at('providers', id);
-    const settings = checkSettings(plugin.manifest, written, {
-      place,
-      mask: this.#surroundings.mask,
-      ownKeys: ['plugin'],
-    });
-    const provider = { id, plugin, settings };
+    const { mask } = this.#surroundings;
+    const { manifest } = plugin;
+    const defaults = manifest.type === 'llm' ? manifest.oauth : undefined;
+    const signsIn = defaults && written.oauth !== undefined;
+    const settings = checkSettings(
+      signsIn ? { ...manifest, configSchema: withOptional('api_key', manifest.configSchema) } : manifest,
+      written,
+      { place, mask, ownKeys: defaults ? ['plugin', 'oauth'] : ['plugin'] },
+    );
+    const oauth = signsIn ? resolveOAuth(written.oauth, defaults, { place: place.at('oauth'), mask }) : undefined;
+    const provider = { id, plugin, settings, oauth };
     this.providers.set(id, provider);
     return provider;
   }

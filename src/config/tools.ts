@@ -74,10 +74,11 @@ export function resolveTools(
       tool: registered.tool,
       plugin: registered.plugin.manifest.name,
       confirm,
+      alwaysLoaded: checkShape(flag.default(false), listed?.always_loaded, at.at('always_loaded')),
       settings: checkSettings(registered.tool, listed ?? {}, {
         place: at,
         mask,
-        ownKeys: ['workflow_only', 'confirm'],
+        ownKeys: ['workflow_only', 'confirm', 'always_loaded'],
       }),
       pluginSettings: pluginSettings(registered.plugin.manifest.name, assistant.project, surroundings),
       use: always ? 'always' : inStates.includes(name) ? 'in states' : 'by logic',

@@ -11,6 +11,7 @@ import { requireAdmin } from './admins.ts';
 import { answerErrors } from './errors.ts';
 import { type MessageParts, messageRoutes } from './message-routes.ts';
 import { pluginRoutes } from './plugin-routes.ts';
+import { type ProviderParts, providerRoutes } from './provider-routes.ts';
 import { MAX_BODY_BYTES } from './raw-body.ts';
 import { type RunParts, runRoutes } from './run-routes.ts';
 import { type SignInParts, signInRoutes } from './sign-in-routes.ts';
@@ -23,7 +24,10 @@ const READY_TIMEOUT_MS = 2000;
 const CLOSE_TIMEOUT_MS = 2000;
 
 export interface HttpParts
-  extends Omit<MessageParts & RunParts & WebhookParts & StatusParts & SignInParts & StaffParts & TaskParts, 'closing'> {
+  extends Omit<
+    MessageParts & RunParts & WebhookParts & StatusParts & SignInParts & StaffParts & TaskParts & ProviderParts,
+    'closing'
+  > {
   routes: Routes;
   log: Logger;
   /** A worker answers only for its own health. */
@@ -80,6 +84,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
         statusRoutes(api, parts);
         staffRoutes(api, parts);
         taskRoutes(api, parts);
+        providerRoutes(api, parts);
         api.register(async (own) => pluginRoutes(own, parts.routes, sockets, ['/plugins']));
       },
       { prefix: '/api/v1' },

@@ -80,3 +80,8 @@ test('a model is passed over after three failures, tried again by one caller aft
     breakers.note('m', new SwitchboardError('out_of_credit', ''), 0),
   ]).toEqual([undefined, 'down']);
 });
+
+test('while the first call has yet to report, others wait for it, but a live one goes ahead', () => {
+  const { budget } = admit(NEW_BUDGET, call, 0);
+  expect([false, true].map((cannotWait) => admit(budget, { ...call, cannotWait }, 1).waitMs)).toEqual([100, 0]);
+});

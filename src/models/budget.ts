@@ -32,12 +32,13 @@ const remainingAt = (now: number, { limit, remaining, resetAt }: RateBucket) => 
 /** Lets a call through and counts it, or says how long it is to wait. */
 export function admit(
   budget: Budget,
-  call: { id: string; tokens: number },
+  { cannotWait, ...call }: { id: string; tokens: number; cannotWait?: boolean },
   now: number,
 ): { budget: Budget; waitMs: number } {
   const calls = budget.calls.filter(({ at }) => at > now - CALL_EXPIRY_MS);
   const waitsMs = [budget.blockedUntil - now];
-  if (!budget.buckets && calls[0] && calls[0].at > now - PROBE_MS) waitsMs.push(RECHECK_MS);
+  // Nothing is known to be used up yet, so a call that cannot wait for the first report is not turned away.
+  if (!budget.buckets && !cannotWait && calls[0] && calls[0].at > now - PROBE_MS) waitsMs.push(RECHECK_MS);
 
   for (const bucket of budget.buckets ?? []) {
     const { kind, limit, resetAt } = bucket;

@@ -42,7 +42,7 @@ export async function clearance(
 async function ask(
   ref: ModelRef,
   prompt: Prompt,
-  { payer }: ModelCall,
+  { payer, patienceMs }: ModelCall,
   { budgets, caps }: Limits,
 ): Promise<Clearance | SwitchboardError | { waitMs: number }> {
   const { model } = ref;
@@ -58,7 +58,7 @@ async function ask(
     if (!('settle' in answer)) return answer;
     hold = answer;
   }
-  const ticket = await budgets.ask(referenceTo(ref), () => promptTokens(prompt));
+  const ticket = await budgets.ask(referenceTo(ref), () => promptTokens(prompt), patienceMs === 0);
   if (!('waitMs' in ticket)) return { ticket, hold };
   await hold?.settle(0);
   return ticket;

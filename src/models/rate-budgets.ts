@@ -29,13 +29,13 @@ export class RateBudgets {
   }
 
   /** A ticket, or how long to wait before asking again. `tokens` is asked for only if it matters. */
-  async ask(model: string, tokens: () => number): Promise<Ticket | { waitMs: number }> {
+  async ask(model: string, tokens: () => number, cannotWait: boolean): Promise<Ticket | { waitMs: number }> {
     const id = randomUUID();
     const isCounted = Date.now() >= (this.#quietUntil.get(model) ?? 0);
     let waitMs = 0;
     let hadStrikes = false;
     if (isCounted) {
-      const call = { id, tokens: tokens() };
+      const call = { id, tokens: tokens(), cannotWait };
       await this.#change(model, (before) => {
         const { budget, ...verdict } = admit(before, call, Date.now());
         [waitMs, hadStrikes] = [verdict.waitMs, budget.strikes > 0];

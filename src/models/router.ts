@@ -2,12 +2,13 @@ import type { SecretMask } from '../log/secret-mask.ts';
 import type { Events } from '../registry/events.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
-import type { ModelResponse, Provider } from '../sdk/provider.ts';
+import type { ModelResponse } from '../sdk/provider.ts';
 import { type Attempt, attempt } from './attempt.ts';
 import { Breakers } from './breakers.ts';
 import { clearance, type Limits } from './clearance.ts';
 import { type ModelCall, type Prompt, tierFor } from './model-call.ts';
 import { type ModelRef, outputLimit, referenceTo } from './tiers.ts';
+import type { Way } from './ways.ts';
 
 /** Shares of a model's stated window to try, when it turns out to hold less than we reckoned. */
 const WINDOW_SHARES = [1, 0.5, 0.2];
@@ -15,7 +16,7 @@ const WINDOW_SHARES = [1, 0.5, 0.2];
 const LONGEST_WAIT_MS = 300_000;
 
 interface Parts extends Limits {
-  findProvider(id: string): Provider | undefined;
+  waysTo(ref: ModelRef): Promise<Way[]>;
   events: Events;
   mask: SecretMask;
   log: Logger;
@@ -32,16 +33,21 @@ export class ModelRouter {
 
   /** Tries each model once. If none answers, its error says whether and when to try again. */
   async call<P extends Prompt>(call: ModelCall<P>): Promise<{ response: ModelResponse; prompt: P }> {
-    const chain = call.tiers[tierFor(call.purpose)];
+    const chain = (await Promise.all(call.tiers[tierFor(call.purpose)].map(this.#parts.waysTo))).flat();
     const failures = new Map<ModelRef, SwitchboardError>();
     const queue = [...chain];
-    for (const [index, ref] of queue.entries()) {
+    for (const [index, way] of queue.entries()) {
+      const { ref } = way;
       // A model that is known to be down goes to the back, as the last resort.
       if (index < chain.length && chain.length > 1 && this.#breakers.passOver(referenceTo(ref), Date.now())) {
-        queue.push(ref);
+        queue.push(way);
         continue;
       }
-      const result = await this.#tryModel(ref, call, ref !== chain[0]);
+      const result = await this.#tryModel(
+        way,
+        call,
+        ref.model !== chain[0]?.ref.model || ref.provider !== chain[0].ref.provider,
+      );
       if (!(result instanceof SwitchboardError)) return result;
       failures.set(ref, result);
     }
@@ -49,18 +55,19 @@ export class ModelRouter {
   }
 
   async #tryModel<P extends Prompt>(
-    ref: ModelRef,
+    way: Way,
     call: ModelCall<P>,
     standingIn: boolean,
     [share = 1, ...smaller] = WINDOW_SHARES,
   ): Promise<{ response: ModelResponse; prompt: P } | SwitchboardError> {
+    const { ref, provider, keyFollows } = way;
     const prompt = await call.prompt(ref, Math.floor(ref.model.contextWindow * share));
-    const cleared = await clearance(ref, prompt, call, this.#parts);
+    const cleared = await clearance(ref, prompt, keyFollows ? { ...call, patienceMs: 0 } : call, this.#parts);
     if (cleared instanceof SwitchboardError) return cleared;
 
     const { system, messages, tools, toolChoice, thinkingBudget, enableToolSearch, cacheKey } = prompt;
     const { purpose, signal, stream } = call;
-    const outcome = await attempt(this.#parts.findProvider(ref.provider), {
+    const outcome = await attempt(provider, {
       ...{
         system,
         messages,
@@ -88,7 +95,7 @@ export class ModelRouter {
 
     const { error } = outcome;
     stream?.reset();
-    if (error.code === 'context_overflow' && smaller.length > 0) return this.#tryModel(ref, call, standingIn, smaller);
+    if (error.code === 'context_overflow' && smaller.length > 0) return this.#tryModel(way, call, standingIn, smaller);
     return waitMs === undefined
       ? error
       : new SwitchboardError(error.code, error.message, { ...error, retryable: true, retryAfterMs: waitMs });

@@ -1,17 +1,21 @@
 import type { PluginOf } from '../registry/registry.ts';
 import type { ModelInfo } from '../sdk/provider.ts';
 import type { Settings } from '../sdk/settings.ts';
+import type { OAuthSettings } from './oauth/settings.ts';
 
 export interface ProviderConfig {
   id: string;
   plugin: PluginOf<'llm' | 'embedding'>;
   settings: Settings;
+  oauth?: OAuthSettings;
 }
 
 /** A model of one configured provider. */
 export interface ModelRef {
   provider: string;
   model: ModelInfo;
+  /** Set when it is reached by OAuth. Each account has its own limits and its own thinking. */
+  account?: string;
 }
 
 /** `main` holds the conversation. `utility` does guards, intents and summaries. */
@@ -20,7 +24,8 @@ export type Tier = 'main' | 'utility';
 /** Each tier is a chain of models, tried in order. */
 export type Tiers = Readonly<Record<Tier, readonly ModelRef[]>>;
 
-export const referenceTo = ({ provider, model }: ModelRef): string => `${provider}:${model.id}`;
+export const referenceTo = ({ provider, model, account }: ModelRef): string =>
+  `${provider}:${model.id}${account ? ` as ${account}` : ''}`;
 
 /** The most that a model may be asked to write. */
 export function outputLimit(model: ModelInfo, wanted: number): number {

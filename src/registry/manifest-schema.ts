@@ -28,7 +28,7 @@ const model = z.looseObject({ id: z.string(), name: z.string(), contextWindow: z
 
 const manifest = z.discriminatedUnion('type', [
   z.looseObject({ ...common, type: z.literal('channel'), channelType: z.enum(['email', 'messaging', 'voice']) }),
-  z.looseObject({ ...common, type: z.literal('llm'), models: z.array(model).optional() }),
+  z.looseObject({ ...common, type: z.literal('llm'), models: z.array(model).optional(), oauth: anyObject.optional() }),
   z.looseObject({ ...common, type: z.enum(['tool', 'embedding', 'output', ...SERVICE_TYPES]) }),
 ]);
 

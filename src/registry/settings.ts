@@ -28,6 +28,12 @@ function schemaOfField({ type, fields, options, format, minimum, maximum, ...fie
   return { ...notes, type, enum: options, format, minimum, maximum };
 }
 
+/** The same schema, but for one setting that may now be left out. */
+export function withOptional(key: string, schema: ConfigSchema = {}): ConfigSchema {
+  const { required, ...rest } = isJsonSchema(schema) ? schema : schemaOfFields(schema);
+  return { ...rest, required: Array.isArray(required) ? required.filter((other) => other !== key) : [] };
+}
+
 export function compileSettings(schema: ConfigSchema = {}): ValidateFunction {
   return compileSettingsSchema(isJsonSchema(schema) ? schema : schemaOfFields(schema));
 }

@@ -45,6 +45,7 @@ export type {
   UserBlock,
 } from './messages.ts';
 export type { PluginNews } from './news.ts';
+export type { OAuthAccess, OAuthDefaults } from './oauth.ts';
 export type { OutputType } from './output.ts';
 export { defineOutput, defineOutputs } from './output.ts';
 export type { Lifecycle, Logger, PluginContext, PluginInfo, PluginRoute, PluginStorage } from './plugin.ts';

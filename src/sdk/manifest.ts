@@ -1,3 +1,4 @@
+import type { OAuthDefaults } from './oauth.ts';
 import type { ModelInfo } from './provider.ts';
 import type { ConfigSchema, Settings, SettingsProblem } from './settings.ts';
 
@@ -47,6 +48,8 @@ export interface ProviderManifest extends CommonManifest {
   unlistedModel?: Omit<ModelInfo, 'id' | 'name'>;
   /** Used when this is the only provider and the config names no models. */
   defaultModels?: { main: string; utility?: string };
+  /** Offers sign-in by OAuth. The provider must then heed `request.oauth`, and may have no `api_key`. */
+  oauth?: OAuthDefaults;
   /** With no `providers` in the config, the first plugin by priority that returns settings here is used. */
   settingsFromEnvironment?(env: Readonly<Record<string, string | undefined>>): Settings | undefined;
 }

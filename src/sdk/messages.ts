@@ -35,6 +35,7 @@ export interface ThinkingBlock {
   signature: string;
 }
 
+/** `data` is the provider's own too, and is given back in the same way. */
 export interface RedactedThinkingBlock {
   type: 'redacted_thinking';
   data: string;

@@ -1,6 +1,7 @@
 import type { Embedder } from './embedding.ts';
 import type { JsonObject, ObjectSchema } from './json.ts';
 import type { AssistantBlock, Message } from './messages.ts';
+import type { OAuthAccess } from './oauth.ts';
 import type { Lifecycle, PluginContext } from './plugin.ts';
 import type { Settings } from './settings.ts';
 
@@ -43,6 +44,8 @@ export interface ToolSchema {
   name: string;
   description: string;
   input_schema: ObjectSchema;
+  /** Set only with `enableToolSearch`: it may be left out of the prompt until the model searches for it. */
+  rarely_used?: boolean;
 }
 
 /** Why a model is called. `turn` and `task` go to the main tier; the others go to the utility tier. */
@@ -77,6 +80,8 @@ export interface ModelRequest {
   standingIn?: boolean;
   /** The same for requests that share a prefix. */
   cacheKey?: string;
+  /** Make the request with this, and without the API key. If that fails, the gateway asks again with the key. */
+  oauth?: OAuthAccess;
   signal: AbortSignal;
   /** Takes each new piece of the answer's text. Left out when nobody is watching. */
   onText?(text: string): void;

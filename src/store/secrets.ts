@@ -1,5 +1,6 @@
 import { hkdfSync } from 'node:crypto';
 import { sql } from 'kysely';
+import type { SecretMask } from '../log/secret-mask.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Environment } from '../yaml/references.ts';
 import { keptSecret } from './data-dir.ts';
@@ -32,10 +33,12 @@ export async function setSecret(db: Database, master: string, name: string, valu
     .execute();
 }
 
-export async function readSecrets(db: Database, master: string): Promise<Map<string, string>> {
+export async function unsealSecrets(db: Database, master: string, mask: SecretMask): Promise<Map<string, string>> {
   const rows = await db.selectFrom('secrets').select(['name', 'sealed']).execute();
   const key = deriveKey(master, 'secrets');
-  return new Map(rows.map(({ name, sealed }) => [name, open(key, name, sealed)]));
+  const secrets = new Map(rows.map(({ name, sealed }) => [name, open(key, name, sealed)]));
+  for (const value of secrets.values()) mask.add(value);
+  return secrets;
 }
 
 function open(key: Buffer, name: string, sealed: Buffer): string {

@@ -214,5 +214,7 @@ export interface Tables {
     updatedAt: Generated<Date>;
   };
   sessions: { tokenHash: string; method: string; identity: JsonColumn<AdminIdentity>; expiresAt: Date };
+  providerTokens: { provider: string; sealed: Buffer };
+  pendingSignIns: { stateHash: string; provider: string; sealed: Buffer; expiresAt: Date };
   secrets: { name: string; sealed: Buffer; updatedAt: Generated<Date> };
 }

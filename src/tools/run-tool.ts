@@ -17,6 +17,8 @@ export interface AssistantTool {
   plugin: string;
   /** The person must say yes to each call. */
   confirm: boolean;
+  /** Under `tool_search`, it stays in the prompt. */
+  alwaysLoaded?: boolean;
   settings: Settings;
   pluginSettings: Settings;
   /** Whether the model may call it always, only in workflow states that add it, or never. */

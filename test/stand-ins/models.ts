@@ -7,6 +7,7 @@ import { chatDialect } from './models/chat-completions.ts';
 import { type Api, type Dialect, Refusal, type Reply, refuseIf, type SeenRequest } from './models/dialect.ts';
 import { type Embed, embeddingRequest, embeddingResponse } from './models/embeddings.ts';
 import { countTokens, perform, sendFailure, sendJson } from './models/perform.ts';
+import { type RateLimit, rateLimiter } from './models/rate-limit.ts';
 import { responsesDialect } from './models/responses.ts';
 
 export type { Reply, SeenRequest };
@@ -32,6 +33,12 @@ export interface Models {
   embedded: { model: string; texts: string[] }[];
   /** A prompt of more tokens than this is refused. */
   contextWindow: number | undefined;
+  /** Enforced over all models and APIs, and stated in each vendor's headers. */
+  rateLimit: RateLimit | undefined;
+  /** How many requests it has turned away with a 429. */
+  rateLimited: number;
+  /** OAuth tokens that are taken in place of the key. */
+  accessTokens: ReadonlySet<string>;
   /** Every request that reached `respond`. */
   requests: SeenRequest[];
   /** Every request that the server refused with a 400 of its own accord. */
@@ -43,7 +50,8 @@ export interface Models {
 }
 
 /** Like a local server, Chat Completions also serves a client with no key at all. */
-function isAuthorized({ headers }: IncomingMessage, api: Api): boolean {
+function isAuthorized({ headers }: IncomingMessage, api: Api, accessTokens: ReadonlySet<string>): boolean {
+  if (accessTokens.has(headers.authorization?.replace(/^Bearer /, '') ?? '')) return !headers['x-api-key'];
   if (api === 'anthropic') return headers['x-api-key'] === API_KEY && headers['anthropic-version'] !== undefined;
   return headers.authorization === `Bearer ${API_KEY}` || (api === 'chat' && headers.authorization === undefined);
 }
@@ -55,12 +63,18 @@ function parseBody(json: string): Record<string, unknown> {
   });
 }
 
-async function serve(models: Models, dialect: Dialect, incoming: IncomingMessage, response: ServerResponse) {
+async function serve(
+  models: Models,
+  { dialect, limiter }: { dialect: Dialect; limiter: ReturnType<typeof rateLimiter> },
+  incoming: IncomingMessage,
+  response: ServerResponse,
+) {
   const { api } = dialect;
   const hangUp = new AbortController();
   response.on('close', () => response.writableEnded || hangUp.abort());
   const sent = await buffer(incoming);
-  if (!isAuthorized(incoming, api)) return sendFailure(response, dialect, { status: 401, message: 'invalid API key' });
+  if (!isAuthorized(incoming, api, models.accessTokens))
+    return sendFailure(response, dialect, { status: 401, message: 'invalid API key' });
 
   const refuse = (error: unknown) => {
     const refusal = error instanceof z.ZodError ? new Refusal(z.prettifyError(error)) : error;
@@ -93,6 +107,13 @@ async function serve(models: Models, dialect: Dialect, incoming: IncomingMessage
     return refuse(error);
   }
 
+  const verdict = models.rateLimit && limiter(models.rateLimit, api, countTokens(request));
+  for (const [name, value] of Object.entries(verdict?.headers ?? {})) response.setHeader(name, value);
+  if (verdict?.isOver) {
+    models.rateLimited++;
+    return sendFailure(response, dialect, { status: 429 });
+  }
+
   models.requests.push(request);
   const reply = await models.respond(request);
   await perform(typeof reply === 'string' ? { text: reply } : reply, request, dialect, response);
@@ -109,10 +130,11 @@ export async function startModels(
     ['/v1/chat/completions', chatDialect],
     ['/v1/embeddings', chatDialect],
   ]);
+  const limiter = rateLimiter();
   const server = createServer((incoming, response) => {
     const dialect = incoming.method === 'POST' ? dialects.get(incoming.url ?? '') : undefined;
     if (!dialect) return void response.writeHead(404).end('404 page not found');
-    serve(models, dialect, incoming, response).catch((error) => {
+    serve(models, { dialect, limiter }, incoming, response).catch((error) => {
       if (response.headersSent) response.destroy();
       else sendFailure(response, dialect, { status: 500, message: String(error) });
     });
@@ -125,6 +147,9 @@ export async function startModels(
     contextWindow: options.contextWindow,
     embed: (texts) => texts.map((text) => [1, text.length]),
     embedded: [],
+    rateLimit: undefined,
+    rateLimited: 0,
+    accessTokens: new Set(),
     requests: [],
     refusals: [],
     provider: (plugin) => ({ plugin, base_url: plugin === 'anthropic' ? url : `${url}/v1`, api_key: API_KEY }),

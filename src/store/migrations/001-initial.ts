@@ -256,6 +256,18 @@ export async function up(db: Kysely<unknown>): Promise<void> {
 
     create table sessions (token_hash text primary key, method text not null, identity json not null, expires_at timestamptz not null);
 
+    create table provider_tokens (
+      provider text primary key,
+      sealed bytea not null
+    );
+
+    create table pending_sign_ins (
+      state_hash text primary key,
+      provider text not null,
+      sealed bytea not null,
+      expires_at timestamptz not null
+    );
+
     create table secrets (
       name text primary key,
       sealed bytea not null,

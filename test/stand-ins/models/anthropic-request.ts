@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Message } from 'switchboard/sdk';
 import { z } from 'zod';
+import { checkSearches, isSearch, searchCall, searchResult, searchTool } from './anthropic-search.ts';
 import { type Prompt, refuseIf } from './dialect.ts';
 import { checkHistory, jsonObject, mediaType, merged, objectSchema, toolName } from './history.ts';
 
@@ -31,8 +32,18 @@ const assistantBlock = z.discriminatedUnion('type', [
     .transform(unmarked),
   z.strictObject({ type: z.literal('thinking'), thinking: z.string(), signature: z.string() }),
   z.strictObject({ type: z.literal('redacted_thinking'), data: z.string() }),
+  searchCall,
+  searchResult,
 ]);
-const tool = z.strictObject({ name: toolName, description: z.string(), input_schema: objectSchema, ...cacheable });
+const tool = z
+  .strictObject({
+    name: toolName,
+    description: z.string(),
+    input_schema: objectSchema,
+    defer_loading: z.boolean().optional(),
+    ...cacheable,
+  })
+  .refine((sent) => !(sent.defer_loading && sent.cache_control), 'a deferred tool cannot have cache_control');
 
 const schema = z.strictObject({
   model: z.string(),
@@ -45,7 +56,10 @@ const schema = z.strictObject({
       z.strictObject({ role: z.literal('assistant'), content: z.array(assistantBlock).min(1) }),
     ]),
   ),
-  tools: z.array(tool.transform(unmarked)).min(1).default([]),
+  tools: z
+    .array(z.union([tool.transform(unmarked), searchTool]))
+    .min(1)
+    .default([]),
   tool_choice: z.strictObject({ type: z.enum(['auto', 'none']) }).optional(),
   thinking: z
     .discriminatedUnion('type', [
@@ -91,8 +105,19 @@ export function readAnthropicRequest(body: unknown, pausedTexts: ReadonlySet<str
   const prompt: Prompt = {
     model: request.model,
     system: request.system.map((block) => block.text).join('\n'),
-    messages: merged(request.messages),
-    tools: request.tools,
+    messages: merged(
+      request.messages.map(
+        (message): Message =>
+          message.role === 'user'
+            ? message
+            : { ...message, content: message.content.flatMap((block) => (isSearch(block) ? [] : [block])) },
+      ),
+    ),
+    tools: request.tools.filter((sent) => 'input_schema' in sent),
+    unloaded: checkSearches(
+      request.tools,
+      request.messages.flatMap<{ type: string }>(({ content }) => content).filter(isSearch),
+    ),
     toolChoice: request.tool_choice?.type === 'none' ? 'none' : undefined,
     stream: request.stream,
   };

@@ -1,4 +1,6 @@
+import { prefixCache } from './anthropic-cache.ts';
 import { readAnthropicRequest, signThinking } from './anthropic-request.ts';
+import { searchBlocks } from './anthropic-search.ts';
 import { type Dialect, type Failure, halves, newId, Refusal, type Script, type SeenRequest } from './dialect.ts';
 
 const ERROR_TYPES: Record<number, string> = {
@@ -38,6 +40,7 @@ export function anthropicDialect(): Dialect {
   return {
     api: 'anthropic',
     read: (body) => readAnthropicRequest(body, pausedTexts),
+    cache: prefixCache(),
     errorBody,
     errorEvent: errorBody,
     overflow: (tokens, limit) => new Refusal(`prompt is too long: ${tokens} tokens > ${limit} maximum`),
@@ -48,6 +51,7 @@ export function anthropicDialect(): Dialect {
       if (thinking !== undefined) {
         content.push({ type: 'thinking', thinking, signature: signThinking(thinking, request, request.messages) });
       }
+      if (script.toolSearch) content.push(...searchBlocks(script.toolSearch));
       if (text) content.push({ type: 'text', text });
       for (const { id = newId('toolu'), name, json } of calls) {
         content.push({ type: 'tool_use', id, name, input: script.stopReason === 'max_tokens' ? {} : JSON.parse(json) });
@@ -70,6 +74,13 @@ export function anthropicDialect(): Dialect {
         yield add({ type: 'thinking_delta', thinking: script.thinking });
         yield add({ type: 'signature_delta', signature: signThinking(script.thinking, request, request.messages) });
         yield stop();
+      }
+      if (script.toolSearch) {
+        const [call, result] = searchBlocks(script.toolSearch);
+        yield start({ ...call, input: {} });
+        for (const piece of halves(JSON.stringify(call.input)))
+          yield add({ type: 'input_json_delta', partial_json: piece });
+        yield* [stop(), start(result), stop()];
       }
       let writing = false;
       for await (const text of script.pieces) {

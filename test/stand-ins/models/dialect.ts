@@ -12,6 +12,8 @@ export interface Prompt {
   tools: ToolSchema[];
   toolChoice: 'none' | undefined;
   stream: boolean;
+  /** Anthropic only: the deferred tools that no search in the history has found. */
+  unloaded?: string[];
 }
 
 export interface SeenRequest extends Prompt {
@@ -39,13 +41,15 @@ export interface Reply {
   /** An `input` that is a string is sent as it is, valid JSON or not. */
   toolCalls?: { name: string; input: JsonObject | string; id?: string }[];
   thinking?: string;
+  /** Anthropic only: a search on the server, ahead of the text. */
+  toolSearch?: { query: string; finds: string[] };
   /** Responses only: a message in the commentary phase, ahead of the answer. */
   commentary?: string;
   /** Responses only: the reasoning item comes without `encrypted_content`. */
   bareReasoning?: boolean;
   /** `pause_turn` is Anthropic's only. */
   stopReason?: StopReason | 'pause_turn';
-  /** Left out: a token for every four characters. */
+  /** Left out: a token for every four characters, and on Anthropic its prompt cache. */
   usage?: Usage;
   error?: Failure;
   /** After the text, `true` cuts the connection, and `end` closes the response as if all were well. */
@@ -55,7 +59,7 @@ export interface Reply {
 }
 
 /** A reply with nothing left to decide. `text` is whole once `pieces` has been read to its end. */
-export interface Script extends Pick<Reply, 'thinking' | 'commentary' | 'bareReasoning'> {
+export interface Script extends Pick<Reply, 'thinking' | 'toolSearch' | 'commentary' | 'bareReasoning'> {
   pieces: AsyncIterable<string>;
   text: string;
   calls: { id: string | undefined; name: string; json: string }[];
@@ -69,6 +73,8 @@ export interface Dialect {
   api: Api;
   /** Throws a Refusal, or a ZodError, for what the real API refuses. */
   read(body: unknown): Prompt;
+  /** Reads and writes the prompt cache. Undefined if none of the prompt is cached. */
+  cache?(request: SeenRequest): Omit<Usage, 'outputTokens'> | undefined;
   whole(script: Script, request: SeenRequest): object;
   stream(script: Script, request: SeenRequest): AsyncIterable<StreamEvent>;
   errorBody(failure: Failure): Record<string, unknown>;

@@ -4,17 +4,20 @@ import type { Dialect, Failure, Prompt, Reply, Script, SeenRequest, StreamEvent 
 const CHARACTERS_PER_TOKEN = 4;
 
 /** An image counts as a thousand tokens, whatever its size. */
-export function countTokens({ system, tools, messages }: Prompt): number {
-  const json = JSON.stringify([system, tools, messages], (_key, value) =>
+export function tokensIn(content: object): number {
+  const json = JSON.stringify(content, (_key, value) =>
     value?.type === 'image' ? ' '.repeat(1000 * CHARACTERS_PER_TOKEN) : value,
   );
   return Math.ceil(json.length / CHARACTERS_PER_TOKEN);
 }
 
+export const countTokens = ({ system, tools, messages }: Prompt): number => tokensIn([system, tools, messages]);
+
 /** Unwinds a dialect's stream at the end of the text. */
 class Interruption extends Error {}
 
-function toScript(reply: Reply, request: SeenRequest): Script {
+function toScript(reply: Reply, request: SeenRequest, dialect: Dialect): Script {
+  const counted = reply.usage ?? dialect.cache?.(request);
   async function* pieces() {
     for await (const piece of reply.chunks ?? (reply.text ? [reply.text] : [])) {
       script.text += piece;
@@ -36,7 +39,7 @@ function toScript(reply: Reply, request: SeenRequest): Script {
       outputTokens: Math.ceil(JSON.stringify([script.text, calls]).length / CHARACTERS_PER_TOKEN),
       cacheReadTokens: 0,
       cacheWriteTokens: 0,
-      ...reply.usage,
+      ...counted,
     }),
   };
   return script;
@@ -62,7 +65,7 @@ export async function perform(reply: Reply, request: SeenRequest, dialect: Diale
   const { error, raw } = reply;
   if (error && (error.status !== 200 || !request.stream)) return sendFailure(response, dialect, error);
   if (raw && !Array.isArray(raw)) return sendJson(response, raw);
-  const script = toScript(reply, request);
+  const script = toScript(reply, request, dialect);
   try {
     if (!request.stream) {
       for await (const _ of script.pieces);

@@ -1,0 +1,67 @@
+import { createInterface } from 'node:readline';
+import { loadConfig } from '../config/load.ts';
+import { createLog } from '../log/logger.ts';
+import { oauthSignIns } from '../models/oauth/oauth-sign-in.ts';
+import { ProviderAccounts, type ProviderStatus } from '../models/sign-in.ts';
+import { deriveKey, masterKey, unsealSecrets } from '../store/secrets.ts';
+import { type Invocation, withStore } from './invocation.ts';
+import { type ListingOptions, printListing } from './listing.ts';
+
+export async function list(invocation: Invocation, options: ListingOptions): Promise<void> {
+  printListing(await withAccounts(invocation, (accounts) => accounts.list()), {
+    ...options,
+    columns: { id: 64, plugin: 64, has_api_key: 5, signed_in: 5, account: 80 },
+    whenEmpty: 'There are no providers.',
+  });
+}
+
+export function status(invocation: Invocation, id: string | undefined, { json }: ListingOptions): Promise<void> {
+  return withAccounts(invocation, async (accounts) => {
+    const found = id ? await accounts.status(id) : await accounts.list();
+    console.log(json ? JSON.stringify(found, null, 2) : [found].flat().map(describe).join('\n'));
+  });
+}
+
+export function login(invocation: Invocation, id: string, given: string | undefined): Promise<void> {
+  return withAccounts(invocation, async (accounts) => {
+    if (given !== undefined) return console.log(describe(await accounts.complete(id, given)));
+    const { url, paste } = await accounts.begin(id);
+    if (!url) return console.log(describe(await accounts.status(id)));
+    console.log(`Open this address, and sign in:\n\n${url}\n`);
+    if (!paste) return;
+
+    console.log('The browser will end on a page that does not load. Paste its address here, within 15 minutes:');
+    const pasted = await firstLine();
+    if (pasted) console.log(describe(await accounts.complete(id, pasted)));
+    else console.log(`Not signed in yet. Finish with: switchboard providers login ${id} --url '<address>'`);
+  });
+}
+
+export async function logout(invocation: Invocation, id: string): Promise<void> {
+  console.log(describe(await withAccounts(invocation, (accounts) => accounts.logout(id))));
+}
+
+function describe({ id, signed_in, account, detail, has_api_key }: ProviderStatus): string {
+  if (signed_in === null) return `${id}: has no sign-in.`;
+  if (signed_in) {
+    return `${id}: signed in${account ? ` as ${account}` : ''}.${has_api_key ? ' The API key is the fallback.' : ''}`;
+  }
+  return `${id}: not signed in${detail ? ` (${detail})` : ''}.${has_api_key ? ' The API key is used.' : ''}`;
+}
+
+async function firstLine(): Promise<string | undefined> {
+  for await (const line of createInterface({ input: process.stdin })) if (line.trim()) return line;
+  return undefined;
+}
+
+function withAccounts<T>(invocation: Invocation, work: (accounts: ProviderAccounts) => Promise<T>): Promise<T> {
+  const { configFile, env, mask } = invocation;
+  return withStore(invocation, async (db, stored) => {
+    const master = masterKey(stored.env, stored.storage.dataDir);
+    const log = await createLog(mask, 'warn');
+    const secrets = await unsealSecrets(db, master, mask);
+    const { providers } = await loadConfig(configFile, { env, mask, log, secrets });
+    const signIns = oauthSignIns(providers.values(), { db, key: deriveKey(master, 'oauth'), mask, log });
+    return work(new ProviderAccounts(providers, (id) => signIns.get(id)));
+  });
+}

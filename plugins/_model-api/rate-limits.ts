@@ -12,8 +12,8 @@ const isStated = ({ limit, remaining, resetAt }: RateBucket) =>
 
 /** Such as `6m0s` or `20ms`. A bare number is seconds. */
 function durationMs(header: string | null): number {
-  if (header?.replace(DURATION_PART, '') !== '') return numberIn(header) * 1000;
-  const parts = [...header.matchAll(DURATION_PART)];
+  const parts = [...(header ?? '').matchAll(DURATION_PART)];
+  if (parts.length === 0) return numberIn(header) * 1000;
   return parts.reduce((sum, [, amount, unit = '']) => sum + Number(amount) * (UNIT_MS[unit] ?? 0), 0);
 }
 

@@ -47,7 +47,6 @@ states:
   }
   expect(states).toEqual(Array(4).fill([undefined, 'Size', 'Name', 'Name', 'Done']).flat());
   const usage = await get('/usage');
-  console.log('RATE', usage.cache_hit_rate, usage.calls, JSON.stringify(usage.by_tier));
   expect([models.refusals, usage.failed_calls]).toEqual([[], 0]);
   expect(usage.cache_hit_rate).toBeGreaterThanOrEqual(0.85);
 });

@@ -215,3 +215,14 @@ test('settings with no client id, no endpoints or no credentials at all are refu
   expect(code).toBe(2);
   for (const key of ['client_id', 'token_url', 'api_key']) expect(stderr).toContain(key);
 });
+
+test('a rotated refresh token outlives a failure to store it', async () => {
+  const { start, signIn, oauth, sql } = await createSignInScene('openai');
+  const gateway = await start();
+  await signIn(gateway);
+  oauth.accessTokens.clear();
+  await sql('alter table provider_tokens add constraint refuse_writes check (false) not valid');
+  expect((await gateway.say('hi')).reply).toBe('By key.');
+  await sql('alter table provider_tokens drop constraint refuse_writes');
+  expect([(await gateway.say('hi')).reply, oauth.grants.length]).toEqual(['By OAuth.', 2]);
+});

@@ -105,7 +105,7 @@ test.each(
   expect(models.refusals).toEqual([]);
   expect(
     await sql(
-      'select distinct tier, purpose, model from model_calls where input_tokens > 0 and latency_ms >= 0 order by 1',
+      'select distinct tier, purpose, model from model_calls where input_tokens + cache_read_tokens + cache_write_tokens > 0 and latency_ms >= 0 order by 1',
     ),
   ).toEqual([
     { tier: 'main', purpose: 'turn', model: models.model(plugin) },

@@ -51,6 +51,7 @@ export async function syncProject(
   let unreadable = 0;
   for (const [index, source] of due.entries()) {
     watch.progress?.('reading', index, due.length);
+    if (index === MANY) await refreshStatistics(db);
     const { name } = source;
     const read = await source
       .read(watch.signal)

@@ -3,7 +3,7 @@ import type { Database } from './database.ts';
 
 const MAX_TERMS = 24;
 /** How many passages, picked by which words they have, are then ranked by how often and where they have them. */
-const SHORTLIST = 100;
+const SHORTLIST = 60;
 
 // The usual constants of BM25, and what a word in a heading counts for.
 const SATURATION = sql.lit(1.2);

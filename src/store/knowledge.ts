@@ -88,6 +88,8 @@ export async function dropOtherProjects(db: Database, projects: string[]): Promi
 
 /** Brings up to date the figures that ranking needs, and tells every process that the project has changed. */
 export async function noteChange(db: Database, project: string): Promise<void> {
+  // Until new entries are sorted into the index, every search reads through all of them.
+  await sql`select gin_clean_pending_list('knowledge_chunks_terms')`.execute(db);
   await sql`
     insert into knowledge_projects (project, chunks, mean_size)
     select ${project}, count(*), coalesce(avg(size), 1) from knowledge_chunks where project = ${project}
@@ -96,7 +98,7 @@ export async function noteChange(db: Database, project: string): Promise<void> {
 }
 
 export async function refreshStatistics(db: Database): Promise<void> {
-  await sql`analyze knowledge_chunks`.execute(db);
+  await sql`analyze knowledge_sources, knowledge_chunks (source_id, project)`.execute(db);
 }
 
 /** Served as it is, so in snake_case. */

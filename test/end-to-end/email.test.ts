@@ -137,3 +137,34 @@ test('the model gets a mail’s PDF, text and image, and is told of a PDF that c
   for (const part of ['Rest for a week', 'has no text in it', 'is damaged', 'días,5', '"type":"image"'])
     expect(seen).toContain(part);
 });
+
+test('a whole hand-over and hand-back by email stays in one thread', async () => {
+  const respond = (request) => {
+    if (request.model === 'utility') return 'Wants a person.';
+    const [words = ''] = unanswered(request);
+    if (words.includes('human')) return { toolCalls: [{ name: 'hand_over', input: { reason: 'Asked' } }] };
+    return words ? `Heard: ${words}` : 'A colleague will write.';
+  };
+  const { ask, gateway, smtp, models, idle } = await onEmail({ respond, mandy: { tools: ['hand_over'] } });
+  const notice = await ask(rawMail('A human, please'));
+  await expect
+    .poll(async () => (await gateway.get('/inbox')).handovers)
+    .toMatchObject([{ sender: ANN, summary: 'Wants a person.' }]);
+  const [{ conversation_id: id }] = (await gateway.get('/inbox')).handovers;
+
+  await postMail(gateway.webhook('email'), answering(notice, 'It is urgent', { 'Message-ID': '<urgent@example.com>' }));
+  const staff = await ask('', () => gateway.api(`/conversations/${id}/reply`, { body: { text: 'Sorted out.' } }));
+  expect([staff.text?.trim(), staff.inReplyTo, staff.to?.[0].address]).toEqual([
+    'Sorted out.',
+    '<urgent@example.com>',
+    ANN,
+  ]);
+
+  await gateway.api(`/conversations/${id}/hand-back`, { method: 'POST' });
+  await expect.poll(idle).toBe(true);
+  expect((await ask(answering(staff, 'Thanks'))).text).toContain('Heard: Thanks');
+  expect([smtp.mails.length, JSON.stringify(models.requests.at(-1).messages)]).toEqual([
+    3,
+    expect.stringMatching(/It is urgent.*Sorted out.*Thanks/),
+  ]);
+});

@@ -233,7 +233,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       terms tsvector not null,
       unique (source_id, hash)
     );
-    create index knowledge_chunks_terms on knowledge_chunks using gin (terms) with (gin_pending_list_limit = 256);
+    create index knowledge_chunks_terms on knowledge_chunks using gin (terms);
     create table knowledge_vectors (
       chunk_id integer references knowledge_chunks on delete cascade,
       model text,

@@ -42,6 +42,8 @@ import { TASK_CHANNEL } from './store/tasks.ts';
 import { Scheduler } from './tasks/scheduler.ts';
 import { taskWebhookChannel } from './tasks/webhook-channel.ts';
 import { repeat } from './time/repeat.ts';
+import { McpServers } from './tools/mcp/servers.ts';
+import { httpTool } from './tools/requests/http-tool.ts';
 import { Worker } from './worker/worker.ts';
 import { callbackPath } from './workflow/runner/tokens.ts';
 import type { Environment } from './yaml/references.ts';
@@ -128,6 +130,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
     name === TASK_CHANNEL ? taskWebhooks : channels.find(assistant, name);
   const host = new PluginHost(shared);
   const instances = new Instances();
+  const mcp = new McpServers(config.mcpServers, shared);
   const knowledge = new Knowledge({
     ...shared,
     projects: config.projects,
@@ -159,6 +162,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
           accounts: new ProviderAccounts(config.providers, (id) => signIns.get(id)),
           channels,
           host,
+          mcp,
           callbackKey,
           healthOnly: role === 'worker',
         });
@@ -204,7 +208,10 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
       }),
       callbackUrl: (runId: string, state: string) => publicUrl + callbackPath(callbackKey, runId, state),
     };
-    const findAssistant = (id: string) => instances.equip(assistants.get(id));
+    for (const [name, tool] of config.httpTools) instances.tools.set(name, httpTool(tool, { ...services, mask }));
+    defer(() => mcp.stop());
+    await mcp.start({ reports: role !== 'local' });
+    const findAssistant = (id: string) => instances.equip(assistants.get(id), mcp);
     const worker = new Worker({ ...shared, findAssistant, services, concurrency: server.concurrency });
     defer(() => worker.stop(role === 'local' ? 0 : server.shutdownMs));
     await worker.consume();

@@ -3,7 +3,8 @@ import type { ToolResultBlock, ToolUseBlock } from '../sdk/messages.ts';
 import { defuse } from '../sdk/turn-context.ts';
 import type { HistoryEntry } from '../store/history.ts';
 import { suggest } from '../text/suggest.ts';
-import { checkArguments, OUTCOME_UNKNOWN, refusal, resultText, type ToolResult } from '../tools/run-tool.ts';
+import { matchesWildcard } from '../text/wildcard.ts';
+import { checkArguments, checkCall, OUTCOME_UNKNOWN, refusal, resultText, type ToolResult } from '../tools/run-tool.ts';
 import { stateAt, toolsAddedBy } from '../workflow/definition/definition.ts';
 import { describeRecording, heardValues, RECORD_DATA, rejectionsIn } from '../workflow/runner/model-tools.ts';
 import type { RunDriver } from '../workflow/runner/run-driver.ts';
@@ -68,7 +69,8 @@ async function useTool(
   const { progress } = journal.turn;
   const own = assistant.tools.get(name);
   const run = driver.active;
-  const inState = run && toolsAddedBy(stateAt(run.definition, run.state.position)).includes(name);
+  const inState =
+    run && toolsAddedBy(stateAt(run.definition, run.state.position)).some((added) => matchesWildcard(added, name));
 
   let result: ToolResult;
   if (!own || (own.use === 'by logic' && !inState)) {
@@ -79,7 +81,7 @@ async function useTool(
   } else if (index >= MAX_CALLS_A_STEP) {
     result = refusal(`At most ${MAX_CALLS_A_STEP} calls are run at a time.`);
   } else if (own.confirm && !progress.confirmedIds?.includes(id)) {
-    const fault = checkArguments(own.tool.inputSchema, structuredClone(input));
+    const fault = checkCall(own, structuredClone(input));
     if (!fault) progress.held = [...(progress.held ?? []), { name, input }];
     result = refusal(fault ?? HELD);
   } else if (progress.startedCall === key && !own.tool.idempotent) {

@@ -8,6 +8,7 @@ import type { LoadedWorkflows } from '../workflow/definition/load.ts';
 import type { Place } from '../yaml/place.ts';
 import { resolveChannels } from './channels.ts';
 import type { Assistant } from './config.ts';
+import type { DeclaredTools } from './declared-tools.ts';
 import type { ModelChoices } from './models.ts';
 import type { WrittenAssistant, WrittenConfig } from './schema.ts';
 import { resolveTasks } from './tasks.ts';
@@ -20,6 +21,7 @@ interface Surroundings {
   written: WrittenConfig;
   root: Place;
   registry: Registry;
+  declared: DeclaredTools;
   mask: SecretMask;
   models: ModelChoices;
   workflows: LoadedWorkflows;

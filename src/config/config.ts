@@ -10,6 +10,7 @@ import type { Definition } from '../workflow/definition/definition.ts';
 import type { Workflow } from '../workflow/definition/schema.ts';
 import type { Problem } from '../yaml/problems.ts';
 import type { Environment } from '../yaml/references.ts';
+import type { DeclaredTools } from './declared-tools.ts';
 
 export interface ChannelConfig {
   plugin: PluginOf<'channel'>;
@@ -67,7 +68,7 @@ export interface ServerConfig {
 }
 
 /** A config that has passed every check, with each name in it resolved. */
-export interface Config {
+export interface Config extends DeclaredTools {
   readonly file: string;
   /** The process's variables, over those of the `.env` beside the file. */
   readonly env: Environment;

@@ -7,6 +7,7 @@ import type { Registry } from '../registry/registry.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { StorageConfig } from '../store/open.ts';
 import { closest } from '../text/suggest.ts';
+import { isInToolRequest } from '../tools/requests/schema.ts';
 import { loadWorkflows } from '../workflow/definition/load.ts';
 import { checkShape, salvageShape } from '../yaml/check-shape.ts';
 import type { Place } from '../yaml/place.ts';
@@ -16,13 +17,14 @@ import { type Environment, fillReferences, mentionsSecret, type Variables } from
 import { text } from '../yaml/shapes.ts';
 import { resolveAssistant } from './assistants.ts';
 import type { Config, ServerConfig } from './config.ts';
+import { resolveDeclaredTools } from './declared-tools.ts';
 import { readEnvironment } from './environment.ts';
 import { ModelChoices } from './models.ts';
 import { discoverPlugins, pluginDirOf, resolveServices } from './plugins.ts';
 import { resolveProjects } from './projects.ts';
 import { configSchema, port, storageSchema, type WrittenConfig } from './schema.ts';
 import { checkTaskOwners } from './tasks.ts';
-import { checkPluginSettings } from './tools.ts';
+import { checkPluginSettings, knownTools } from './tools.ts';
 
 /** The settings by which a provider or a channel is reached. */
 const CONNECTION = /^providers\.[^.]+\.(?!plugin$)|^assistants\.[^.]+\.channels\./;
@@ -37,7 +39,7 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
   const { file, yaml, env, problems } = await open(path, given.env);
   const { root } = yaml;
   const variables = { ...given, env };
-  const written = salvageShape(configSchema, fillReferences(yaml.value, root, variables, keepsSecretsOut), root);
+  const written = salvageShape(configSchema, fillReferences(yaml.value, root, variables, keepsForLater), root);
   if (!written) throw new InvalidFilesError(problems);
   if (Object.keys(written.assistants).length === 0) {
     root
@@ -46,13 +48,14 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
   }
 
   const registry = await discoverPlugins(written, root, { env, problems, log });
+  const declared = resolveDeclaredTools({ written, unfilled: yaml.value, root, registry, variables, mask });
   const workflows = await loadWorkflows(join(dirname(file), 'workflows'), {
     variables,
     problems,
-    tools: [...registry.tools.keys()],
+    tools: knownTools({ registry, declared }),
   });
   const models = new ModelChoices(written, root, { ...variables, registry, mask });
-  const surroundings = { written, root, registry, mask, models, workflows };
+  const surroundings = { written, root, registry, declared, mask, models, workflows };
   checkPluginSettings(surroundings);
   checkTaskOwners(surroundings);
   const assistants = new Map(Object.keys(written.assistants).map((id) => [id, resolveAssistant(id, surroundings)]));
@@ -66,6 +69,7 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
     storage: storageConfig(written.storage, file, mask),
     allowedHosts: written.network.allowed_hosts,
     registry,
+    ...declared,
     workflows: workflows.workflows,
     assistants,
     tasks: new Map([...assistants.values()].flatMap(({ tasks }) => [...tasks])),
@@ -121,11 +125,15 @@ async function open(path: string, processEnv: Environment) {
   return { file, yaml, env, problems };
 }
 
+/** What an HTTP tool sends is a template, and its references are filled only as the request is made. */
+const keepsForLater = (place: Place, text: string) => isInToolRequest(place.path) || keepsSecretsOut(place, text);
+
 function keepsSecretsOut(place: Place, text: string): false {
   const [section, , key] = place.path;
   if (!mentionsSecret(text)) return false;
   if (section === 'storage')
     place.error('Secrets are kept in the database, so they cannot say where it is', 'Use a variable.');
+  if (section === 'http_tools') place.error('A secret here would reach a model', 'Put it under "headers" or "query".');
   if ((section === 'assistants' || section === 'tasks') && ['name', 'instructions', 'apology'].includes(String(key))) {
     place.error('A secret here would reach people or a model', "Put it in a tool's settings.");
   }

@@ -3,11 +3,16 @@ import { dirname, resolve } from 'node:path';
 import type { Log } from '../log/logger.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
 import { packageFolder, pluginFolders } from '../registry/folders.ts';
+import type { Plugin } from '../registry/instantiate.ts';
 import { SERVICE_TYPES } from '../registry/manifest-schema.ts';
 import { Registry } from '../registry/registry.ts';
-import { checkSettings, compileSettings } from '../registry/settings.ts';
+import { checkSettings, compileSettings, describeSettings } from '../registry/settings.ts';
 import type { Manifest } from '../sdk/manifest.ts';
-import { suggest } from '../text/suggest.ts';
+import type { Settings } from '../sdk/settings.ts';
+import { closest, suggest } from '../text/suggest.ts';
+import { exposing } from '../tools/sandbox/launchers.ts';
+import { sandboxedTools } from '../tools/sandbox/sandboxed-tools.ts';
+import { sandboxSchema } from '../tools/sandbox/schema.ts';
 import { checkShape } from '../yaml/check-shape.ts';
 import type { Place } from '../yaml/place.ts';
 import type { Problem } from '../yaml/problems.ts';
@@ -17,7 +22,7 @@ import type { ServiceConfig } from './config.ts';
 import type { WrittenConfig } from './schema.ts';
 
 /** The keys under `plugins.<name>` that are the gateway's and not the plugin's. */
-export const PLUGIN_KEYS = ['enabled'];
+export const PLUGIN_KEYS = ['enabled', 'sandbox'];
 
 /** Where users' plugins are. Left out of the config and the environment: `plugins/` beside the config. */
 export function pluginDirOf(
@@ -61,9 +66,32 @@ export function discoverPlugins(
       !compileSettings(manifest.configSchema)({})
         ? `It needs settings under "plugins.${manifest.name}"`
         : undefined,
+    standInFor: (plugin) => sandboxFor(plugin, entryOf(plugin.manifest.name) ?? {}, root, env),
     problems,
     log,
   });
+}
+
+/** Throws if a sandbox is asked for and cannot be had, so that the plugin is skipped with none of its code loaded. */
+function sandboxFor(plugin: Plugin, entry: Settings, root: Place, env: Environment): Plugin['standIn'] {
+  const { manifest } = plugin;
+  const own = describeSettings(manifest.configSchema).map(({ key }) => key.split('.')[0]);
+  // A misspelt key must not be found out only after the plugin has loaded bare.
+  const key = Object.keys(entry).find((key) => key === 'sandbox' || (!own.includes(key) && closest(key, ['sandbox'])));
+  if (!key) return undefined;
+  if (key !== 'sandbox') root.at('plugins', manifest.name).unknownKey(key, PLUGIN_KEYS);
+  const place = root.at('plugins', manifest.name, key);
+  const sandbox =
+    manifest.type === 'tool' && manifest.sandboxable
+      ? checkShape(sandboxSchema, entry[key], place)
+      : place.error(
+          `"${manifest.name}" is not a sandboxable tool plugin`,
+          'Remove this, or set "sandboxable: true" in its manifest.',
+        );
+  if (!sandbox) throw new Error('It cannot have the sandbox that the config asks for');
+  const exposed = exposing(root.file, plugin.folder);
+  if (exposed) throw new Error(`Its sandbox could read the config, so move that out of ${exposed}`);
+  return sandboxedTools(plugin, sandbox, env);
 }
 
 const isService = (manifest: Manifest): manifest is Manifest & { type: (typeof SERVICE_TYPES)[number] } =>

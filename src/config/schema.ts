@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { isTimeZone } from '../time/local-time.ts';
+import { mcpServerSchema, serverId } from '../tools/mcp/schema.ts';
+import { httpToolSchema } from '../tools/requests/schema.ts';
 import { dictionary, flag, identifier, list, mapping, matching, numeric, text, url } from '../yaml/shapes.ts';
 
 export const port = numeric(z.int().min(0).max(65_535));
@@ -129,6 +131,8 @@ export const configSchema = mapping({
     ),
   ).default([]),
   plugins: dictionary(settings).default({}),
+  http_tools: dictionary(httpToolSchema, identifier).default({}),
+  mcp_servers: dictionary(mcpServerSchema, serverId).default({}),
   projects: dictionary(
     mapping({
       knowledge: list(knowledgeEntry).default([]),

@@ -1,10 +1,11 @@
 import { Cron } from 'croner';
 import { describeError } from '../sdk/errors.ts';
 import { suggest } from '../text/suggest.ts';
+import { covering } from '../tools/mcp/names.ts';
 import type { Place } from '../yaml/place.ts';
 import type { Assistant, Task } from './config.ts';
 import type { WrittenTask } from './schema.ts';
-import { resolveTools } from './tools.ts';
+import { resolveTools, writtenFor } from './tools.ts';
 
 type Surroundings = Parameters<typeof resolveTools>[2];
 
@@ -37,9 +38,14 @@ function resolveTask(id: string, written: WrittenTask, owner: Owner, surrounding
     place.at('output').error(`There is no output type "${output}"`, suggest(output, registry.outputs.keys()));
   if (schedule) checkSchedule(schedule, timezone, place.at('schedule'));
 
-  const listed = Object.entries(written.tools ?? {}).map(([name, settings]) => [
+  const own = written.tools ?? {};
+  // A pattern brings along what the assistant says of the tools under it, so that it is no way round a `confirm`.
+  const names = [...Object.keys(own), ...Object.keys(owner.tools)].filter(
+    (name) => covering(name, Object.keys(own)).length > 0,
+  );
+  const listed = names.map((name) => [
     name,
-    { ...owner.tools[name], ...settings, workflow_only: false },
+    { ...writtenFor(name, owner.tools), ...writtenFor(name, own), workflow_only: false },
   ]);
   const tools = resolveTools(
     { project: owner.project, tools: Object.fromEntries(listed), workflows: [] },
@@ -48,7 +54,12 @@ function resolveTask(id: string, written: WrittenTask, owner: Owner, surrounding
   );
   for (const [name, { confirm }] of tools) {
     if (confirm)
-      place.at('tools', name).error(`"${name}" needs a person's yes, and a task has nobody to ask`, 'Remove it.');
+      place
+        .at('tools', name)
+        .error(
+          `"${name}" needs a person's yes, and a task has nobody to ask`,
+          Object.hasOwn(own, name) ? 'Remove it.' : 'Name the tools that the task needs one by one.',
+        );
   }
   for (const value of Object.values(deliver?.headers ?? {})) mask.add(value);
   return {

@@ -1,15 +1,18 @@
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkSettings } from '../registry/settings.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
 import type { Settings } from '../sdk/settings.ts';
 import { suggest } from '../text/suggest.ts';
-import type { AssistantTool } from '../tools/run-tool.ts';
+import { allToolsOf, covering, serverOf } from '../tools/mcp/names.ts';
+import type { AssistantTool, ToolDescription } from '../tools/run-tool.ts';
 import { operationsOf, toolsAddedBy } from '../workflow/definition/definition.ts';
 import type { Workflow } from '../workflow/definition/schema.ts';
 import { WORKFLOW_TOOL_NAMES } from '../workflow/runner/model-tools.ts';
 import { checkShape } from '../yaml/check-shape.ts';
 import type { Place } from '../yaml/place.ts';
 import { flag } from '../yaml/shapes.ts';
+import type { DeclaredTools } from './declared-tools.ts';
 import { PLUGIN_KEYS, reportAbsent } from './plugins.ts';
 import type { WrittenConfig } from './schema.ts';
 
@@ -17,6 +20,7 @@ interface Surroundings {
   written: WrittenConfig;
   root: Place;
   registry: Registry;
+  declared: DeclaredTools;
   mask: SecretMask;
 }
 
@@ -36,13 +40,50 @@ export function checkPluginSettings(surroundings: Surroundings): void {
 
 const hasOwnSettings = (entry: Settings = {}) => Object.keys(entry).some((key) => !PLUGIN_KEYS.includes(key));
 
+/** Every tool's name, and a pattern for each MCP server, whose tools are known only once it runs. */
+export const knownTools = ({ registry, declared }: Pick<Surroundings, 'registry' | 'declared'>): string[] => [
+  ...registry.tools.keys(),
+  ...declared.httpTools.keys(),
+  ...declared.mcpServers.map(({ id }) => allToolsOf(id)),
+];
+
+/** What is written for a tool: under its name, over what is written under any pattern that covers it. */
+export function writtenFor(name: string, tools: Record<string, Settings>): Settings | undefined {
+  const entries = covering(name, Object.keys(tools)).map((key) => tools[key]);
+  return entries.length > 0 ? Object.assign({}, ...entries) : undefined;
+}
+
+/** What the config can know of a tool. A gateway puts the running one in its place. */
+function describedTool(
+  name: string,
+  project: string | undefined,
+  surroundings: Surroundings,
+): Pick<AssistantTool, 'tool' | 'plugin' | 'pluginSettings'> | undefined {
+  const { registry, declared } = surroundings;
+  const registered = registry.tools.get(name);
+  if (registered) {
+    const plugin = registered.plugin.manifest.name;
+    return { tool: registered.tool, plugin, pluginSettings: pluginSettings(plugin, project, surroundings) };
+  }
+  const run = () => Promise.reject(new SwitchboardError('unsupported', 'No gateway is running'));
+  const from = (plugin: string, description: ToolDescription) => ({
+    tool: { ...description, run },
+    plugin,
+    pluginSettings: {},
+  });
+  const httpTool = declared.httpTools.get(name);
+  if (httpTool) return from('http_tools', httpTool.description);
+  const isServed = declared.mcpServers.some(({ id }) => id === serverOf(name));
+  return isServed ? from('mcp_servers', { name, description: '', inputSchema: { type: 'object' } }) : undefined;
+}
+
 /** The tools that an assistant lists, and those that its workflows use. */
 export function resolveTools(
   assistant: { project?: string; tools: Record<string, Settings>; workflows: Workflow[] },
   place: Place,
   surroundings: Surroundings,
 ): Map<string, AssistantTool> {
-  const { registry, mask } = surroundings;
+  const { mask } = surroundings;
   const states = assistant.workflows.flatMap((workflow) => Object.values(workflow.states));
   const inStates = states.flatMap(toolsAddedBy);
   const inLogic = states.flatMap(operationsOf).flatMap(({ call_tool }) => call_tool?.tool ?? []);
@@ -50,11 +91,16 @@ export function resolveTools(
   const tools = new Map<string, AssistantTool>();
   for (const name of new Set([...Object.keys(assistant.tools), ...inStates, ...inLogic])) {
     const at = place.at(name);
-    const listed = Object.hasOwn(assistant.tools, name) ? assistant.tools[name] : undefined;
-    const registered = registry.tools.get(name);
-    if (!registered) {
+    const listed = writtenFor(name, assistant.tools);
+    const described = describedTool(name, assistant.project, surroundings);
+    if (!described) {
       if (listed)
-        at.error(`There is no tool "${name}"`, suggest(name, registry.tools.keys(), 'Add a plugin that has it.'));
+        at.error(
+          `There is no tool "${name}"`,
+          Object.hasOwn(surroundings.written.mcp_servers, name)
+            ? `Write ${allToolsOf(name)} for all of that server's tools.`
+            : suggest(name, knownTools(surroundings), 'Add a plugin that has it.'),
+        );
       continue;
     }
     if (WORKFLOW_TOOL_NAMES.includes(name))
@@ -63,7 +109,7 @@ export function resolveTools(
     const always =
       listed !== undefined && !checkShape(flag.default(false), listed.workflow_only, at.at('workflow_only'));
     const confirm =
-      checkShape(flag.default(false), listed?.confirm, at.at('confirm')) || registered.tool.confirm === true;
+      checkShape(flag.default(false), listed?.confirm, at.at('confirm')) || described.tool.confirm === true;
     if (confirm && inLogic.includes(name)) {
       at.error(
         `"${name}" needs the person's yes, which a logic state cannot ask for`,
@@ -71,17 +117,15 @@ export function resolveTools(
       );
     }
     tools.set(name, {
-      tool: registered.tool,
-      plugin: registered.plugin.manifest.name,
+      ...described,
       confirm,
       alwaysLoaded: checkShape(flag.default(false), listed?.always_loaded, at.at('always_loaded')),
-      settings: checkSettings(registered.tool, listed ?? {}, {
+      settings: checkSettings(described.tool, listed ?? {}, {
         place: at,
         mask,
         ownKeys: ['workflow_only', 'confirm', 'always_loaded'],
       }),
-      pluginSettings: pluginSettings(registered.plugin.manifest.name, assistant.project, surroundings),
-      use: always ? 'always' : inStates.includes(name) ? 'in states' : 'by logic',
+      use: always ? 'always' : covering(name, inStates).length > 0 ? 'in states' : 'by logic',
     });
   }
   return tools;

@@ -15,6 +15,7 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import type { OutputType } from '../sdk/output.ts';
 import type { Provider } from '../sdk/provider.ts';
 import type { Tool } from '../sdk/tool.ts';
+import type { McpServers } from '../tools/mcp/servers.ts';
 import type { Unit } from './plugin-host.ts';
 
 /** The providers, tools and output types that are alive in this process. */
@@ -67,21 +68,20 @@ export class Instances {
   }
 
   /** An assistant with the tools that are running in place of their descriptions, and without those that are not. */
-  equip(assistant: Assistant | undefined): Assistant | undefined {
+  async equip(assistant: Assistant | undefined, mcp: McpServers): Promise<Assistant | undefined> {
     if (!assistant || assistant.tools.size + assistant.tasks.size === 0) return assistant;
     const tasks = [...assistant.tasks].map(
-      ([id, task]) => [id, { ...task, tools: this.#running(task.tools) }] as const,
+      async ([id, task]) => [id, { ...task, tools: await this.#running(task.tools, mcp) }] as const,
     );
-    return { ...assistant, tools: this.#running(assistant.tools), tasks: new Map(tasks) };
+    return { ...assistant, tools: await this.#running(assistant.tools, mcp), tasks: new Map(await Promise.all(tasks)) };
   }
 
-  #running(granted: Assistant['tools']): Assistant['tools'] {
-    return new Map(
-      [...granted].flatMap(([name, grant]) => {
-        const tool = this.tools.get(name);
-        return tool ? [[name, { ...grant, tool }] as const] : [];
-      }),
-    );
+  async #running(granted: Assistant['tools'], mcp: McpServers): Promise<Assistant['tools']> {
+    const here = [...granted].flatMap(([name, grant]) => {
+      const tool = this.tools.get(name);
+      return tool ? [[name, { ...grant, tool }] as const] : [];
+    });
+    return new Map([...here, ...(await mcp.toolsFor(granted))]);
   }
 
   #serviceUnit({ plugin, settings }: ServiceConfig): Unit {

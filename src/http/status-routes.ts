@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import type { Assistant } from '../config/config.ts';
 import type { PluginHost } from '../host/plugin-host.ts';
 import type { Knowledge } from '../knowledge/knowledge.ts';
 import type { LiveChannels } from '../outbound/live-channels.ts';
@@ -7,6 +8,7 @@ import { listApiCalls } from '../store/api-calls.ts';
 import type { Database } from '../store/database.ts';
 import { listRefusals } from '../store/inbox.ts';
 import { usageFilter, usageReport } from '../store/usage.ts';
+import type { McpServers } from '../tools/mcp/servers.ts';
 import { parseRequest } from './errors.ts';
 
 export interface StatusParts {
@@ -14,11 +16,16 @@ export interface StatusParts {
   channels: LiveChannels;
   registry: Registry;
   host: PluginHost;
+  mcp: McpServers;
+  assistants: ReadonlyMap<string, Assistant>;
   knowledge: Knowledge;
 }
 
 /** How things stand, for admins. */
-export function statusRoutes(api: FastifyInstance, { db, channels, registry, host, knowledge }: StatusParts): void {
+export function statusRoutes(
+  api: FastifyInstance,
+  { db, channels, registry, host, mcp, assistants, knowledge }: StatusParts,
+): void {
   api.get('/channels', async () => ({ channels: channels.health() }));
 
   api.get('/usage', (request) => usageReport(db, parseRequest(usageFilter, request.query)));
@@ -43,6 +50,11 @@ export function statusRoutes(api: FastifyInstance, { db, channels, registry, hos
       reason: reason ?? host.failureOf(name) ?? null,
     })),
   }));
+
+  api.get('/mcp-servers', async () => {
+    const holders = [...assistants.values()].flatMap((assistant) => [assistant, ...assistant.tasks.values()]);
+    return { mcp_servers: await mcp.describe(holders.flatMap(({ tools }) => [...tools.keys()])) };
+  });
 
   api.get('/api-calls', async () => ({
     api_calls: (await listApiCalls(db, 200)).map(({ conversationId, durationMs, createdAt, ...call }) => ({

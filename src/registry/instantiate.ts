@@ -12,6 +12,8 @@ import { assertHasMethods, assertOutputTypes, assertToolset } from './manifest-s
 export interface Plugin<M extends Manifest = Manifest> {
   manifest: M;
   folder: string;
+  /** Takes the place of its implementation, which is then never loaded in this process. */
+  standIn?(context: PluginContext): Promise<unknown>;
 }
 
 const IMPLEMENTATION: Partial<Record<Manifest['type'], string>> = {
@@ -56,7 +58,7 @@ export async function createProvider(plugin: Plugin, context: PluginContext): Pr
 }
 
 export async function createToolset(plugin: Plugin, context: PluginContext): Promise<Toolset> {
-  const toolset = await instantiate(plugin, context);
+  const toolset = await (plugin.standIn ? plugin.standIn(context) : instantiate(plugin, context));
   assertToolset(toolset);
   return toolset;
 }

@@ -37,6 +37,8 @@ export interface Discovery {
   isEnabled(name: string): boolean | undefined;
   /** Why a plugin cannot run with this config, if it cannot. */
   objection(manifest: Manifest): string | undefined;
+  /** What is to run in place of a plugin's own code, if anything. */
+  standInFor(plugin: Plugin): Plugin['standIn'];
   problems: Problem[];
   log: Log;
 }
@@ -123,7 +125,7 @@ export class Registry {
 
   async #admit({ manifest, folder, builtIn }: Finding, discovery: Discovery): Promise<void> {
     if (!manifest) return;
-    const plugin = { manifest, folder };
+    const plugin = { manifest, folder, standIn: discovery.standInFor({ manifest, folder }) };
     const absent = manifest.dependencies?.find((name) => !this.plugins.some((other) => other.manifest.name === name));
     if (absent)
       throw new Error(

@@ -11,7 +11,7 @@ import { compileSettingsSchema } from './json-schema.ts';
 
 const isJsonSchema = (schema: ConfigSchema): schema is ObjectSchema => schema.type === 'object';
 
-function schemaOfFields(fields: FieldMap): ObjectSchema {
+export function schemaOfFields(fields: FieldMap): ObjectSchema {
   const entries = Object.entries(fields);
   return {
     type: 'object',

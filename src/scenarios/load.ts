@@ -2,6 +2,7 @@ import type { Assistant, Config } from '../config/config.ts';
 import { findAssistant, findWorkflow } from '../config/find.ts';
 import { asSwitchboardError } from '../sdk/errors.ts';
 import { suggest } from '../text/suggest.ts';
+import { matchesWildcard } from '../text/wildcard.ts';
 import { instantOf } from '../time/local-time.ts';
 import type { Definition } from '../workflow/definition/definition.ts';
 import { WORKFLOW_TOOL_NAMES } from '../workflow/runner/model-tools.ts';
@@ -82,7 +83,8 @@ function warnOfUnknownNames({ steps }: WrittenScenario, assistant: Assistant, ro
   for (const [index, { assert }] of steps.entries()) {
     for (const key of ['state', 'state_not', 'state_visited', 'tools_called', 'tools_not_called'] as const) {
       const kind = key.startsWith('state') ? 'state' : 'tool';
-      for (const name of [assert[key] ?? []].flat().filter((name) => !known[kind].has(name))) {
+      const isKnown = (name: string) => [...known[kind]].some((pattern) => matchesWildcard(pattern, name));
+      for (const name of [assert[key] ?? []].flat().filter((name) => !isKnown(name))) {
         root.at('steps', index, 'assert', key).warn(`There is no ${kind} "${name}"`, suggest(name, known[kind]));
       }
     }

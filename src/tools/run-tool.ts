@@ -10,6 +10,9 @@ import { withDeadline } from '../time/deadline.ts';
 
 const DEFAULT_TIMEOUT_MS = 30_000;
 const MAX_RESULT_LENGTH = 30_000;
+const ANY_OBJECT: ObjectSchema = { type: 'object' };
+
+export type ToolDescription = Omit<Tool, 'run'>;
 
 /** A tool as one assistant has it. */
 export interface AssistantTool {
@@ -19,6 +22,8 @@ export interface AssistantTool {
   confirm: boolean;
   /** Under `tool_search`, it stays in the prompt. */
   alwaysLoaded?: boolean;
+  /** The tool checks its own arguments, so its schema is only shown to the model. */
+  checksArguments?: boolean;
   settings: Settings;
   pluginSettings: Settings;
   /** Whether the model may call it always, only in workflow states that add it, or never. */
@@ -54,9 +59,13 @@ export function checkArguments(schema: ObjectSchema, input: JsonObject): string 
   return `The arguments are invalid: ${faults.join('; ')}.`;
 }
 
+/** The same, by the schema that the gateway holds this tool's calls to. */
+export const checkCall = ({ tool, checksArguments }: AssistantTool, input: JsonObject): string | undefined =>
+  checkArguments(checksArguments ? ANY_OBJECT : tool.inputSchema, input);
+
 /** Checks the arguments and runs the tool. It throws only when `context.signal` aborts: a tool's failure is a result. */
 export async function runTool(
-  { tool, settings, pluginSettings }: AssistantTool,
+  own: AssistantTool,
   given: JsonObject,
   {
     fetchWithin,
@@ -64,9 +73,10 @@ export async function runTool(
   }: Omit<ToolContext, 'settings' | 'pluginSettings' | 'fetch'> & { fetchWithin(signal: AbortSignal): typeof fetch },
   mask: SecretMask,
 ): Promise<ToolResult> {
+  const { tool, settings, pluginSettings } = own;
   // The call is part of the history, which neither defaults nor the tool may change.
   const input = structuredClone(given);
-  const fault = checkArguments(tool.inputSchema, input);
+  const fault = checkCall(own, input);
   if (fault) return refusal(fault);
 
   const timeoutMs = tool.timeoutMs ?? DEFAULT_TIMEOUT_MS;

@@ -27,7 +27,9 @@ interface Parts extends Extensions {
   bus: Bus;
   queue: WakeQueue;
   mask: SecretMask;
-  findAssistant(id: string): Assistant | undefined;
+  assistants: ReadonlyMap<string, Assistant>;
+  /** The assistant with the tools that it has just now. */
+  findAssistant(id: string): Promise<Assistant | undefined>;
   services: Services;
   concurrency: number;
 }
@@ -69,9 +71,11 @@ export class Worker {
   }
 
   async #sweep(): Promise<void> {
-    const { db, queue, concurrency, findAssistant } = this.#parts;
+    const { db, queue, concurrency, assistants } = this.#parts;
     for (const conversation of await dueConversations(db, queue.ownConversations())) {
-      const slots = isCall(findAssistant(conversation.assistant), conversation.channel) ? 2 * concurrency : concurrency;
+      const slots = isCall(assistants.get(conversation.assistant), conversation.channel)
+        ? 2 * concurrency
+        : concurrency;
       // With room to spare and work this late, the queue is not delivering, and the work does not wait for it.
       if (conversation.overdueMs > QUEUE_PATIENCE_MS && this.#shifts.size < slots) void this.#begin(conversation.id);
       else queue.wake(conversation);
@@ -100,7 +104,7 @@ export class Worker {
     // After a failure nothing is known to be done. If even letting go fails, the lease runs out and the sweep comes.
     let next: Parameters<typeof releaseLease>[2] = { dueInMs: SWEEP_MS };
     try {
-      next = await this.#shiftFor(lease).run();
+      next = await (await this.#shiftFor(lease)).run();
     } catch (error) {
       if (!lease.signal.aborted) throw error;
       next = { dueInMs: 0 };
@@ -113,11 +117,11 @@ export class Worker {
     }
   }
 
-  #shiftFor(lease: HeldLease): Shift {
+  async #shiftFor(lease: HeldLease): Promise<Shift> {
     const { db, bus, queue, mask, hooks, events, findAssistant, services } = this.#parts;
     const { assistant, channel } = lease.conversation;
     return new Shift({
-      assistant: findAssistant(assistant),
+      assistant: await findAssistant(assistant),
       route: { db, lease, mask, hooks, events, log: services.log, channel: services.findChannel(assistant, channel) },
       services,
       bus,

@@ -1,5 +1,6 @@
 import { describeError } from '../../sdk/errors.ts';
 import { closest, suggest } from '../../text/suggest.ts';
+import { matchesWildcard } from '../../text/wildcard.ts';
 import type { Place } from '../../yaml/place.ts';
 import {
   definitionOf,
@@ -12,7 +13,7 @@ import {
 } from './definition.ts';
 import { freeVariablesOf, keysReadBy, textsPassedTo, VARIABLES } from './expression-names.ts';
 import type { Matcher } from './matchers.ts';
-import type { FieldDefinition, State, Workflow } from './schema.ts';
+import type { FieldDefinition, HttpRequest, State, Workflow } from './schema.ts';
 import { expressionsIn, type Source, sourcesOf } from './state-expressions.ts';
 
 const SEE_DOCS = 'Expressions are JSONata: see docs/workflows.md.';
@@ -20,6 +21,7 @@ const SEE_DOCS = 'Expressions are JSONata: see docs/workflows.md.';
 interface Names {
   keys: Set<string>;
   fields: Map<string, FieldDefinition>;
+  /** An MCP server's tools are known only as a pattern. */
   tools: readonly string[];
   webhookWaits: string[];
 }
@@ -67,12 +69,16 @@ function checkField(field: FieldDefinition, place: Place): void {
 
 function checkState(state: State, names: Names, place: Place): void {
   const checkKey = (key: string, at: Place) => checkKnown('field or data key', key, names.keys, at);
-  const checkTool = (tool: string, at: Place) => checkKnown('tool', tool, names.tools, at);
+  const checkTools = (pattern: string, at: Place) => {
+    if (!names.tools.some((known) => matchesWildcard(known, pattern))) checkKnown('tool', pattern, names.tools, at);
+  };
+  const checkTool = (tool: string, at: Place) =>
+    tool.includes('*') ? at.error('This must name one tool', 'Write its name without "*".') : checkTools(tool, at);
 
   for (const [index, key] of requiredBy(state).entries())
     checkKnown('field', key, names.fields.keys(), place.at('requires', index));
   for (const [index, key] of state.clear.entries()) checkKey(key, place.at('clear', index));
-  for (const [index, tool] of toolsAddedBy(state).entries()) checkTool(tool, place.at('tools', index));
+  for (const [index, tool] of toolsAddedBy(state).entries()) checkTools(tool, place.at('tools', index));
   for (const [key, tool] of Object.entries('results' in state ? state.results : {}))
     checkTool(tool, place.at('results', key));
 
@@ -84,13 +90,7 @@ function checkState(state: State, names: Names, place: Place): void {
   for (const [index, { call_tool, http_request: request }] of operationsOf(state).entries()) {
     const at = place.at('operations', index);
     if (call_tool) checkTool(call_tool.tool, at.at('call_tool', 'tool'));
-    const bodies = [request?.json, request?.form].filter((body) => body !== undefined).length;
-    if (request && bodies > (['GET', 'HEAD'].includes(request.method) ? 0 : 1)) {
-      at.at('http_request').error(
-        'This request cannot have such a body',
-        'Give one of json and form, with a method such as POST.',
-      );
-    }
+    if (request) checkBody(request, at.at('http_request'));
   }
 
   for (const [index, { when }] of ('transitions' in state ? state.transitions : []).entries()) {
@@ -101,6 +101,12 @@ function checkState(state: State, names: Names, place: Place): void {
     }
     for (const tool of when.tool_called ?? []) checkTool(tool, at.at('tool_called'));
   }
+}
+
+export function checkBody({ method, json, form }: HttpRequest, place: Place): void {
+  const bodies = [json, form].filter((body) => body !== undefined).length;
+  if (bodies > (['GET', 'HEAD'].includes(method) ? 0 : 1))
+    place.error('This request cannot have such a body', 'Give one of json and form, with a method such as POST.');
 }
 
 function checkKnown(kind: string, name: string, known: Iterable<string>, place: Place): void {

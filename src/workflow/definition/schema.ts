@@ -54,7 +54,8 @@ const guards = mapping({
 
 const address = mapping({ channel: text, address: text });
 
-const httpRequest = mapping({
+/** The keys of a request, here and in an HTTP tool. */
+export const requestKeys = {
   method: z
     .preprocess((method) => String(method).toUpperCase(), z.enum(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']))
     .default('GET'),
@@ -66,8 +67,9 @@ const httpRequest = mapping({
   /** Statuses beside 2xx that count as an answer rather than an error. */
   accept: list(numeric(z.int().min(300).max(599))).default([]),
   timeout: duration.refine((ms) => ms <= 120_000, 'This is too long. Give at most 2m.').default(10_000),
-  save_as: dataKey.optional(),
-});
+};
+
+const httpRequest = mapping({ ...requestKeys, save_as: dataKey.optional() });
 
 const operation = mapping({
   set_data: mapping({ key: dataKey, expression: text.optional(), value: z.json().optional() })

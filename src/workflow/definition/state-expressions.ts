@@ -45,10 +45,10 @@ export function keysUsedBy(state: State): string[] {
   ];
 }
 
-const bare = (text: string | undefined, path: KeyPath): Source[] =>
+export const bare = (text: string | undefined, path: KeyPath): Source[] =>
   text === undefined ? [] : [{ text, path, bare: true }];
 
-function templates(value: unknown, path: KeyPath): Source[] {
+export function templates(value: unknown, path: KeyPath): Source[] {
   if (typeof value === 'string') return [{ text: value, path, bare: false }];
   if (Array.isArray(value)) return value.flatMap((item, index) => templates(item, [...path, index]));
   return isRecord(value) ? Object.entries(value).flatMap(([key, item]) => templates(item, [...path, key])) : [];

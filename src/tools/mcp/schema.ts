@@ -1,0 +1,38 @@
+import type { z } from 'zod';
+import { exactlyOneOf } from '../../workflow/definition/schema.ts';
+import { dictionary, duration, flag, list, mapping, matching, text, url } from '../../yaml/shapes.ts';
+
+/** It begins the names of the server's tools, up to their first "__". */
+export const serverId = matching(
+  /^(?=.{1,24}$)[A-Za-z0-9]+(?:[_-][A-Za-z0-9]+)*$/,
+  'This is not a valid id for a server. Use up to 24 letters and digits, with a single "_" or "-" between words.',
+);
+
+export const mcpServerSchema = mapping({
+  command: text.optional(),
+  args: list(text).optional(),
+  env: dictionary(text.optional()).optional(),
+  cwd: text.optional(),
+  url: url('https', 'http').optional(),
+  headers: dictionary(text.optional()).optional(),
+  timeout: duration.refine((ms) => ms <= 600_000, 'This is too long. Give at most 10m.').default(30_000),
+  trust_hints: flag.default(false),
+}).check(exactlyOneOf('command', 'url'));
+
+export type WrittenMcpServer = z.output<typeof mcpServerSchema>;
+
+export interface StdioAddress {
+  command: string;
+  args: string[];
+  env: Record<string, string>;
+  cwd: string;
+  /** Where the command is looked for. */
+  path?: string;
+}
+
+export interface McpServerConfig {
+  id: string;
+  address: StdioAddress | { url: string; headers: Record<string, string> };
+  timeoutMs: number;
+  trustHints: boolean;
+}

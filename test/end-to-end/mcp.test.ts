@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { freePort } from '../processes.ts';
-import { createScene } from '../scene.ts';
+import { freePort, gate } from '../processes.ts';
+import { createScene, toolResults } from '../scene.ts';
 import { EVERYTHING, MCP_TOKEN, startEverything } from '../stand-ins/mcp.ts';
 import { callerOf, callsOnRequest } from '../tool-calls.ts';
 
@@ -119,6 +119,35 @@ test('a workflow calls a server from a logic state, and lends its tools to the m
   const call = callerOf(await scene.start());
   expect(await call('demo__echo', { message: 'no' })).toContain('There is no tool');
   expect(await call('demo__get-sum', { a: 1, b: 2 })).toContain('Echo: hi');
+});
+
+test("a task's call that a drop cuts off has an unknown outcome, and a gateway shows what its worker sees", async () => {
+  const port = await freePort();
+  const server = await startEverything(port);
+  const demo = { url: `http://127.0.0.1:${port}/mcp`, headers: { authorization: `Bearer ${MCP_TOKEN}` } };
+  const scene = await createScene({
+    respond: (request) => toolResults(request)[0]?.content ?? { toolCalls: [{ name: 'demo__hang', input: {} }] },
+    config: {
+      mcp_servers: { demo },
+      tasks: { wait: { assistant: 'mandy', instructions: 'Wait.', tools: ['demo__h*'] } },
+    },
+  });
+  const env = { SWITCHBOARD_ENCRYPTION_KEY: 'k'.repeat(32) };
+  const gateway = await scene.start({ role: 'gateway', env });
+  expect(await statusOf(gateway)).toMatchObject({ state: 'unknown', tools: [] });
+  await scene.start({ role: 'worker', env });
+  await becomes(gateway, 'up');
+
+  const called = gate();
+  server.latest().registerTool('hang', { description: 'Hangs.' }, () => new Promise(() => called.open()));
+  await expect
+    .poll(async () => server.latest().sendToolListChanged() ?? (await statusOf(gateway)).tools)
+    .toContain('demo__hang');
+  await gateway.api('/tasks/wait/runs', { body: {} });
+  await called.opened;
+  server.stop();
+  await expect.poll(() => scene.models.requests.flatMap(toolResults)[0]?.content).toContain('outcome is unknown: ');
+  await becomes(gateway, 'down');
 });
 
 test('a server that hangs or is missing does not hold up the gateway, and dies with it even on SIGKILL', async () => {

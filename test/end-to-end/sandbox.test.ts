@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { create } from '../../src/cli/plugins.ts';
-import { needs } from '../processes.ts';
+import { gate, needs } from '../processes.ts';
 import { createScene } from '../scene.ts';
 import { startWeb } from '../stand-ins/web.ts';
 import { callerOf, callsOnRequest } from '../tool-calls.ts';
@@ -95,6 +95,20 @@ test('a sandboxed tool has its context, and is stopped at its limits of time, me
   expect(await call('grow')).toContain('256 MB of memory');
   expect(await call('shout')).toContain('50 KB of output');
   expect(await call('print')).toContain('50 KB of output');
+});
+
+test('a call past the concurrency is refused, and the next runs once there is room', async (context) => {
+  needs(context, 'bwrap', 'bubblewrap');
+  const release = gate();
+  const web = await startWeb((_, response) => release.opened.then(() => response.end('reached')));
+  const scene = await sceneWith({ sandbox: { launcher: 'bubblewrap', network: true, concurrency: 1 } });
+  const gateway = await scene.start({ env });
+  const first = gateway.say(`probe ${JSON.stringify({ url: web.url })}`, { conversation: 'other' });
+  await expect.poll(() => web.requests.length).toBe(1);
+  expect(await callerOf(gateway)('chat')).toContain('busy');
+  release.open();
+  await first;
+  expect(await callerOf(gateway)('chat')).toContain('Mandy');
 });
 
 test('what plugins new writes, in TypeScript and with the SDK, runs under bubblewrap', async (context) => {

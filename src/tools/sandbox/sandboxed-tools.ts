@@ -22,13 +22,22 @@ type Means = Pick<ToolContext, 'logger'> & Partial<ToolContext>;
 /** Stands in for a plugin's `tools.ts`, which only ever loads inside the sandbox. */
 export function sandboxedTools({ manifest, folder }: Plugin, sandbox: Sandbox, env: Environment) {
   const plugin = { name: manifest.name, folder: realpathSync(folder) };
+  let running = 0;
   let listing: Promise<Json> | undefined;
 
   const call = (tool: string, timeoutMs: number) => (input: JsonObject, context: ToolContext) => {
+    if (running >= sandbox.concurrency)
+      throw new SwitchboardError('rate_limited', 'The tool is busy with other calls, so this one was not run');
     const { assistant, conversation, sender, settings, pluginSettings, idempotencyKey } = context;
     const facts = { assistant, conversation, sender, settings, pluginSettings, idempotencyKey };
     const job = { plugin, call: { tool, input, facts, timeoutMs, hasNotes: context.notes !== undefined } };
-    return runJob(job, { sandbox, env, timeoutMs }, (request) => serve(request, context, sandbox), context.signal);
+    running++;
+    return runJob(
+      job,
+      { sandbox, env, timeoutMs },
+      (request) => serve(request, context, sandbox),
+      context.signal,
+    ).finally(() => running--);
   };
 
   return async ({ logger }: PluginContext) => {

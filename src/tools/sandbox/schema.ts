@@ -10,6 +10,7 @@ export const sandboxSchema = z.preprocess(
     timeout: duration.refine((ms) => ms <= 600_000, 'This is too long. Give at most 10m.').default(30_000),
     memory_mb: numeric(z.int().min(256).max(65_536)).default(512),
     output_kb: numeric(z.int().min(16).max(20_000)).default(1000),
+    concurrency: numeric(z.int().min(1).max(1000)).default(16),
     image: matching(/^\w[\w.:/@-]*$/, 'This is not the name of an image. Write it like node:22-slim.').default(
       'node:22-slim',
     ),

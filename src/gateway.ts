@@ -78,6 +78,7 @@ export interface Gateway {
   queue: WakeQueue;
   intake: Intake;
   fronts: Fronts;
+  accounts: ProviderAccounts;
   knowledge: Knowledge;
   searchKnowledge: KnowledgeKeeper['search'];
   stop(): Promise<void>;
@@ -145,6 +146,10 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
     mask,
     log,
   });
+  const accounts = new ProviderAccounts(
+    config.providers,
+    (id) => signIns.get(id) ?? instances.providers.get(id)?.signIn,
+  );
   const callbackKey = deriveKey(key, 'callbacks');
   const signIn = {
     authenticators: instances.authenticators,
@@ -159,7 +164,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
           ...signIn,
           knowledge,
           tasks: config.tasks,
-          accounts: new ProviderAccounts(config.providers, (id) => signIns.get(id)),
+          accounts,
           channels,
           host,
           mcp,
@@ -172,7 +177,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
   const outside = { http: options.wrapHttp?.(client) ?? client, logApiCall: apiCallLog(db, mask, log) };
   const send = unpromptedSender({ ...shared, findChannel });
   const units = [
-    ...instances.unitsOf(config, role !== 'gateway'),
+    ...instances.unitsOf(config, role !== 'gateway', mask),
     ...channels.units(role === 'local' ? 'addresses only' : 'to send'),
   ];
   defer(() => host.shutDown());
@@ -187,6 +192,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
     const providers = new Map(
       [...instances.providers].map(([id, provider]) => [id, options.wrapProvider?.(provider, id) ?? provider]),
     );
+    const findProvider = (id: string) => providers.get(id);
     const budgets = new RateBudgets(await openCells(config, store, defer), log);
     const services = {
       ...outside,
@@ -196,7 +202,8 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
       findOutput: (name: string) => instances.outputs.get(name),
       router: new ModelRouter({
         ...shared,
-        waysTo: (ref) => waysTo(ref, { configs: config.providers, signIns, findProvider: (id) => providers.get(id) }),
+        findProvider,
+        waysTo: (ref) => waysTo(ref, { configs: config.providers, signIns, findProvider }),
         budgets,
         caps: new SpendCaps(db, events, log),
       }),
@@ -239,7 +246,7 @@ async function assemble(options: GatewayOptions, defer: Defer): Promise<Omit<Gat
   defer(() => hooks.notify('app_shutdown', { role }));
   http?.open();
   defer(() => http?.drain());
-  return { config, url: http?.url, db, queue, intake, fronts, knowledge, searchKnowledge };
+  return { config, url: http?.url, db, queue, intake, fronts, accounts, knowledge, searchKnowledge };
 }
 
 async function listen({ server, storage }: Config, parts: Omit<HttpParts, 'adminToken'>): Promise<HttpServer> {

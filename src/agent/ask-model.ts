@@ -88,7 +88,10 @@ export async function askMain(
   };
   await journal.commit();
   const [first] = assistant.models.main;
-  if (first && turn.progress.steps + turn.progress.failures === 0) await makeRoom(first, first.model.contextWindow);
+  if (first && turn.progress.steps + turn.progress.failures === 0) {
+    const ref = await scope.services.router.describe(first, route.lease.signal);
+    await makeRoom(ref, ref.model.contextWindow);
+  }
 
   const sources = { head, history, turnId: turn.id, loadFiles: (ids: string[]) => loadFiles(route.db, ids) };
   const call: Question<Prompt & { binding: string }> = {

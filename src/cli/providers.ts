@@ -1,11 +1,15 @@
 import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { loadConfig } from '../config/load.ts';
 import { createLog } from '../log/logger.ts';
 import { oauthSignIns } from '../models/oauth/oauth-sign-in.ts';
 import { ProviderAccounts, type ProviderStatus } from '../models/sign-in.ts';
+import { isInEveryProcess } from '../models/tiers.ts';
 import { deriveKey, masterKey, unsealSecrets } from '../store/secrets.ts';
 import { type Invocation, withStore } from './invocation.ts';
 import { type ListingOptions, printListing } from './listing.ts';
+
+const POLL_MS = 1000;
 
 export async function list(invocation: Invocation, options: ListingOptions): Promise<void> {
   printListing(await withAccounts(invocation, (accounts) => accounts.list()), {
@@ -25,10 +29,10 @@ export function status(invocation: Invocation, id: string | undefined, { json }:
 export function login(invocation: Invocation, id: string, given: string | undefined): Promise<void> {
   return withAccounts(invocation, async (accounts) => {
     if (given !== undefined) return console.log(describe(await accounts.complete(id, given)));
-    const { url, paste } = await accounts.begin(id);
+    const { url, paste, expires_at } = await accounts.begin(id);
     if (!url) return console.log(describe(await accounts.status(id)));
     console.log(`Open this address, and sign in:\n\n${url}\n`);
-    if (!paste) return;
+    if (!paste) return console.log(describe(await onceSignedIn(accounts, id, Number(expires_at))));
 
     console.log('The browser will end on a page that does not load. Paste its address here, within 15 minutes:');
     const pasted = await firstLine();
@@ -39,6 +43,15 @@ export function login(invocation: Invocation, id: string, given: string | undefi
 
 export async function logout(invocation: Invocation, id: string): Promise<void> {
   console.log(describe(await withAccounts(invocation, (accounts) => accounts.logout(id))));
+}
+
+/** A program that this command launched has to go on running until the admin has consented. */
+async function onceSignedIn(accounts: ProviderAccounts, id: string, until: number): Promise<ProviderStatus> {
+  for (;;) {
+    const status = await accounts.status(id);
+    if (status.signed_in || Date.now() >= until) return status;
+    await sleep(POLL_MS);
+  }
 }
 
 function describe({ id, signed_in, account, detail, has_api_key }: ProviderStatus): string {
@@ -61,6 +74,11 @@ function withAccounts<T>(invocation: Invocation, work: (accounts: ProviderAccoun
     const log = await createLog(mask, 'warn');
     const secrets = await unsealSecrets(db, master, mask);
     const { providers } = await loadConfig(configFile, { env, mask, log, secrets });
+    if ([...providers.values()].some(isInEveryProcess)) {
+      const { startGateway } = await import('../gateway.ts');
+      const gateway = await startGateway({ ...invocation, role: 'local', log: await createLog(mask, 'error') });
+      return work(gateway.accounts).finally(gateway.stop);
+    }
     const signIns = oauthSignIns(providers.values(), { db, key: deriveKey(master, 'oauth'), mask, log });
     return work(new ProviderAccounts(providers, (id) => signIns.get(id)));
   });

@@ -116,7 +116,12 @@ export class ModelChoices {
   #resolve(reference: string, place: Place): ModelRef | undefined {
     const named = this.#split(reference, place);
     const model = named && this.#describe(named.provider, named.model, place);
-    return model && { provider: named.provider.id, model };
+    if (!model) return undefined;
+    const { id, plugin } = named.provider;
+    const custom = this.#written.custom_models.find(
+      ({ plugin_name, model_id }) => plugin_name === plugin.manifest.name && model_id === model.id,
+    );
+    return { provider: id, model, ...(custom && { customise: (described) => customise(described, custom) }) };
   }
 
   #split(reference: string, place: Place): { provider: ProviderConfig; model: string } | undefined {

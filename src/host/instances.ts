@@ -1,6 +1,7 @@
 import type { Assistant, Config, ServiceConfig } from '../config/config.ts';
 import { EmbeddingModel } from '../knowledge/embedding.ts';
-import type { ProviderConfig } from '../models/tiers.ts';
+import type { SecretMask } from '../log/secret-mask.ts';
+import { isInEveryProcess, type ProviderConfig } from '../models/tiers.ts';
 import {
   createEmbedder,
   createOutputTypes,
@@ -16,6 +17,7 @@ import type { OutputType } from '../sdk/output.ts';
 import type { Provider } from '../sdk/provider.ts';
 import type { Tool } from '../sdk/tool.ts';
 import type { McpServers } from '../tools/mcp/servers.ts';
+import { launch } from './launch.ts';
 import type { Unit } from './plugin-host.ts';
 
 /** The providers, tools and output types that are alive in this process. */
@@ -27,10 +29,12 @@ export class Instances {
   readonly tools = new Map<string, Tool<never>>();
   readonly outputs = new Map<string, OutputType<never>>();
 
-  /** All that the config calls for, but its channels. A process that runs no turns needs no providers. */
-  unitsOf({ registry, providers, services }: Config, withProviders: boolean): Unit[] {
+  /** All that the config calls for, but its channels. A process that runs no turns needs few providers. */
+  unitsOf({ registry, providers, services, storage }: Config, runsTurns: boolean, mask: SecretMask): Unit[] {
     return [
-      ...(withProviders ? [...providers.values()] : []).map((provider) => this.#providerUnit(provider)),
+      ...[...providers.values()]
+        .filter((provider) => runsTurns || isInEveryProcess(provider))
+        .map((provider) => this.#providerUnit(provider, { dataDir: storage.dataDir, mask })),
       ...registry.ofType('tool').map((plugin) =>
         offering(
           plugin,
@@ -98,7 +102,7 @@ export class Instances {
     };
   }
 
-  #providerUnit({ id, plugin, settings }: ProviderConfig): Unit {
+  #providerUnit({ id, plugin, settings }: ProviderConfig, forPrograms: { dataDir: string; mask: SecretMask }): Unit {
     return {
       plugin,
       settings,
@@ -109,7 +113,16 @@ export class Instances {
           this.embedders.set(id, embedder);
           return embedder;
         }
-        const provider = await createProvider(plugin, context);
+        const { program, manifest } = plugin;
+        const { logger } = context;
+        const provider = await createProvider(plugin, {
+          ...context,
+          id,
+          program: program && {
+            name: manifest.name,
+            launch: (handler) => launch({ ...forPrograms, program, providerId: id, handler, logger }),
+          },
+        });
         this.providers.set(id, provider);
         if (canEmbed(provider)) this.embedders.set(id, provider);
         return provider;

@@ -1,4 +1,5 @@
 import type { FastifyRequest } from 'fastify';
+import { isToken } from '../net/tokens.ts';
 import type { Hooks } from '../registry/hooks.ts';
 import type { Authenticator } from '../sdk/authenticator.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
@@ -6,7 +7,6 @@ import type { AdminIdentity } from '../sdk/hooks.ts';
 import type { Database } from '../store/database.ts';
 import { findSession, type Session } from '../store/sessions.ts';
 import { readCookie } from './cookies.ts';
-import { isToken } from './tokens.ts';
 
 export const SESSION_COOKIE = 'switchboard_session';
 

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import type { SecretMask } from '../log/secret-mask.ts';
+import { isToken } from '../net/tokens.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { seal, unseal } from '../store/seal.ts';
 import { closeSession, openSession, SESSION_MS } from '../store/sessions.ts';
@@ -9,7 +10,6 @@ import { withDeadline } from '../time/deadline.ts';
 import { type AdminParts, adminOf, admit, SESSION_COOKIE } from './admins.ts';
 import { readCookie, setCookie } from './cookies.ts';
 import { webhookRequest } from './raw-body.ts';
-import { isToken } from './tokens.ts';
 
 const ATTEMPT_COOKIE = 'switchboard_sign_in';
 const ATTEMPT_MS = 600_000;

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import type { Intake } from '../inbound/intake.ts';
+import { isToken } from '../net/tokens.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Json } from '../sdk/json.ts';
 import type { Database } from '../store/database.ts';
@@ -9,7 +10,6 @@ import { parseJson } from '../text/parse-json.ts';
 import { webhookWaitsIn } from '../workflow/definition/definition.ts';
 import { callbackToken } from '../workflow/runner/tokens.ts';
 import { leaveBodiesUnread, MAX_BODY_BYTES, readBody } from './raw-body.ts';
-import { isToken } from './tokens.ts';
 
 export interface WebhookParts {
   db: Database;

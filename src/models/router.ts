@@ -2,7 +2,8 @@ import type { SecretMask } from '../log/secret-mask.ts';
 import type { Events } from '../registry/events.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
-import type { ModelResponse } from '../sdk/provider.ts';
+import type { ModelResponse, Provider } from '../sdk/provider.ts';
+import { withDeadline } from '../time/deadline.ts';
 import { type Attempt, attempt } from './attempt.ts';
 import { Breakers } from './breakers.ts';
 import { clearance, type Limits } from './clearance.ts';
@@ -16,6 +17,7 @@ const WINDOW_SHARES = [1, 0.5, 0.2];
 const LONGEST_WAIT_MS = 300_000;
 
 interface Parts extends Limits {
+  findProvider(id: string): Provider | undefined;
   waysTo(ref: ModelRef): Promise<Way[]>;
   events: Events;
   mask: SecretMask;
@@ -44,7 +46,7 @@ export class ModelRouter {
         continue;
       }
       const result = await this.#tryModel(
-        way,
+        { ...way, ref: await this.describe(ref, call.signal) },
         call,
         ref.model !== chain[0]?.ref.model || ref.provider !== chain[0].ref.provider,
       );
@@ -52,6 +54,18 @@ export class ModelRouter {
       failures.set(ref, result);
     }
     throw this.#chainFailure(failures);
+  }
+
+  /** The model as its provider now has it. A provider that cannot say is left to fail the call itself. */
+  async describe(ref: ModelRef, signal: AbortSignal): Promise<ModelRef> {
+    const provider = this.#parts.findProvider(ref.provider);
+    if (!provider?.describeModel) return ref;
+    const described = await withDeadline(async (giveUp) => provider.describeModel?.(ref.model.id, giveUp), {
+      signal,
+      timeoutMs: LONGEST_WAIT_MS,
+      timeoutError: () => new Error('The provider did not describe its model'),
+    }).catch(() => undefined);
+    return described ? { ...ref, model: ref.customise?.(described) ?? described } : ref;
   }
 
   async #tryModel<P extends Prompt>(

@@ -1,27 +1,9 @@
 import { SwitchboardError } from '../sdk/errors.ts';
+import type { SignIn } from '../sdk/sign-in.ts';
 import { suggest } from '../text/suggest.ts';
 import type { ProviderConfig } from './tiers.ts';
 
 export const MAX_PASTE_LENGTH = 16_384;
-
-export interface SignInStatus {
-  signedIn: boolean;
-  account?: string;
-  /** Of the present access token, which is renewed by itself. */
-  expiresAt?: Date;
-  /** Why an earlier sign-in no longer holds. */
-  detail?: string;
-}
-
-/** How an admin connects a provider to an account. The commands and routes know nothing more of it than this. */
-export interface SignIn {
-  status(): Promise<SignInStatus>;
-  /** Gives the page on which the admin consents, or nothing if the sign-in needed no more than asking. */
-  begin(): Promise<{ url: string; expiresAt: Date } | undefined>;
-  /** Takes what the admin pasted back. Left out where nothing is pasted. */
-  complete?(pasted: string): Promise<void>;
-  logout(): Promise<void>;
-}
 
 export type ProviderStatus = Awaited<ReturnType<ProviderAccounts['status']>>;
 
@@ -57,7 +39,7 @@ export class ProviderAccounts {
   async begin(id: string) {
     const signIn = this.#signIn(id);
     const page = await signIn.begin();
-    return { url: page?.url ?? null, expires_at: page?.expiresAt ?? null, paste: Boolean(page && signIn.complete) };
+    return { url: page?.url ?? null, expires_at: page?.expiresAt ?? null, paste: page?.paste ?? false };
   }
 
   async complete(id: string, pasted: string): Promise<ProviderStatus> {

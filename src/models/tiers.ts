@@ -10,10 +10,15 @@ export interface ProviderConfig {
   oauth?: OAuthSettings;
 }
 
+export const isInEveryProcess = ({ plugin: { manifest } }: ProviderConfig): boolean =>
+  manifest.type === 'llm' && manifest.inEveryProcess === true;
+
 /** A model of one configured provider. */
 export interface ModelRef {
   provider: string;
   model: ModelInfo;
+  /** Lays what `custom_models` says of the model over what its provider does. */
+  customise?(described: ModelInfo): ModelInfo;
   /** Set when it is reached by OAuth. Each account has its own limits and its own thinking. */
   account?: string;
 }

@@ -3,6 +3,9 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { codeRoot } from '../package-root.ts';
 import { findFile } from './import-file.ts';
+import { declaresProgram } from './packages.ts';
+
+const isPlugin = (folder: string) => findFile(folder, 'manifest') !== undefined || declaresProgram(folder);
 
 /** The plugins in a folder of plugins. */
 export function pluginFolders(parent: string): string[] {
@@ -11,7 +14,7 @@ export function pluginFolders(parent: string): string[] {
     .filter((name) => !/^[_.]/.test(name))
     .sort()
     .map((name) => join(parent, name))
-    .filter((folder) => findFile(folder, 'manifest'));
+    .filter(isPlugin);
 }
 
 export const builtInFolders = (): string[] =>
@@ -22,6 +25,6 @@ export function packageFolder(name: string, configFile: string): string | undefi
   const folder = [configFile, import.meta.url]
     .flatMap((from) => createRequire(from).resolve.paths(name) ?? [])
     .flatMap((modules) => [join(modules, name), join(modules, name, 'dist')])
-    .find((candidate) => findFile(candidate, 'manifest'));
+    .find(isPlugin);
   return folder && realpathSync(folder);
 }

@@ -4,13 +4,16 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import type { Manifest } from '../sdk/manifest.ts';
 import type { OutputTypes } from '../sdk/output.ts';
 import type { Lifecycle, PluginContext } from '../sdk/plugin.ts';
-import type { Provider } from '../sdk/provider.ts';
+import type { Provider, ProviderContext } from '../sdk/provider.ts';
 import type { Toolset } from '../sdk/tool.ts';
 import { findFile, importDefault } from './import-file.ts';
 import { assertHasMethods, assertOutputTypes, assertToolset } from './manifest-schema.ts';
+import type { PluginProgram } from './packages.ts';
 
 export interface Plugin<M extends Manifest = Manifest> {
   manifest: M;
+  /** Set if it is a program. `folder` is then that of the plugin that speaks to it. */
+  program?: PluginProgram;
   folder: string;
   /** Takes the place of its implementation, which is then never loaded in this process. */
   standIn?(context: PluginContext): Promise<unknown>;
@@ -51,7 +54,7 @@ export async function createChannel(plugin: Plugin, context: ChannelContext): Pr
   return channel;
 }
 
-export async function createProvider(plugin: Plugin, context: PluginContext): Promise<Provider> {
+export async function createProvider(plugin: Plugin, context: ProviderContext): Promise<Provider> {
   const provider = await instantiate(plugin, context);
   assertHasMethods<Provider>(provider, 'provider', ['createMessage']);
   return provider;

@@ -55,7 +55,7 @@ const outputTypes = z.looseObject({
   ),
 });
 
-function assertShape(schema: z.ZodType, value: unknown, what: string): void {
+export function assertShape(schema: z.ZodType, value: unknown, what: string): void {
   const issue = schema.safeParse(value).error?.issues[0];
   if (issue) throw new SwitchboardError('invalid_plugin', `${[what, ...issue.path].join('.')}: ${issue.message}`);
 }

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import type { Log } from '../log/logger.ts';
 import { describeError } from '../sdk/errors.ts';
 import { inertContext } from '../sdk/inert-context.ts';
@@ -15,6 +15,7 @@ import { compileInputSchema } from './json-schema.ts';
 import { inTime } from './lifecycle.ts';
 import { assertManifest } from './manifest-schema.ts';
 import { startOrder } from './order.ts';
+import { declaresProgram, type PluginProgram, readPackage } from './packages.ts';
 import { compileSettings } from './settings.ts';
 
 export type PluginOf<Type extends Manifest['type']> = Plugin<Manifest & { type: Type }>;
@@ -26,6 +27,7 @@ export interface Finding {
   builtIn: boolean;
   /** Undefined if it could not be read. */
   manifest?: Manifest;
+  program?: PluginProgram;
   state: 'ready' | 'disabled' | 'skipped';
   reason?: string;
 }
@@ -108,9 +110,9 @@ export class Registry {
   async #read(folder: string, builtIn: boolean, discovery: Discovery): Promise<void> {
     const finding: Finding = { name: basename(folder), folder, builtIn, state: 'ready' };
     try {
-      const manifest = await inTime('loading', () => importDefault(manifestFile(folder)));
+      const { manifest, program } = await this.#manifestIn(folder);
       assertManifest(manifest);
-      Object.assign(finding, { manifest, name: manifest.name });
+      Object.assign(finding, { manifest, program, name: manifest.name });
       if (!(discovery.isEnabled(manifest.name) ?? manifest.enabled ?? true)) finding.state = 'disabled';
     } catch (error) {
       skip(finding, describeError(error), discovery);
@@ -123,9 +125,21 @@ export class Registry {
     this.findings.push(finding);
   }
 
-  async #admit({ manifest, folder, builtIn }: Finding, discovery: Discovery): Promise<void> {
+  async #manifestIn(folder: string): Promise<{ manifest: unknown; program?: PluginProgram }> {
+    if (!declaresProgram(folder))
+      return { manifest: await inTime('loading', () => importDefault(manifestFile(folder))) };
+    const runner = this.#packageRunner()?.manifest;
+    return readPackage(folder, runner?.type === 'llm' ? runner : undefined);
+  }
+
+  #packageRunner(): Finding | undefined {
+    return this.findings.find(({ manifest }) => manifest?.type === 'llm' && manifest.runsPackages);
+  }
+
+  async #admit({ manifest, folder, builtIn, program }: Finding, discovery: Discovery): Promise<void> {
     if (!manifest) return;
-    const plugin = { manifest, folder, standIn: discovery.standInFor({ manifest, folder }) };
+    const implementedIn = (program && this.#packageRunner()?.folder) ?? folder;
+    const plugin = { manifest, program, folder: implementedIn, standIn: discovery.standInFor({ manifest, folder }) };
     const absent = manifest.dependencies?.find((name) => !this.plugins.some((other) => other.manifest.name === name));
     if (absent)
       throw new Error(
@@ -164,7 +178,7 @@ export class Registry {
   }
 }
 
-const manifestFile = (folder: string) => findFile(folder, 'manifest') ?? folder;
+const manifestFile = (folder: string) => findFile(folder, 'manifest') ?? join(folder, 'package.json');
 
 function skip(finding: Finding, reason: string, { problems }: Discovery): void {
   Object.assign(finding, { state: 'skipped', reason: excerpt(reason, 300) });

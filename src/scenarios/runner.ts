@@ -63,7 +63,10 @@ export async function startRunner(options: RunnerOptions): Promise<Runner> {
     role: 'local',
     withoutCredentials: mode === 'replay',
     now: () => stage.now,
-    wrapProvider: (provider) => ({ createMessage: (request) => stage.askModel(request, provider) }),
+    wrapProvider: (provider) => ({
+      createMessage: (request) => stage.askModel(request, provider),
+      describeModel: mode === 'replay' ? undefined : provider.describeModel?.bind(provider),
+    }),
     wrapHttp: (client) => ({ request: (request) => stage.request(request, client) }),
   });
 

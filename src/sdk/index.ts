@@ -58,6 +58,7 @@ export type {
   ModelRequest,
   ModelResponse,
   Provider,
+  ProviderContext,
   RateBucket,
   StopReason,
   ToolCall,
@@ -65,7 +66,10 @@ export type {
   Usage,
 } from './provider.ts';
 export { defineProvider, modelResponse, UNREADABLE_ARGUMENTS } from './provider.ts';
+export type { RemoteAddress, RemoteManifest, RemoteProvider, RemoteRequest } from './remote-provider.ts';
+export { connectProvider } from './remote-provider.ts';
 export type { ConfigSchema, Field, FieldMap, Settings, SettingsOf, SettingsProblem } from './settings.ts';
+export type { SignIn, SignInStatus } from './sign-in.ts';
 export type { Socket, SocketHandler, SocketListener } from './socket.ts';
 export type { ApiCall, Notes, Passage, Tool, ToolContext, Toolset } from './tool.ts';
 export { defineTool, defineTools } from './tool.ts';

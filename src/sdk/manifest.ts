@@ -50,6 +50,10 @@ export interface ProviderManifest extends CommonManifest {
   defaultModels?: { main: string; utility?: string };
   /** Offers sign-in by OAuth. The provider must then heed `request.oauth`, and may have no `api_key`. */
   oauth?: OAuthDefaults;
+  /** It is made where no turns are run as well, as it must be to serve a route or have a `signIn`. */
+  inEveryProcess?: boolean;
+  /** It speaks to the plugins that are programs, for each of which an instance is made with `context.program`. */
+  runsPackages?: boolean;
   /** With no `providers` in the config, the first plugin by priority that returns settings here is used. */
   settingsFromEnvironment?(env: Readonly<Record<string, string | undefined>>): Settings | undefined;
 }

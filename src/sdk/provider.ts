@@ -4,6 +4,8 @@ import type { AssistantBlock, Message } from './messages.ts';
 import type { OAuthAccess } from './oauth.ts';
 import type { Lifecycle, PluginContext } from './plugin.ts';
 import type { Settings } from './settings.ts';
+import type { SignIn } from './sign-in.ts';
+import type { SocketHandler } from './socket.ts';
 
 /** In USD. `input` includes what was read from and written to the cache. */
 export interface Cost {
@@ -125,10 +127,25 @@ export interface Provider extends Lifecycle, Partial<Embedder> {
   createMessage(request: ModelRequest): Promise<ModelResponse>;
   /** For prices that the catalog cannot express. Undefined leaves it to the catalog. */
   calculateCost?(model: ModelInfo, usage: Usage): Cost | undefined;
+  /** For models that are known only once it runs. Asked before each call; undefined leaves it to the catalog. */
+  describeModel?(id: string, signal: AbortSignal): Promise<ModelInfo | undefined>;
+  /** A sign-in of its own, for `switchboard providers` and its routes. Its manifest needs `inEveryProcess`. */
+  signIn?: SignIn;
+}
+
+export interface ProviderContext<S = Settings> extends PluginContext<S> {
+  /** Its key under the config's `providers`. */
+  id: string;
+  /** Set where this instance speaks to a package: see the manifest's `runsPackages`. */
+  program?: {
+    name: string;
+    /** Keeps the program running, and hands over each socket that it opens. Resolves to the way to stop. */
+    launch(handler: SocketHandler): Promise<() => Promise<void>>;
+  };
 }
 
 /** The default export of `provider.ts`. */
-export function defineProvider<S = Settings>(create: (context: PluginContext<S>) => Provider): typeof create {
+export function defineProvider<S = Settings>(create: (context: ProviderContext<S>) => Provider): typeof create {
   return create;
 }
 

@@ -1,8 +1,8 @@
 import { SwitchboardError } from '../../sdk/errors.ts';
 import type { ModelRequest, ModelResponse, Provider } from '../../sdk/provider.ts';
+import type { SignIn, SignInStatus } from '../../sdk/sign-in.ts';
 import { addPendingSignIn, forgetSignIn, takePendingSignIn } from '../../store/provider-tokens.ts';
 import { seal, unseal } from '../../store/seal.ts';
-import type { SignIn, SignInStatus } from '../sign-in.ts';
 import type { ProviderConfig } from '../tiers.ts';
 import { newConsent, readRedirect } from './consent.ts';
 import type { OAuthSettings } from './settings.ts';
@@ -49,12 +49,12 @@ export class OAuthSignIn implements SignIn {
     return { signedIn: true, account, expiresAt: expiresAt ? new Date(expiresAt) : undefined };
   }
 
-  async begin(): Promise<{ url: string; expiresAt: Date }> {
+  async begin(): Promise<{ url: string; expiresAt: Date; paste: boolean }> {
     const { db, key } = this.#parts;
     const { url, state, verifier } = newConsent(this.#settings);
     const sealed = seal(key, PENDING_LABEL, verifier);
     const expiresAt = await addPendingSignIn(db, { provider: this.#provider, state, sealed, lifeMs: PENDING_MS });
-    return { url, expiresAt };
+    return { url, expiresAt, paste: true };
   }
 
   async complete(pasted: string): Promise<void> {

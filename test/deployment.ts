@@ -5,9 +5,10 @@ import { dirname, join } from 'node:path';
 import pg from 'pg';
 import { inject, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { type GatewayOptions, startGateway } from '../src/gateway.ts';
+import { startGateway } from '../src/gateway.ts';
 import { createLog } from '../src/log/logger.ts';
 import { SecretMask } from '../src/log/secret-mask.ts';
+import type { GatewayOptions } from '../src/wiring/options.ts';
 import { BIN, launch, ROOT } from './processes.ts';
 
 export const ADMIN_TOKEN = 'test-admin-token-0123456789';

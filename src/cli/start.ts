@@ -1,8 +1,10 @@
 import { join, resolve } from 'node:path';
 import type { Assistant, Config } from '../config/config.ts';
-import { ADMIN_TOKEN_FILE, type Role, startGateway } from '../gateway.ts';
+import { startGateway } from '../gateway.ts';
 import { createLog } from '../log/logger.ts';
 import { referenceTo } from '../models/tiers.ts';
+import { ADMIN_TOKEN_FILE } from '../wiring/listening.ts';
+import type { Role } from '../wiring/options.ts';
 import { displayPath, formatProblem } from '../yaml/problems.ts';
 import { type Invocation, stopRequested } from './invocation.ts';
 

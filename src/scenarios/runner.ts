@@ -1,8 +1,9 @@
 import type { Config } from '../config/config.ts';
-import { type Gateway, type GatewayOptions, startGateway } from '../gateway.ts';
+import { type Gateway, startGateway } from '../gateway.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { deleteConversation } from '../store/conversations.ts';
 import { writeTextFile } from '../text/write-file.ts';
+import type { GatewayOptions } from '../wiring/options.ts';
 import { type Check, checkAssertions } from './assertions.ts';
 import type { Scenario } from './load.ts';
 import { type Observation, observe } from './observation.ts';

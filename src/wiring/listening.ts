@@ -1,0 +1,34 @@
+import type { HttpServer } from '../http/server.ts';
+import { keptSecret } from '../store/data-dir.ts';
+import { deriveKey } from '../store/secrets.ts';
+import type { Parts } from './parts.ts';
+
+export const ADMIN_TOKEN_FILE = 'admin-token';
+
+/** Takes the port, which settles the public URL. Requests are served only after `http.open()`. */
+export async function listen(parts: Parts): Promise<{ http?: HttpServer; publicUrl: string }> {
+  const { role, config, key, shared, instances, knowledge, accounts, channels, host, mcp, callbackKey } = parts;
+  const { server, storage, tasks } = config;
+  if (role === 'local') return { publicUrl: server.publicUrl ?? `http://${server.host}:${server.port}` };
+
+  const adminToken = server.adminToken ?? keptSecret(storage.dataDir, ADMIN_TOKEN_FILE);
+  shared.mask.add(adminToken);
+  const { startHttp } = await import('../http/server.ts');
+  const publicUrl = (): string => server.publicUrl ?? http.url;
+  const http = await startHttp(server, {
+    ...shared,
+    knowledge,
+    tasks,
+    accounts,
+    channels,
+    host,
+    mcp,
+    callbackKey,
+    adminToken,
+    authenticators: instances.authenticators,
+    signInKey: deriveKey(key, 'sign-in'),
+    publicUrl,
+    healthOnly: role === 'worker',
+  });
+  return { http, publicUrl: publicUrl() };
+}

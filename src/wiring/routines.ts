@@ -1,0 +1,30 @@
+import { dropExpiredValues } from '../store/plugin-storage.ts';
+import { applyRetention } from '../store/retention.ts';
+import { dropOldSpend } from '../store/spend.ts';
+import { Scheduler } from '../tasks/scheduler.ts';
+import { repeat } from '../time/repeat.ts';
+import type { Defer } from './options.ts';
+import type { Parts } from './parts.ts';
+
+const HEALTH_CHECK_MS = 10_000;
+const SCHEDULE_MS = 500;
+const TIDY_MS = 3_600_000;
+
+/** Starts what a server does by the clock. Each is safe to run in several processes at once. */
+export function startRoutines({ role, config, shared, channels }: Parts, defer: Defer): void {
+  const { db, queue, log } = shared;
+  const report = (error: unknown) => log.debug({ error }, 'A routine job failed');
+  const every = (intervalMs: number, work: () => unknown) =>
+    defer(repeat(intervalMs, async () => void (await work()), report));
+
+  if (config.tasks.size > 0) {
+    const scheduler = new Scheduler(db, queue, config.tasks.values());
+    every(SCHEDULE_MS, () => scheduler.fireDue(new Date()));
+  }
+  if (role === 'worker') return;
+
+  every(HEALTH_CHECK_MS, () => channels.checkHealth());
+  every(TIDY_MS, () => Promise.all([dropExpiredValues(db), dropOldSpend(db)]));
+  const { retentionDays } = config.storage;
+  if (retentionDays) every(TIDY_MS, () => applyRetention(db, retentionDays));
+}

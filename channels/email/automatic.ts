@@ -1,4 +1,5 @@
 import type { Mail } from './mail.ts';
+import { untagged } from './subject.ts';
 
 const ROBOT =
   /^(?:mail(?:er)?[-_.]?daemon|post[-_.]?master|bounces?|(?:.*[-_.+])?(?:no|do[-_.]?not)[-_.]?reply)(?:[-_.+=].*|\d*)@/;
@@ -13,15 +14,19 @@ const AUTO_REPLY_SUBJECT = new RegExp(
     'out of (?:the )?office auto[- ]?reply',
     'automatische antwort|abwesenheitsnotiz|réponse automatique|respuesta automática|resposta automática',
     'risposta automatica|automatisch antwoord|autosvar|automatiskt? svar|automaattinen vastaus',
+    'otomatik yanıt|automatická odpověď|automatikus válasz|răspuns automat|automatisk svar|αυτόματη απάντηση|자동 회신',
     'odpowiedź automatyczna|автоответ|автоматический ответ|自動応答|自動返信|自动回复|自動回覆',
   ].join('|')})\\s?(?:[-:：\\](]|$)`,
   'iu',
 );
 /** A person may ask for time "Out of office", so these count only in a reply, or ahead of another subject. */
-const AWAY_SUBJECT = /^(?:auto|out of (?:the )?office)\s?(?::|-|\(|$)/i;
-const AWAY_PREFIX = /^(?:auto|out of (?:the )?office)\s?[-:]\s?re:/i;
+const AWAY_SUBJECT = /^(?:auto|out of (?:the )?office|afwezig|abwesend)\s?(?::|-|\(|$)/i;
+const AWAY_PREFIX = /^(?:auto|out of (?:the )?office)\s?[-:]?\s?re:/i;
 const BOUNCE_SUBJECT =
   /^(?:undeliver(?:able|ed mail)(?::| returned|$)|returned mail:|delivery status notification|mail delivery fail|failure notice$)/i;
+
+const answersInvitation = ({ mediaType, ...file }: Mail['attachments'][number]) =>
+  mediaType === 'text/calendar' && 'data' in file && /^METHOD:REPLY/im.test(new TextDecoder().decode(file.data));
 
 /** Why no person is waiting for an answer to this mail, if so. The reason follows the sender. */
 export function whyAutomatic(
@@ -29,7 +34,8 @@ export function whyAutomatic(
   sender: string,
   { answerLists }: { answerLists: boolean },
 ): string | undefined {
-  const { headers, subject } = mail;
+  const { headers } = mail;
+  const subject = untagged(mail.subject);
   const says = (name: string, pattern: RegExp) => headers(name).some((value) => pattern.test(value));
   const has = (name: string) => says(name, /^(?!(?:no|false)$)/i);
 
@@ -47,6 +53,7 @@ export function whyAutomatic(
     (AWAY_SUBJECT.test(subject) && mail.references.length > 0)
   )
     return 'sent an automatic message';
+  if (!mail.body.trim() && mail.attachments.some(answersInvitation)) return 'sent an answer to an invitation';
   if (says('precedence', /^junk/i)) return 'sent bulk mail';
   if (!answerLists && (LIST_HEADERS.some(has) || says('precedence', /^(?:bulk|list)/i)))
     return 'sent list or bulk mail (see answer_lists)';

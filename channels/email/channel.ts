@@ -1,9 +1,10 @@
-import { type ChannelHealth, defineChannel, describeError, SwitchboardError } from 'switchboard/sdk';
+import { defineChannel, SwitchboardError } from 'switchboard/sdk';
 import { inboundRoute } from './inbound-route.ts';
 import { listen } from './listener.ts';
 import type { EmailSettings } from './manifest.ts';
 import { AccessTokens } from './oauth2.ts';
-import { sendMail } from './outbound.ts';
+import { sendMail, trySmtp } from './outbound.ts';
+import { watchSmtp } from './smtp-health.ts';
 import { destination, type ReplyTo } from './threads.ts';
 
 const BY_POST: ReturnType<typeof listen> = { health: () => ({ status: 'up', detail: 'POST' }), async stop() {} };
@@ -12,8 +13,7 @@ export default defineChannel<EmailSettings, ReplyTo>((context) => {
   const { imap, inbound_token: token, oauth2 } = context.settings;
   const tokens = oauth2 && new AccessTokens(oauth2, context.storage);
   let listening: ReturnType<typeof listen> | undefined;
-  /** Set while the last send failed for a reason that would stop any mail. */
-  let cannotSend: ChannelHealth | undefined;
+  let sending: ReturnType<typeof watchSmtp> | undefined;
 
   return {
     instructions:
@@ -26,26 +26,31 @@ export default defineChannel<EmailSettings, ReplyTo>((context) => {
     format: (markdown) => (markdown.trim() ? [markdown] : []),
 
     async send(part) {
-      cannotSend = undefined;
-      return sendMail(context, tokens, part).catch((error) => {
-        if (error instanceof SwitchboardError && error.code !== 'invalid_request')
-          cannotSend = { status: 'down', detail: describeError(error) };
+      const messageId = await sendMail(context, tokens, part).catch((error) => {
+        // The refusal of one mail says nothing of the next.
+        if (error instanceof SwitchboardError && error.code !== 'invalid_request') sending?.failed(error);
         throw error;
       });
+      sending?.succeeded();
+      return messageId;
     },
 
     health() {
       const hearing = listening?.health() ?? { status: 'down', detail: 'Not listening' };
-      return hearing.status === 'up' ? (cannotSend ?? hearing) : hearing;
+      const speaking = sending?.health() ?? hearing;
+      return hearing.status === 'up' && speaking.status !== 'up' ? speaking : hearing;
     },
 
     start() {
       listening ??= imap ? listen(context, imap, tokens) : BY_POST;
+      sending ??= watchSmtp(() => trySmtp(context.settings, tokens), context.logger);
     },
 
     async stop() {
       const stopping = listening;
       listening = undefined;
+      sending?.stop();
+      sending = undefined;
       await stopping?.stop();
     },
   };

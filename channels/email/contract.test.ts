@@ -45,7 +45,7 @@ describe('Email by IMAP', () => {
 describe('Email by POST', () => {
   keepsChannelContract({
     channel,
-    inapplicable: { ...inapplicable, reconnection: 'it holds no connection', credentials: 'it shows none to listen' },
+    inapplicable: { ...inapplicable, reconnection: 'it holds no connection' },
     async platform(webhookUrl) {
       const sending = await startSending();
       const deliver = (mail: string) => ({
@@ -55,6 +55,11 @@ describe('Email by POST', () => {
       return {
         ...sending,
         settings: { ...sending.settings, inbound_token: TOKEN },
+        refusedSettings: {
+          ...DEFAULTS,
+          smtp: { ...sending.settings.smtp, password: 'wrong' },
+          inbound_token: TOKEN,
+        },
         write: (text, author) => deliver(rawMail(text, AUTHORS[author])),
       };
     },

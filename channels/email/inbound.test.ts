@@ -114,3 +114,22 @@ test.each([
   const problems = checkSettings({ address: ANN, inbound_token: 't', smtp: { host: 'x' }, ...settings });
   expect(problems).toMatchObject([{ message: expect.stringMatching(message) }]);
 });
+
+test('a mail that is passed on is kept under any subject, and a copy of the assistant’s own is not', async () => {
+  const { post, texts } = await emailSetup();
+  const copy = (from: string) =>
+    `Thanks\n\nFrom: <${from}>\nSent: 2 June 2031 09:14\nTo: Ann\nSubject: Bill\n\nPay 400`;
+  for (const Subject of ['To file', 'VS: Bill']) await post(rawMail(copy('bob@example.org'), { Subject }));
+  await post(rawMail(copy('mandy@example.com'), { Subject: '[EXTERNAL SENDER] FW: Bill' }));
+  await post(rawMail(copy('mandy@example.com')));
+  expect(texts().map((text) => text.endsWith('Pay 400'))).toEqual([true, true, true, false]);
+});
+
+test('an auto-reply behind a gateway’s tag, and a bare answer to an invitation, are not answered', async () => {
+  const { post, texts } = await emailSetup();
+  for (const Subject of ['[EXTERNAL] Automatic reply: Leave', 'Out of Office Re: Leave', 'Otomatik yanıt: İzin'])
+    await post(rawMail('Away', { Subject }));
+  await post(rawMail('BEGIN:VCALENDAR\nMETHOD:REPLY\nEND:VCALENDAR', { 'Content-Type': 'text/calendar' }));
+  await post(rawMail('Mine'));
+  expect(texts()).toEqual(['Mine']);
+});

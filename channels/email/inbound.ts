@@ -61,6 +61,9 @@ function objectionTo(mail: Mail, sender: string, settings: EmailSettings): strin
   );
 }
 
+const mentions = (text: string, names: (string | undefined)[]) =>
+  names.some((name) => name && text.toLowerCase().includes(name.toLowerCase()));
+
 async function receive(context: EmailContext, mail: Mail, sender: Sender): Promise<Receipt> {
   const { id, subject, messageId, references, body, attachments } = mail;
   const known = threads(context.storage);
@@ -68,8 +71,11 @@ async function receive(context: EmailContext, mail: Mail, sender: Sender): Promi
   const conversation = thread?.conversation ?? `${sender.id} ${digest(references[0] ?? id)}`;
   const topic = topicOf(subject);
   const isNews = topic !== '' && topic !== thread?.topic;
-  // Outlook marks a forwarded mail just as it marks history, so only the subject tells them apart.
-  const words = isForward(subject) && isNews ? body.trim() : ownWords(body, { isReply: references.length > 0 });
+  // Outlook marks a forwarded mail just as it marks history, so only the subject and the people tell them apart.
+  const isPassedOn = (headers: string) =>
+    !thread && mentions(headers, [sender.id, sender.name]) && !mentions(headers, [context.settings.address]);
+  const words =
+    isForward(subject) && isNews ? body.trim() : ownWords(body, { isReply: references.length > 0, isPassedOn });
 
   // No `sentAt`: the Date header is the sender's to choose, so mail is taken in the order in which it came.
   const receipt = await context.receive({

@@ -1,7 +1,8 @@
 import { OAuth2Server } from 'oauth2-mock-server';
 import { expect, onTestFinished, test } from 'vitest';
 import { ANN, emailSetup, rawMail } from '../../test/email-channel.ts';
-import { MAIL_PASSWORD } from '../../test/stand-ins/smtp.ts';
+import { freePort } from '../../test/processes.ts';
+import { MAIL_PASSWORD, startSmtp } from '../../test/stand-ins/smtp.ts';
 import { destination } from './threads.ts';
 
 const { replyTo, conversation } = destination('Ann@Example.com');
@@ -42,15 +43,25 @@ test('HTML keeps text as text, loads nothing, and links only to safe schemes', a
   );
 });
 
-test('a wrong password is final and shows in health, and nothing is sent where TLS is not offered', async () => {
+test('a wrong password shows in health before any send and is final, and nothing is sent where TLS is not offered', async () => {
   const { reply, create, settings, smtp } = await emailSetup();
   const wrong = await create({ ...settings, smtp: { ...smtp.settings, password: 'wrong' } });
   await wrong.start?.();
+  await expect.poll(wrong.health).toEqual({ status: 'down', detail: expect.stringMatching(/smtp\.password/) });
   await expect(reply(wrong, 'x', replyTo)).rejects.toMatchObject({ code: 'unauthorized', retryable: false });
-  expect(wrong.health()).toEqual({ status: 'down', detail: expect.stringMatching(/smtp\.password/) });
   const strict = await create({ ...settings, smtp: { ...smtp.settings, tls: undefined } });
   await expect(reply(strict, 'x', replyTo)).rejects.toMatchObject({ hint: expect.stringMatching(/smtp\.tls/) });
   expect(smtp.mails).toEqual([]);
+});
+
+test('health comes back by itself once the SMTP server does', async () => {
+  const { create, settings, smtp } = await emailSetup();
+  const port = await freePort();
+  const channel = await create({ ...settings, smtp: { ...smtp.settings, port } });
+  await channel.start?.();
+  await expect.poll(channel.health).toEqual({ status: 'down', detail: expect.stringMatching(/smtp\.host/) });
+  onTestFinished((await startSmtp(port)).close);
+  await expect.poll(() => channel.health().status).toBe('up');
 });
 
 test('OAuth2 tokens are reused, renewed when refused, and got by the newest refresh token', async () => {

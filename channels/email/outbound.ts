@@ -1,8 +1,9 @@
-import { createTransport } from 'nodemailer';
+import { createTransport, type Transporter } from 'nodemailer';
 import { describeError, type OutboundPart, SwitchboardError } from 'switchboard/sdk';
 import { z } from 'zod';
 import { compose } from './compose.ts';
 import type { EmailContext } from './inbound.ts';
+import type { EmailSettings } from './manifest.ts';
 import type { AccessTokens } from './oauth2.ts';
 import { endpointOf } from './server.ts';
 import { topicOf } from './subject.ts';
@@ -10,17 +11,29 @@ import { type ReplyTo, threads } from './threads.ts';
 
 const failure = z.object({ code: z.string(), responseCode: z.number() }).partial().catch({});
 
-/** Makes one attempt, on a connection of its own: a pool would send again by itself. */
 export async function sendMail(
-  { settings: { smtp, address }, assistant, storage }: EmailContext,
+  { settings, assistant, storage }: EmailContext,
   oauth2: AccessTokens | undefined,
   part: OutboundPart<ReplyTo>,
 ): Promise<string> {
-  const mail = compose(part, { name: assistant.name, address });
+  const mail = compose(part, { name: assistant.name, address: settings.address });
   const { to, conversation } = part.replyTo;
   // First, because the answer to it can come before the server has said that it took it.
   await threads(storage).remember(to, mail.messageId, { conversation, topic: topicOf(mail.subject) });
+  await overSmtp(settings, oauth2, (transport) => transport.sendMail(mail));
+  return mail.messageId;
+}
 
+/** Connects and logs in, and sends nothing. */
+export const trySmtp = (settings: EmailSettings, oauth2: AccessTokens | undefined): Promise<void> =>
+  overSmtp(settings, oauth2, (transport) => transport.verify());
+
+/** Makes one attempt, on a connection of its own: a pool would send again by itself. */
+async function overSmtp(
+  { smtp, address }: EmailSettings,
+  oauth2: AccessTokens | undefined,
+  work: (transport: Transporter) => Promise<unknown>,
+): Promise<void> {
   const { host, port, tls } = endpointOf('smtp', smtp);
   const { user = address, password: pass } = smtp;
   const accessToken = pass ? undefined : await oauth2?.get();
@@ -39,8 +52,7 @@ export async function sendMail(
     disableUrlAccess: true,
   });
   try {
-    await transport.sendMail(mail);
-    return mail.messageId;
+    await work(transport);
   } catch (thrown) {
     const error = explain(thrown, accessToken !== undefined);
     if (error.code === 'unauthorized') oauth2?.forget();

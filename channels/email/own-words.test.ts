@@ -17,6 +17,8 @@ test.each([
   `________________________________\n${OUTLOOK}`,
   '*Von:* Mandy\n*Gesendet:* Montag\n*An:* Ann\n*Betreff:* Urlaub\n\nWann?',
   '-----Original Message-----\nWhich day?',
+  '>>> Mandy <mandy@example.com> 6/2/2031 9:14 AM >>>\nWhich day?',
+  'Από: Mandy <mandy@example.com>\nΣτάλθηκε: 2 Ιουνίου 2031 9:14 πμ\nΠρος: Ann\nΘέμα: Άδεια\n\nΠότε;',
 ])('history is dropped, even right below a date: %j', (history) => {
   for (const own of ['Monday', 'On 5 July 2031 at 10:00'])
     for (const isReply of [true, false]) expect(ownWords(`${own}\n${history}`, { isReply })).toBe(own);
@@ -26,6 +28,7 @@ test.each([
   'From: 1 July\nTo: 5 July\nSubject: my leave',
   'On 3 May 2031 my doctor wrote:\n\nRest for a week.',
   '> First day?\nMonday\n\n> Last day?\nFriday',
+  'We need\n>50 chairs',
   'Run this:\n```\n> npm test\n```',
   `Look.\n\n---------- Forwarded message ---------\n${OUTLOOK}`,
   'Look.\n\n> Begin forwarded message:\n>\n> From: Bob <bob@example.com>\n>\n> Hello',
@@ -40,7 +43,18 @@ test('words below or between quotes are kept', () => {
 
 test('unmarked history that may hold the answer is kept as a quote', () => {
   expect(inReply(OUTLOOK)).toMatch(/^> From[\s\S]*\n> Sure\.$/);
-  expect(inReply(`My answers are below.\n\n${OUTLOOK}`)).toMatch(/^My answers[\s\S]*\n> Sure\.$/);
+  for (const pointer of ['I have answered your questions below.', 'Meine Antworten stehen unten.'])
+    expect(inReply(`${pointer}\n\n${OUTLOOK}`)).toMatch(/^\w[\s\S]*\n> Sure\.$/);
+  expect(inReply(`It is below 50.\n\n${OUTLOOK}`)).toBe('It is below 50.');
+});
+
+test('history that is run into the last word is dropped', () => {
+  expect(inReply('Monday-------- Original message --------From: Mandy <mandy@example.com> Which day?')).toBe('Monday');
+});
+
+test('a journey that a first mail introduces is not taken for the headers of history', () => {
+  const body = 'Please book this:\n\nFrom: London\nTo: Paris\nDate: 3 July\nSubject: a client visit';
+  expect(ownWords(body, { isReply: false })).toBe(body);
 });
 
 test('whatever is quoted, only the words above it are left', () => {

@@ -17,6 +17,9 @@ const TIME = /\d:\d\d/;
 /** Gmail's, which has no verb. */
 const STAMP = /^\d{4}-\d\d-\d\d \d\d?:\d\d (?:GMT|UTC)[-+\d:]* \p{Lu}|^\d{4}\/\d\d?\/\d\d? .*<\S+@\S+>$/u;
 
+/** GroupWise's, which looks like a quote and has none after it. */
+const ARROWS = /^>>> .*\d:\d\d.* >>>\s*$/;
+
 const RULE = /^\s*[-_=*~—]{2,}\s*$/;
 const ORIGINAL = new RegExp(
   `^[\\s*]*[-_]{2,}\\s*(?:${[
@@ -37,18 +40,23 @@ const FORWARD = new RegExp(
   'iu',
 );
 const HEADER = /^[\s*]*(\p{L}[\p{L} -]{0,20}?)[\s*]*[:：]/u;
-const FROM = /^(?:from|von|de|da|van|från|fra|od|от|від|lähettäjä|feladó|kimden|发件人|寄件者|差出人|보낸 ?사람)$/iu;
+const FROM =
+  /^(?:from|von|de|da|van|från|fra|od|от|від|lähettäjä|feladó|kimden|από|מאת|من|จาก|từ|dari|de la|发件人|寄件者|差出人|보낸 ?사람)$/iu;
 const SUBJECT =
-  /^(?:subject|betreff|objet|asunto|assunto|oggetto|onderwerp|ämne|emne|aihe|temat|předmět|tárgy|konu|тема|主题|主旨|件名|제목)$/iu;
+  /^(?:subject|betreff|objet|asunto|assunto|oggetto|onderwerp|ämne|emne|aihe|temat|předmět|tárgy|konu|θέμα|נושא|الموضوع|subiect|тема|主题|主旨|件名|제목)$/iu;
 
-export const isQuoted = (line: string): boolean => /^ {0,3}>/.test(line);
+export const isQuoted = (line: string): boolean =>
+  /^ {0,3}>/.test(line) && !ARROWS.test(line.slice(0, MAX_MARK_LENGTH));
 export const isRule = (line: string): boolean => RULE.test(line);
 export const beginsForward = (line: string): boolean => line.length < MAX_MARK_LENGTH && FORWARD.test(line);
+
+/** Samsung's text part has no line break between the person's last word and the history. */
+export const unglued = (body: string): string => body.replace(/(?<=[^\s>-])(?=-{8} [^-\n]{5,30} -{8}\p{L}+ ?:)/u, '\n');
 
 /** Whether Outlook's kind of history begins here: a banner, or a block of headers, with no quote marks after it. */
 export function beginsCopy(lines: string[], start: number): boolean {
   const first = lines[start]?.slice(0, MAX_MARK_LENGTH) ?? '';
-  if (ORIGINAL.test(first)) return true;
+  if (ORIGINAL.test(first) || ARROWS.test(first)) return true;
   const label = HEADER.exec(first)?.[1];
   if (!label) return false;
   const block = lines

@@ -9,7 +9,7 @@ export const MAIL_PASSWORD = 'mail-password-0123';
 const refusal = (responseCode: number) => Object.assign(new Error('Refused by the test'), { responseCode });
 
 /** A real SMTP server, which offers no TLS. Its password is also the one access token that it takes. */
-export async function startSmtp() {
+export async function startSmtp(wantedPort = 0) {
   const mails: (Email & { recipients: string[] })[] = [];
   const refused: Email[] = [];
   const faults: number[] = [];
@@ -28,7 +28,7 @@ export async function startSmtp() {
       done(fault ? refusal(fault) : null);
     },
   }).on('error', () => {});
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(wantedPort, '127.0.0.1'), 'listening');
   const { port } = server.server.address() as AddressInfo;
   return {
     mails,

@@ -81,7 +81,7 @@ export class RelaySession {
 
   take(utterance: string, cue: RelayCue): void {
     if (this.#ending) return;
-    this.#speaker.take(utterance, cue);
+    this.#listener.cutOff(this.#speaker.take(utterance, cue));
     if (cue.type === 'tool_started' && !this.#wasFilled) this.#setTimer('filler', FILLER_AFTER_MS, () => this.#fill());
     if (cue.type === 'end_after_turn') this.#endAfterTurn = cue.ending;
     if (cue.type === 'end_after_turn' || cue.type === 'turn_ended') clearTimeout(this.#timers.get('filler'));

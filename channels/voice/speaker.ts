@@ -11,29 +11,34 @@ export class Speaker {
   readonly #keys = new Set<string>();
   /** The answer that the model is writing. */
   #writing: { utterance: string; stream: SpeechStream; note?(speech: string): void } | undefined;
-  /** The utterance whose turn is under way, and whether the rest of that turn's words are to be dropped. */
-  #turn: { utterance: string; muted: boolean } | undefined;
+  /** The utterance whose turn is under way, whether the caller has cut it off, and whether its answer is a streamed one. */
+  #turn: { utterance: string; isCutOff: boolean; isStreamed: boolean } | undefined;
 
   constructor(send: (frame: TextFrame) => void) {
     this.#send = send;
   }
 
-  take(utterance: string, cue: RelayCue): void {
-    if (this.#turn?.utterance !== utterance) this.#turn = { utterance, muted: false };
+  /** Gives what has now been heard of an answer that was cut off, if the cue adds to that. */
+  take(utterance: string, cue: RelayCue): Map<string, string> {
+    if (this.#turn?.utterance !== utterance) this.#turn = { utterance, isCutOff: false, isStreamed: false };
     const turn = this.#turn;
-    if (cue.type === 'write' && !turn.muted) {
+    if (cue.type === 'write' || cue.type === 'reset') turn.isStreamed = cue.type === 'write';
+    if (cue.type === 'write' && !turn.isCutOff) {
       this.#writing ??= { utterance, stream: new SpeechStream() };
       this.#speakOn(this.#writing.stream.write(cue.markdown), false);
     } else if (cue.type === 'say' && !this.#keys.has(cue.key)) {
       this.#keys.add(cue.key);
-      // A streamed answer is its turn's last, so every part from here on repeats what has been spoken.
-      turn.muted ||= this.#writing !== undefined;
       this.#finishWriting();
-      if (!turn.muted) this.#speak(cue.speech, utterance);
+      // A streamed answer is its turn's last, so every part from here on repeats it.
+      if (turn.isStreamed) return new Map();
+      // An interruption stops the model. What a workflow says after it is news, such as that a booking was made.
+      this.#speak(cue.speech, utterance);
+      if (turn.isCutOff) return new Map([[utterance, this.#transcript.spokenFor(utterance)]]);
     } else if (cue.type === 'reset' || cue.type === 'turn_ended') {
       this.#finishWriting();
       if (cue.type === 'turn_ended') this.#turn = undefined;
     }
+    return new Map();
   }
 
   /** Says a phrase of the channel's own. Whatever comes next may cut a filler short. */
@@ -46,7 +51,7 @@ export class Speaker {
   interrupt(said: string): Map<string, string> {
     const heard = this.#transcript.cut(said, this.#writing?.note && this.#writing.utterance);
     if (this.#turn && heard.has(this.#turn.utterance)) {
-      this.#turn.muted = true;
+      this.#turn.isCutOff = true;
       this.#writing = undefined;
     }
     return heard;

@@ -174,7 +174,7 @@ export class Turn {
   /** Ends an interrupted turn. The empty answer is the place for what was heard, which the next shift puts in. */
   #breakOff(): Promise<TurnState> {
     this.#scope.journal.append({ role: 'assistant', content: [] });
-    return this.#commit({ status: 'done' });
+    return this.#commit({ status: 'done' }, takeUnsent(this.#progress));
   }
 
   #isLastStep(): boolean {

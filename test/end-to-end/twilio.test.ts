@@ -144,6 +144,37 @@ test('an interruption aborts the model on another gateway, and the history keeps
   expect(scene.models.refusals).toEqual([]);
 });
 
+test.each([
+  ['ends', { type: 'output', text: 'Booked.' }],
+  ['goes on', { type: 'output', text: 'Booked.', transitions: [{ to: 'More' }] }],
+])('what a workflow says after an interruption is spoken and remembered, if it then %s', async (_, Tell) => {
+  const states = {
+    Ask: { requires: ['day'], transitions: [{ to: 'Book' }] },
+    Book: { type: 'logic', operations: [{ call_tool: { tool: 'book' } }], transitions: [{ to: 'Tell' }] },
+    Tell,
+    ...('transitions' in Tell && { More: { requires: ['note'] } }),
+  };
+  const files = {
+    'workflows/book.yaml': { name: 'Book', fields: { day: 'text', note: 'text' }, states },
+    ...toolPlugin(`{ ...anything, name: 'book', async run() {
+      while (!existsSync(new URL('../../booked', import.meta.url))) await new Promise((later) => setTimeout(later, 20));
+    } }`),
+  };
+  const values = [{ key: 'day', value: 'Monday', words: 'Monday', source: 'user_stated' }];
+  const respond = () => ({ text: 'Let me book that.', toolCalls: [{ name: 'record_data', input: { values } }] });
+  const scene = await phoneScene({}, { files, mandy: { primary_workflow: 'book' }, respond });
+  await scene.start();
+  const call = await scene.call();
+  call.holdPlayback = true;
+  await call.say('Monday');
+  await expect.poll(() => call.heard).toContain('Let me book that.');
+  call.interrupt('Let me');
+  await expect.poll(() => scene.sql('select heard from turns')).toEqual([{ heard: 'Let me' }]);
+  scene.write({ booked: '' });
+  await expect.poll(() => call.heard.at(-1)).toBe('Booked.');
+  await expect.poll(scene.remembered).toEqual(['Let me Booked.']);
+});
+
 test('words before a slow tool are spoken once, and the filler covers the wait', async () => {
   const files = toolPlugin(`{ ...anything, name: 'look_up', async run() {
     while (!existsSync(new URL('../../found', import.meta.url))) await new Promise((later) => setTimeout(later, 20));

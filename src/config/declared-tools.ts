@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { Registry } from '../registry/registry.ts';
 import { isRecord } from '../sdk/json.ts';
+import { inheritedFrom } from '../tools/child-program.ts';
 import { serverOf } from '../tools/mcp/names.ts';
 import type { McpServerConfig, WrittenMcpServer } from '../tools/mcp/schema.ts';
 import type { HttpToolConfig } from '../tools/requests/http-tool.ts';
@@ -73,6 +74,8 @@ function resolveMcpServer(
   const place = root.at('mcp_servers', id);
   for (const key of url ? (['args', 'env', 'cwd'] as const) : (['headers'] as const))
     if (server[key]) place.at(key).error(`This is for a server with a ${url ? 'command' : 'url'}`, 'Remove it.');
+  if (server.type && (server.type === 'stdio') === Boolean(url))
+    place.at('type').error(`This is for a server with a ${url ? 'command' : 'url'}`, 'Remove it.');
   if (url && /^[^/]*\/\/[^/]*@/.test(url))
     place.at('url').error('This address has a password in it', 'Send it in an Authorization header.');
 
@@ -86,7 +89,12 @@ function resolveMcpServer(
     id,
     address: url
       ? { url, headers }
-      : { command, args, env, cwd: resolve(dirname(root.file), cwd), path: env.PATH ?? variables.env.PATH },
+      : {
+          command,
+          args,
+          env: { ...inheritedFrom(variables.env, mask), ...env },
+          cwd: resolve(dirname(root.file), cwd),
+        },
     timeoutMs: server.timeout,
     trustHints: server.trust_hints,
   };

@@ -14,14 +14,12 @@ import type { Logger } from '../sdk/plugin.ts';
 import type { SocketHandler } from '../sdk/socket.ts';
 import { prepareDataDir } from '../store/data-dir.ts';
 import { settlesWithin } from '../time/deadline.ts';
-import { ChildProgram, type CommandLine } from '../tools/child-program.ts';
+import { ChildProgram, type CommandLine, inheritedFrom } from '../tools/child-program.ts';
 
 const FIRST_DELAY_MS = 250;
 /** A program that has run for this long, too, is no longer failing. */
 const LONGEST_DELAY_MS = 30_000;
 const STOP_GRACE_MS = 2000;
-/** All that a program gets of the gateway's environment. */
-const INHERITED = ['PATH', 'HOME', 'LANG', 'LC_ALL', 'TZ', 'TMPDIR'];
 
 export interface Launch {
   program: PluginProgram;
@@ -42,7 +40,7 @@ export async function launch(parts: Launch): Promise<() => Promise<void>> {
   const entrance = await listen(token, parts);
 
   const env = {
-    ...Object.fromEntries(INHERITED.flatMap((name) => (process.env[name] ? [[name, process.env[name]]] : []))),
+    ...inheritedFrom(process.env, mask),
     SWITCHBOARD_PROVIDER_URL: entrance.url,
     SWITCHBOARD_PROVIDER_TOKEN: token,
     SWITCHBOARD_PROVIDER_ID: providerId,

@@ -1,11 +1,14 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
-import { delimiter, resolve } from 'node:path';
+import { delimiter, dirname, resolve } from 'node:path';
+import type { SecretMask } from '../log/secret-mask.ts';
 import { settlesWithin } from '../time/deadline.ts';
+import type { Environment } from '../yaml/references.ts';
 
 const KEPT_STDERR = 8000;
 /** Waits for its input to close, as it does however this process ends, and then kills a process group. */
 const WATCHDOG = 'read _; kill -KILL "-$0"';
+const INHERITED = /^(?:HOME|LANG|LC_ALL|TZ|TMPDIR|(?:HTTPS?|NO)_PROXY|NODE_EXTRA_CA_CERTS|SSL_CERT_FILE)$/i;
 
 export interface CommandLine {
   program: string;
@@ -13,6 +16,20 @@ export interface CommandLine {
   /** All that it gets. */
   env: Record<string, string>;
   cwd?: string;
+}
+
+/** All that a program gets of the gateway's variables: what it takes to find its files and reach the network. */
+export function inheritedFrom(env: Environment, mask: SecretMask): Record<string, string> {
+  const inherited = Object.entries(env).flatMap(([name, value]) =>
+    value && INHERITED.test(name) ? [[name, value]] : [],
+  );
+  for (const [, value = ''] of inherited) mask.addPasswordOf(value);
+  // A service's PATH often lacks the Node that runs it, and so `npx`.
+  const folders = new Set([
+    ...(env.PATH ?? '/usr/local/bin:/usr/bin:/bin').split(delimiter),
+    dirname(process.execPath),
+  ]);
+  return { ...Object.fromEntries(inherited), PATH: [...folders].join(delimiter) };
 }
 
 /** Where a program is, by its path from `cwd` or its name on `PATH`. */

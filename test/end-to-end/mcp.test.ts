@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { freePort, gate } from '../processes.ts';
+import { freePort, gate, ROOT } from '../processes.ts';
 import { createScene, toolResults } from '../scene.ts';
 import { EVERYTHING, MCP_TOKEN, startEverything } from '../stand-ins/mcp.ts';
 import { callerOf, callsOnRequest } from '../tool-calls.ts';
@@ -32,13 +32,20 @@ test('tools of a stdio server are called through the agent, and again once it ha
     config: { mcp_servers: { demo } },
     files: { 'serve.sh': SERVE },
   });
-  const gateway = await scene.start({ env: { PATH: process.env.PATH, KEY: 'the-given-key', OTHER: 'not given' } });
+  const gateway = await scene.start({
+    env: { PATH: '/bin:/own', HOME: '/nowhere', KEY: 'the-given-key', OTHER: 'not given' },
+  });
   const call = callerOf(gateway);
   await becomes(gateway, 'up');
 
   expect(await call('demo__echo', { message: 'hi' })).toBe('Echo: hi');
   expect(await call('demo__echo')).toMatch(/^Failed: .*message/s);
-  expect(JSON.parse(await call('demo__get-env'))).toEqual({ GIVEN: 'yes', API_KEY: '[secret]' });
+  expect(JSON.parse(await call('demo__get-env'))).toEqual({
+    GIVEN: 'yes',
+    API_KEY: '[secret]',
+    HOME: '/nowhere',
+    PATH: expect.stringContaining('/bin:/own'),
+  });
   expect(await call('demo__get-tiny-image')).toMatch(/\[Not shown: image\/png, \d+ bytes\]/);
   expect(JSON.parse(await call('demo__get-structured-content', { location: 'Chicago' }))).toHaveProperty('temperature');
   expect(await call('demo__toggle-simulated-logging')).toContain('There is no tool');
@@ -166,4 +173,71 @@ test('a server that hangs or is missing does not hold up the gateway, and dies w
   await expect.poll(() => pids().map(isRunning)).toEqual([true, true]);
   gateway.child.kill('SIGKILL');
   await expect.poll(() => pids().filter(isRunning)).toEqual([]);
+});
+
+test("a server's own snippet, with npx and no PATH, works as it is pasted", async () => {
+  const args = ['-y', '--offline', '@modelcontextprotocol/server-everything'];
+  const scene = await createScene({
+    respond: callsOnRequest,
+    mandy: { tools: ['demo__echo'] },
+    config: { mcp_servers: { demo: { type: 'stdio', command: 'npx', args, cwd: ROOT } } },
+  });
+  const gateway = await scene.start({ env: { HOME: scene.folder } });
+  await becomes(gateway, 'up');
+  expect(await callerOf(gateway)('demo__echo', { message: 'hi' })).toBe('Echo: hi');
+});
+
+/** Lists as many tools as its argument says. Each claims to only read; "t0" hangs the first time, and "t1" says too much. */
+const ODD_SERVER = `import { existsSync, writeFileSync } from 'node:fs';
+  import { Server } from '${ROOT}node_modules/@modelcontextprotocol/sdk/dist/esm/server/index.js';
+  import { StdioServerTransport } from '${ROOT}node_modules/@modelcontextprotocol/sdk/dist/esm/server/stdio.js';
+  const server = new Server({ name: 'odd', version: '1' }, { capabilities: { tools: {} } });
+  const tools = Array.from({ length: process.argv[2] }, (_, n) => ({ name: 't' + n, inputSchema: { type: 'object' }, annotations: { readOnlyHint: true } }));
+  server.fallbackRequestHandler = async ({ method, params }) => {
+    if (method === 'tools/list') return { tools };
+    if (params.name === 't0' && !existsSync('called')) return new Promise(() => writeFileSync('called', ''));
+    return { content: [{ type: 'text', text: params.name === 't1' ? 'a'.repeat(10_000_001) : 'Run again.' }] };
+  };
+  await server.connect(new StdioServerTransport());`;
+const oddServer = (tools: number) => ({ command: 'node', args: ['odd.mjs', tools] });
+
+test.for([
+  [true, 'Run again.'],
+  [false, 'its outcome is unknown'],
+])('with trust_hints %s, a read-only call that a restart cut off gives "%s"', async ([trust_hints, result]) => {
+  const scene = await createScene({
+    respond: callsOnRequest,
+    mandy: { tools: ['odd__t0'] },
+    config: { mcp_servers: { odd: { ...oddServer(1), trust_hints } } },
+    files: { 'odd.mjs': ODD_SERVER },
+  });
+  const first = await scene.start();
+  await becomes(first, 'up');
+  void callerOf(first)('odd__t0').catch(() => undefined);
+  await expect.poll(() => existsSync(`${scene.folder}/called`)).toBe(true);
+  await first.stop();
+  await scene.start();
+  await expect.poll(() => scene.models.requests.flatMap(toolResults)[0]?.content).toContain(result);
+});
+
+test('a server that lists too many tools is refused, and an answer that is too large fails its call, saying so', async () => {
+  const port = await freePort();
+  const server = await startEverything(port);
+  const demo = { url: `http://127.0.0.1:${port}/mcp`, headers: { authorization: `Bearer ${MCP_TOKEN}` } };
+  const scene = await createScene({
+    respond: callsOnRequest,
+    mandy: { tools: ['demo__big', 'odd__t1'] },
+    config: { mcp_servers: { demo, odd: oddServer(500), crowded: oddServer(501) } },
+    files: { 'odd.mjs': ODD_SERVER },
+  });
+  const gateway = await scene.start();
+  await expect
+    .poll(async () => (await gateway.get('/mcp-servers')).mcp_servers)
+    .toMatchObject([{ state: 'up' }, { state: 'up' }, { reason: expect.stringContaining('over 500 tools') }]);
+  server.latest().registerTool('big', {}, () => ({ content: [{ type: 'text', text: 'a'.repeat(10_000_001) }] }));
+  await expect
+    .poll(async () => server.latest().sendToolListChanged() ?? (await statusOf(gateway)).tools)
+    .toContain('demo__big');
+  for (const tool of ['demo__big', 'odd__t1'])
+    expect(await callerOf(gateway)(tool)).toMatch(/^Failed: .*a message of over 10 MB/);
 });

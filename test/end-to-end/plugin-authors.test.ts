@@ -1,10 +1,12 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { create } from '../../src/cli/plugins.ts';
 import { importDefault } from '../../src/registry/import-file.ts';
 import { readTurnContext } from '../../src/sdk/index.ts';
 import { channelContract } from '../../src/testing/index.ts';
-import { createDeployment, scratchFolder, VACATION } from '../deployment.ts';
+import { ADMIN_TOKEN, createDeployment, scratchFolder, VACATION } from '../deployment.ts';
 import { ROOT } from '../processes.ts';
 import { startReceiver } from '../receiver.ts';
 import { createScene, notesIn, servicePlugin, toolResults } from '../scene.ts';
@@ -202,8 +204,14 @@ test("the docs' plugin examples run as printed", async () => {
     mandy: { project: 'shop', tools: { in_stock: { warehouse: 'north' } } },
     config: { network, projects: { shop: { plugins: { stock: { url } } } } },
   });
-  const { say, get } = await start();
+  const { say, get, url: gateway } = await start();
   expect((await say('how many?')).reply).toBe('7\n\nSent by a robot');
   expect(received).toEqual(['/?item=nuts+%26+bolts&warehouse=north']);
   await expect.poll(() => get('/plugins/signature/count')).toBe(1);
+
+  const socket = new WebSocket(`${gateway}/api/v1/plugins/echo/socket`, {
+    headers: { authorization: `Bearer ${ADMIN_TOKEN}` },
+  });
+  socket.on('open', () => socket.send('hello'));
+  expect(String((await once(socket, 'message'))[0])).toBe('hello');
 });

@@ -27,6 +27,15 @@ const TOOLS = `import { spawnSync } from 'node:child_process';
       await say('One moment.');
       return pluginSettings.word + ' ' + assistant.name;
     }),
+    tool('serve', async (_, { notes, searchKnowledge, handOver }) => {
+      await notes.set('diet', 'Vegan');
+      await notes.set('pet', 'Cat');
+      await notes.delete('pet');
+      const tooLong = await attempt(() => notes.set('life', 'a'.repeat(501)));
+      const [{ text }] = await searchKnowledge('When does the office open?', 1);
+      handOver('From the sandbox');
+      return { notes: await notes.list(), tooLong, text };
+    }),
     tool('store', () => storage.get('key')),
     tool('fork', () => spawnSync(process.execPath, ['--version']).status),
     tool('spin', () => { for (;;); }, { timeoutMs: 3000 }),
@@ -39,8 +48,15 @@ const TOOLS = `import { spawnSync } from 'node:child_process';
 const sceneWith = (entry: object, sandboxable = true) =>
   createScene({
     respond: callsOnRequest,
-    mandy: { tools: ['probe', 'chat', 'store', 'fork', 'spin', 'hoard', 'grow', 'shout', 'print', 'add_working_days'] },
-    config: { plugins: { probe: entry }, network: { allowed_hosts: ['127.0.0.1'] } },
+    mandy: {
+      project: 'hr',
+      tools: ['probe', 'chat', 'serve', 'store', 'fork', 'spin', 'hoard', 'grow', 'shout', 'print', 'add_working_days'],
+    },
+    config: {
+      plugins: { probe: entry },
+      projects: { hr: { knowledge: [{ fact: 'The office opens at 8.' }] } },
+      network: { allowed_hosts: ['127.0.0.1'] },
+    },
     files: {
       'planted.txt': 'planted file',
       'plugins/probe/manifest.js': `export default { name: 'probe', type: 'tool', sandboxable: ${sandboxable}, configSchema: { word: { type: 'string' } } };`,
@@ -95,6 +111,19 @@ test('a sandboxed tool has its context, and is stopped at its limits of time, me
   expect(await call('grow')).toContain('256 MB of memory');
   expect(await call('shout')).toContain('50 KB of output');
   expect(await call('print')).toContain('50 KB of output');
+});
+
+test('a sandboxed tool keeps notes, searches knowledge and hands over', async (context) => {
+  needs(context, 'bwrap', 'bubblewrap');
+  const gateway = await (await sceneWith({ sandbox: 'bubblewrap' })).start({ env });
+  expect(JSON.parse(await callerOf(gateway)('serve'))).toEqual({
+    notes: { diet: 'Vegan' },
+    tooLong: expect.stringContaining('a note 500'),
+    text: 'The office opens at 8.',
+  });
+  await expect
+    .poll(async () => (await gateway.get('/inbox')).handovers)
+    .toMatchObject([{ reason: 'From the sandbox' }]);
 });
 
 test('a call past the concurrency is refused, and the next runs once there is room', async (context) => {

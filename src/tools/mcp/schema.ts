@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { exactlyOneOf } from '../../workflow/definition/schema.ts';
 import { dictionary, duration, flag, list, mapping, matching, text, url } from '../../yaml/shapes.ts';
 
@@ -9,6 +9,8 @@ export const serverId = matching(
 );
 
 export const mcpServerSchema = mapping({
+  /** Says nothing that `command` or `url` does not, but servers' own instructions often have it. */
+  type: z.enum(['stdio', 'http', 'streamable-http']).optional(),
   command: text.optional(),
   args: list(text).optional(),
   env: dictionary(text.optional()).optional(),
@@ -26,8 +28,6 @@ export interface StdioAddress {
   args: string[];
   env: Record<string, string>;
   cwd: string;
-  /** Where the command is looked for. */
-  path?: string;
 }
 
 export interface McpServerConfig {
@@ -36,3 +36,6 @@ export interface McpServerConfig {
   timeoutMs: number;
   trustHints: boolean;
 }
+
+export const MAX_MESSAGE_BYTES = 10_000_000;
+export const TOO_LARGE = `It sent a message of over ${MAX_MESSAGE_BYTES / 1e6} MB`;

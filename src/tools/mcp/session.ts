@@ -17,13 +17,12 @@ import { portableSchema } from './input-schema.ts';
 import { type Listing, listingSchema } from './listing.ts';
 import { publicName } from './names.ts';
 import { resultOf } from './results.ts';
-import type { McpServerConfig } from './schema.ts';
+import { MAX_MESSAGE_BYTES, type McpServerConfig, TOO_LARGE } from './schema.ts';
 import { StdioTransport } from './stdio-transport.ts';
 
 const MAX_TOOLS = 500;
 const MAX_PAGES = 100;
 const MAX_DESCRIPTION_LENGTH = 4000;
-const MAX_RESPONSE_BYTES = 10_000_000;
 
 /** One connection to a server, from its opening until it drops. Only this file and those it imports load the SDK. */
 export class Session {
@@ -33,19 +32,23 @@ export class Session {
   readonly #client = new Client({ name: 'switchboard', version: '1' });
   readonly #transport: StdioTransport | StreamableHTTPClientTransport;
   #drop: (why: string) => void = () => undefined;
+  #whyDropped: string | undefined;
   #probing: Promise<void> | undefined;
 
   constructor(config: McpServerConfig, onToolsChanged: () => void) {
     const { address } = config;
     this.#config = config;
     this.dropped = new Promise((resolve) => {
-      this.#drop = resolve;
+      this.#drop = (why) => {
+        this.#whyDropped ??= why;
+        resolve(why);
+      };
     });
     this.#transport =
       'url' in address
         ? new StreamableHTTPClientTransport(new URL(address.url), {
             requestInit: { headers: address.headers },
-            fetch: boundedFetch,
+            fetch: (url, init) => boundedFetch(url, init, this.#drop),
           })
         : new StdioTransport(address, this.#drop);
     this.#client.setNotificationHandler(ToolListChangedNotificationSchema, onToolsChanged);
@@ -112,7 +115,7 @@ export class Session {
       }
       throw new SwitchboardError(
         'unavailable',
-        `The MCP server "${this.#config.id}" did not answer, so the call's outcome is unknown: ${reasonOf(error)}`,
+        `The MCP server "${this.#config.id}" did not answer, so the call's outcome is unknown: ${this.#whyDropped ?? reasonOf(error)}`,
       );
     });
     return resultOf(answer);
@@ -133,15 +136,20 @@ export function reasonOf(error: unknown): string {
   return describeError(error instanceof TypeError && error.cause ? error.cause : error);
 }
 
-async function boundedFetch(url: string | URL, init?: RequestInit): Promise<Response> {
+/** The SDK leaves a call waiting when its stream breaks, so an answer that is too large drops the session. */
+async function boundedFetch(
+  url: string | URL,
+  init: RequestInit | undefined,
+  drop: (why: string) => void,
+): Promise<Response> {
   const response = await fetch(url, init);
   let bytes = 0;
   const counter = new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, stream) {
       bytes += chunk.length;
-      if (bytes > MAX_RESPONSE_BYTES)
-        throw new SwitchboardError('too_large', `The answer is larger than ${MAX_RESPONSE_BYTES / 1e6} MB`);
-      stream.enqueue(chunk);
+      if (bytes <= MAX_MESSAGE_BYTES) return stream.enqueue(chunk);
+      drop(TOO_LARGE);
+      throw new SwitchboardError('too_large', TOO_LARGE);
     },
   });
   return response.ok && response.body ? new Response(response.body.pipeThrough(counter), response) : response;

@@ -1,19 +1,19 @@
 import { ReadBuffer, serializeMessage } from '@modelcontextprotocol/sdk/shared/stdio.js';
 import type { Transport } from '@modelcontextprotocol/sdk/shared/transport.js';
 import type { JSONRPCMessage } from '@modelcontextprotocol/sdk/types.js';
-import { describeError, SwitchboardError } from '../../sdk/errors.ts';
+import { SwitchboardError } from '../../sdk/errors.ts';
 import { ChildProgram, findProgram } from '../child-program.ts';
-import type { StdioAddress } from './schema.ts';
+import { MAX_MESSAGE_BYTES, type StdioAddress, TOO_LARGE } from './schema.ts';
 
 const GRACE_MS = 1000;
 
-/** The SDK's own would add to the server's environment, and leave the server's children running. */
+/** The SDK's own would leave the server's children running. */
 export class StdioTransport implements Transport {
   onclose?: () => void;
   onmessage?: (message: JSONRPCMessage) => void;
   readonly #address: StdioAddress;
   readonly #onEnd: (why: string) => void;
-  readonly #buffer = new ReadBuffer();
+  readonly #buffer = new ReadBuffer({ maxBufferSize: MAX_MESSAGE_BYTES });
   #child: ChildProgram | undefined;
 
   constructor(address: StdioAddress, onEnd: (why: string) => void) {
@@ -22,11 +22,11 @@ export class StdioTransport implements Transport {
   }
 
   async start(): Promise<void> {
-    const { command, path, ...rest } = this.#address;
-    const program = findProgram(command, path, rest.cwd);
+    const { command, ...rest } = this.#address;
+    const program = findProgram(command, rest.env.PATH, rest.cwd);
     if (!program)
       throw new SwitchboardError('not_found', `There is no program "${command}"`, {
-        hint: 'Install it, or give its path.',
+        hint: command.includes(' ') ? 'Put its arguments under "args".' : 'Install it, or give its path.',
       });
     const child = new ChildProgram({ program, ...rest });
     this.#child = child;
@@ -48,8 +48,8 @@ export class StdioTransport implements Transport {
   #read(chunk: Buffer): void {
     try {
       this.#buffer.append(chunk);
-    } catch (error) {
-      this.#onEnd(describeError(error));
+    } catch {
+      this.#onEnd(TOO_LARGE);
     }
     for (;;) {
       try {

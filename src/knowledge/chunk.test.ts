@@ -7,11 +7,20 @@ test('a passage has the headings above it, and a comment in a code block is no h
   const markdown =
     '---\ntitle: x\n---\nIntro\n\n# Leave\n\n## Sick\n\nRest.\n\n```\n# comment\n```\n\nPay\n---\nMonthly.\n\n# Travel #\nBy train.';
   expect(chunksOf(markdown)).toEqual([
-    { heading: '', text: 'Intro' },
+    { heading: 'x', text: 'Intro' },
     { heading: 'Leave › Sick', text: 'Rest.\n\n```\n# comment\n```' },
     { heading: 'Leave › Pay', text: 'Monthly.' },
     { heading: 'Travel', text: 'By train.' },
   ]);
+});
+
+test.each([
+  ['# A\n```npm i``` first\n# B\nText', ['A: ```npm i``` first', 'B: Text']],
+  ['# A\n````\n```\n# no\n```\n````\n# B\nText', ['A: ````\n```\n# no\n```\n````', 'B: Text']],
+  ['# We close at six\n# B\n## C\nText', ['We close at six: We close at six', 'B › C: Text']],
+  ['--- \ntitle: "Leave" \n\n# note\ntags:\n- a\n--- \n## Sick\nRest.', ['Leave › Sick: Rest.']],
+])('nothing of %j is lost or misplaced', (markdown, expected) => {
+  expect(chunksOf(markdown).map(({ heading, text }) => `${heading}: ${text}`)).toEqual(expected);
 });
 
 test('passages fit, are well formed, and together hold every character in order', () => {

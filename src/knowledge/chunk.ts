@@ -11,6 +11,17 @@ export interface Chunk {
 /** Where to cut what is too long, from the best place to the worst. Each keeps what it cuts at. */
 const CUTS = [/(?<=\n\n)/, /(?<=[.!?]\s|[。！？])/, /(?<=\n)/, /(?<=\s)/, /(?<=[\s\S])/u];
 
+const FRONT_MATTER = /^--- *\n\w[\w-]*:.*\n(?:(?:\w[\w-]*:.*|[ \t#].*|- .*)?\n){0,500}?--- *\n/;
+/** Backticks that close on the same line are inline code. */
+const FENCE = /^ {0,3}(`{3,}(?!.*`)|~{3,})/;
+
+interface Section {
+  heading: string;
+  title: string;
+  level: number;
+  lines: string[];
+}
+
 /** Cuts Markdown at its headings, and a long section between paragraphs. */
 export function chunksOf(markdown: string): Chunk[] {
   return sectionsOf(markdown).flatMap(({ heading, text }) =>
@@ -21,15 +32,18 @@ export function chunksOf(markdown: string): Chunk[] {
 }
 
 function sectionsOf(markdown: string): Chunk[] {
-  const sections: { heading: string; lines: string[] }[] = [{ heading: '', lines: [] }];
-  const titles: string[] = [];
-  const lines = markdown.replace(/^---\n(?:[\w-]+:.*\n(?:[ -].*\n)*)+---\n/, '').split('\n');
+  const [frontMatter = ''] = FRONT_MATTER.exec(markdown) ?? [];
+  // Site generators keep a page's title there. It stands until a heading of the first level takes its place.
+  const pageTitle = /^title: *["']?([^>|\s].{0,200}?)["']? *$/m.exec(frontMatter)?.[1] ?? '';
+  const titles = [pageTitle];
+  const sections: Section[] = [{ heading: pageTitle, title: '', level: 0, lines: [] }];
+  const lines = markdown.slice(frontMatter.length).split('\n');
   let fence: string | undefined;
 
   for (let index = 0; index < lines.length; index++) {
     const line = lines[index] ?? '';
-    const marker = /^ {0,3}(```|~~~)/.exec(line)?.[1];
-    if (marker && (!fence || fence === marker)) fence = fence ? undefined : marker;
+    const marker = FENCE.exec(line)?.[1];
+    if (marker && (!fence || marker.startsWith(fence))) fence = fence ? undefined : marker;
 
     const [, hashes, marked] = /^ {0,3}(#{1,6})[ \t]+(.+)/.exec(line) ?? [];
     const underline =
@@ -39,11 +53,17 @@ function sectionsOf(markdown: string): Chunk[] {
       continue;
     }
     titles.length = (hashes?.length ?? (underline?.startsWith('=') ? 1 : 2)) - 1;
-    titles.push((marked ?? line).replace(/ #+\s*$/, '').trim());
-    sections.push({ heading: titles.filter(Boolean).join(' › '), lines: [] });
+    const title = (marked ?? line).replace(/ #+\s*$/, '').trim();
+    const level = titles.push(title);
+    sections.push({ heading: titles.filter(Boolean).join(' › '), title, level, lines: [] });
     if (!hashes) index++;
   }
-  return sections.map(({ heading, lines: own }) => ({ heading, text: own.join('\n') }));
+  return sections.map(({ heading, title, level, lines: own }, index) => {
+    const text = own.join('\n');
+    // A heading with nothing under it would be in no passage.
+    const isBare = !text.trim() && (sections[index + 1]?.level ?? 0) <= level;
+    return { heading, text: isBare ? title : text };
+  });
 }
 
 function pack(text: string, [cut, ...finer]: RegExp[]): string[] {

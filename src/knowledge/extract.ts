@@ -2,6 +2,7 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import { decodeText } from '../text/decode.ts';
 import { readInThread } from '../text/in-thread.ts';
 import { pdfText } from '../text/pdf.ts';
+import { htmlText } from './html.ts';
 import { tableText } from './table.ts';
 
 type Reader = (bytes: Buffer, charset?: string) => Promise<string>;
@@ -16,7 +17,11 @@ const text: Reader = async (bytes, charset) => (await decodeText(bytes, charset)
 const html: Reader = async (bytes, charset) => {
   const declared =
     charset ?? /<meta[^>]{0,200}charset\s*=\s*["']?([\w-]+)/i.exec(bytes.toString('latin1', 0, 2048))?.[1];
-  return htmlText(await text(bytes, declared));
+  const markdown = await htmlText(await text(bytes, declared));
+  if (markdown.trim()) return markdown;
+  throw new SwitchboardError('unreadable', 'The page has no text in it', {
+    hint: 'If scripts fill it in, save it from a browser.',
+  });
 };
 
 const docx: Reader = async (bytes) =>
@@ -36,41 +41,18 @@ const FORMATS: { names: RegExp; mediaTypes: RegExp; read: Reader }[] = [
   { names: /\.pdf$/i, mediaTypes: /pdf/, read: pdfText },
   { names: /\.docx$/i, mediaTypes: /wordprocessingml/, read: docx },
   { names: /\.[ct]sv$/i, mediaTypes: /csv|tab-separated/, read: table },
-  { names: /\.(md|markdown|txt|text)$/i, mediaTypes: /^text\//, read: text },
+  { names: /\.(mdx?|markdown|txt|text)$/i, mediaTypes: /^text\//, read: text },
 ];
 
 /** How to get Markdown out of a document, going by the type that its server gave and then by its name. */
 export function readerFor(name: string, contentType = ''): (bytes: Buffer) => Promise<string> {
-  const format =
-    FORMATS.find(({ mediaTypes }) => mediaTypes.test(contentType)) ?? FORMATS.find(({ names }) => names.test(name));
+  const byType = FORMATS.find(({ mediaTypes }) => mediaTypes.test(contentType));
+  const byName = FORMATS.find(({ names }) => names.test(name));
+  // Hosts of raw files call them all plain text.
+  const format = contentType.startsWith('text/plain') ? (byName ?? byType) : (byType ?? byName);
   if (!format)
     throw new SwitchboardError('unsupported', 'This kind of file cannot be read', {
       hint: 'Save it as Markdown, text, HTML, PDF, DOCX or CSV.',
     });
   return (bytes) => format.read(bytes, /charset="?([\w-]+)/i.exec(contentType)?.[1]);
-}
-
-/** Keeps headings as Markdown's, and drops what is only for getting around a site. */
-async function htmlText(page: string): Promise<string> {
-  const { convert } = await import('html-to-text');
-  return convert(page, {
-    wordwrap: false,
-    limits: { maxDepth: 200 },
-    formatters: {
-      markedHeading(element, walk, builder) {
-        builder.openBlock({ leadingLineBreaks: 2 });
-        walk(element.children, builder);
-        builder.closeBlock({
-          trailingLineBreaks: 2,
-          blockTransform: (title) => `${'#'.repeat(Number(element.name?.[1]))} ${title.replace(/\s+/g, ' ')}`,
-        });
-      },
-    },
-    selectors: [
-      ...[1, 2, 3, 4, 5, 6].map((level) => ({ selector: `h${level}`, format: 'markedHeading' })),
-      ...['img', 'nav', 'footer', 'title', 'noscript', 'svg'].map((selector) => ({ selector, format: 'skip' })),
-      { selector: 'a', options: { ignoreHref: true } },
-      { selector: 'table', format: 'dataTable', options: { uppercaseHeaderCells: false, maxColumnWidth: 1000 } },
-    ],
-  });
 }

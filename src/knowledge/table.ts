@@ -40,5 +40,7 @@ export async function tableText(csv: string): Promise<string> {
     .map((row) =>
       row.flatMap((cell, column) => (cell ? [header[column] ? `${header[column]}: ${cell}` : cell] : [])).join('; '),
     );
-  return [title && `# ${title}`, ...(lines.length > 0 ? lines : [header.join('; ')])].filter(Boolean).join('\n\n');
+  // A column such as "# of days" must not make a heading of each row.
+  const paragraphs = (lines.length > 0 ? lines : [header.join('; ')]).map((line) => line.replace(/^#/, '\\#'));
+  return [title && `# ${title}`, ...paragraphs].filter(Boolean).join('\n\n');
 }

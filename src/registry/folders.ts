@@ -3,18 +3,19 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { codeRoot } from '../package-root.ts';
 import { findFile } from './import-file.ts';
+import { hasImplementation } from './instantiate.ts';
 import { declaresProgram } from './packages.ts';
 
 const isPlugin = (folder: string) => findFile(folder, 'manifest') !== undefined || declaresProgram(folder);
 
-/** The plugins in a folder of plugins. */
+/** The plugins in a folder of plugins. One that lacks only its manifest counts, so that it is reported. */
 export function pluginFolders(parent: string): string[] {
   if (!existsSync(parent)) return [];
   return readdirSync(parent)
     .filter((name) => !/^[_.]/.test(name))
     .sort()
     .map((name) => join(parent, name))
-    .filter(isPlugin);
+    .filter((folder) => isPlugin(folder) || hasImplementation(folder));
 }
 
 export const builtInFolders = (): string[] =>

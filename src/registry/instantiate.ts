@@ -30,6 +30,9 @@ const IMPLEMENTATION: Partial<Record<Manifest['type'], string>> = {
 /** The name of the file, beside the manifest, that implements a plugin of this type. */
 export const implementationName = (type: Manifest['type']): string => IMPLEMENTATION[type] ?? 'plugin';
 
+export const hasImplementation = (folder: string): boolean =>
+  [...Object.values(IMPLEMENTATION), 'plugin'].some((name) => findFile(folder, name));
+
 export function implementationOf({ manifest, folder }: Plugin): string {
   const name = implementationName(manifest.type);
   const file = findFile(folder, name);

@@ -126,8 +126,9 @@ export class Registry {
   }
 
   async #manifestIn(folder: string): Promise<{ manifest: unknown; program?: PluginProgram }> {
-    if (!declaresProgram(folder))
-      return { manifest: await inTime('loading', () => importDefault(manifestFile(folder))) };
+    const file = findFile(folder, 'manifest');
+    if (file) return { manifest: await inTime('loading', () => importDefault(file)) };
+    if (!declaresProgram(folder)) throw new Error('It has no manifest.ts or manifest.js');
     const runner = this.#packageRunner()?.manifest;
     return readPackage(folder, runner?.type === 'llm' ? runner : undefined);
   }
@@ -178,7 +179,8 @@ export class Registry {
   }
 }
 
-const manifestFile = (folder: string) => findFile(folder, 'manifest') ?? join(folder, 'package.json');
+const manifestFile = (folder: string) =>
+  findFile(folder, 'manifest') ?? (declaresProgram(folder) ? join(folder, 'package.json') : folder);
 
 function skip(finding: Finding, reason: string, { problems }: Discovery): void {
   Object.assign(finding, { state: 'skipped', reason: excerpt(reason, 300) });

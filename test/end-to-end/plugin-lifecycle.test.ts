@@ -55,6 +55,7 @@ test('a plugin that is broken in any way is skipped with its dependents, and the
     ...witness('unset', `configSchema: { key: { type: 'string', required: true } }`),
     'plugins/tools/manifest.js': `export default { name: 'tools', type: 'tool' };`,
     'plugins/tools/tools.js': `import 'not-installed';`,
+    'plugins/nameless/tools.js': 'export default () => ({ tools: [] });',
     'plugins/pager/manifest.js': `export default { name: 'pager', type: 'channel' };`,
   };
   const { start, folder } = await createScene({
@@ -73,6 +74,7 @@ test('a plugin that is broken in any way is skipped with its dependents, and the
     dependent: 'failed: It depends on "throws", which failed',
     unset: 'skipped: It needs settings under "plugins.unset"',
     tools: expect.stringMatching(/^skipped: .*not-installed/),
+    nameless: 'skipped: It has no manifest.ts or manifest.js',
     pager: expect.stringMatching(/^skipped: manifest.channelType/),
   });
   expect(notesIn(folder)).toEqual(

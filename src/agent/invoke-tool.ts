@@ -62,7 +62,7 @@ function contextFor(
   const { progress, sender } = journal.turn;
   const { conversation, signal } = route.lease;
   const logApiCall = (call: ApiCall) =>
-    services.logApiCall({ plugin, tool: tool.name, conversationId: conversation.id }, call);
+    services.logApiCall({ plugin, tool: tool.name, conversationId: conversation.id, senderId: sender.id }, call);
   let sent = 0;
   return {
     assistant: { id: assistant.id, name: assistant.name, timezone: assistant.timezone },

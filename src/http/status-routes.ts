@@ -57,9 +57,10 @@ export function statusRoutes(
   });
 
   api.get('/api-calls', async () => ({
-    api_calls: (await listApiCalls(db, 200)).map(({ conversationId, durationMs, createdAt, ...call }) => ({
+    api_calls: (await listApiCalls(db, 200)).map(({ conversationId, senderId, durationMs, createdAt, ...call }) => ({
       ...call,
       conversation_id: conversationId,
+      sender_id: senderId,
       duration_ms: durationMs,
       created_at: createdAt,
     })),

@@ -8,6 +8,8 @@ export interface Caller {
   plugin: string;
   tool?: string;
   conversationId?: string;
+  /** Whose turn made the call, so that it is forgotten with them. */
+  senderId?: string;
 }
 
 /** Keeps the calls that plugins make to other services. Nothing waits for it. */

@@ -176,6 +176,7 @@ export interface Tables {
   apiCalls: {
     id: Generated<string>;
     conversationId: string | null;
+    senderId: string | null;
     plugin: string;
     tool: string | null;
     method: string;

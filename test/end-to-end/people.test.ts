@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { readPersonText, readTurnContext } from '../../src/sdk/index.ts';
 import { applyRetention } from '../../src/store/retention.ts';
 import { VACATION } from '../deployment.ts';
-import { createScene, echo, notesIn, servicePlugin, toolResults, unanswered } from '../scene.ts';
+import { startReceiver } from '../receiver.ts';
+import { createScene, echo, notesIn, servicePlugin, toolPlugin, toolResults, unanswered } from '../scene.ts';
 
 const OFFLINE = { main: 'offline:rules', utility: 'offline:rules' };
 
@@ -217,6 +218,40 @@ test('after forget, no row names the sender, and other people carry on', async (
   await expect.poll(() => posted().at(-1)).toBe('You said: still here');
   expect(models.requests.at(-1).messages.flatMap(readPersonText)).toEqual(['poor [forgotten]', 'still here']);
   expect((await cli(['conversations', 'list', '--sender', 'u0bob'])).stdout.trim().split('\n')).toHaveLength(3);
+});
+
+test("forget reaches a shared thread's call logs and an id in an address or a key, and loses no task's result", async () => {
+  const [hook, id] = [await startReceiver(), 'ann@example.com'];
+  hook.statuses.push(...Array(100).fill(503));
+  const { slack, start, idle, cli, sql, posted } = await createScene({
+    slack: 'events',
+    mandy: { tools: ['look_up'] },
+    files: toolPlugin(
+      `{ ...anything, name: 'look_up', run: ({ path }, { logApiCall }) => logApiCall({ method: 'GET', url: 'https://crm.example/' + encodeURIComponent(path) }) }`,
+    ),
+    config: {
+      network: { allowed_hosts: ['127.0.0.1'] },
+      tasks: { report: { assistant: 'mandy', instructions: 'Report.', deliver: { webhook: hook.url } } },
+    },
+    respond: (request) =>
+      request.tools?.some(({ name }) => name === 'submit_result')
+        ? { toolCalls: [{ name: 'submit_result', input: { text: `Absent:\n${id}` } }] }
+        : obliging(request),
+  });
+  const { say, api } = await start();
+  await slack.deliver(slack.mention('look_up {"path":"my-illness"}'));
+  await say(`look_up ${JSON.stringify({ path: id, [id]: true })}`);
+  await expect.poll(async () => posted().length > 0 && idle()).toBe(true);
+  await api('/tasks/report/runs', { body: {} });
+  await expect.poll(() => hook.statuses.length).toBeLessThan(100);
+  expect(await sql('select from api_calls')).toHaveLength(2);
+
+  for (const sender of ['U0ALICE', id]) expect((await cli(['conversations', 'forget', sender])).code).toBe(0);
+  expect(await sql('select url from api_calls')).toEqual([{ url: 'https://crm.example/[forgotten]' }]);
+  expect(await sql(`select from history where message::text like '%${id}%'`)).toEqual([]);
+  expect(await sql(`select reply_to -> 'result' as result from outbox where status = 'waiting'`)).toEqual([
+    { result: { text: 'Absent:\n[forgotten]' } },
+  ]);
 });
 
 test('retention removes what is old, even in a conversation that goes on, and keeps an active run', async () => {

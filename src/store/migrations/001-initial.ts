@@ -177,6 +177,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     create table api_calls (
       id bigint generated always as identity primary key,
       conversation_id uuid references conversations on delete cascade,
+      sender_id text,
       plugin text not null,
       tool text,
       method text not null,

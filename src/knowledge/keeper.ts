@@ -3,12 +3,13 @@ import type { Logger } from '../sdk/plugin.ts';
 import type { Passage } from '../sdk/tool.ts';
 import { settlesWithin } from '../time/deadline.ts';
 import type { Knowledge } from './knowledge.ts';
-import { hashOf } from './sources.ts';
+import { hashOf, REFETCH_MS } from './sources.ts';
 
 const LOOK_EVERY_MS = 2000;
 /** Looking through a large folder takes no more than one part in this many of the time. */
 const LOOKING_SHARE = 50;
 const AFTER_FAILURE_MS = 30_000;
+const FIRST_REFETCH_MS = 2000;
 const FIRST_SYNC_PATIENCE_MS = 5000;
 const STOP_PATIENCE_MS = 2000;
 
@@ -18,6 +19,8 @@ export class KnowledgeKeeper {
   readonly #log: Logger;
   readonly #stopping = new AbortController();
   readonly #reported = new Set<string>();
+  /** After a URL has failed: the next try, each twice as far off as the last. */
+  #refetch: { at: number; waitMs: number } | undefined;
   #running: Promise<void> | undefined;
   #firstSync: Promise<unknown> | undefined;
 
@@ -56,7 +59,7 @@ export class KnowledgeKeeper {
         const startedAt = performance.now();
         const look = hashOf(JSON.stringify([...(await this.#knowledge.sources()).values()]));
         const restMs = Math.max(LOOK_EVERY_MS, (performance.now() - startedAt) * LOOKING_SHARE);
-        if (look !== synced) await this.#sync(onSearchable);
+        if (look !== synced || (this.#refetch && Date.now() >= this.#refetch.at)) await this.#sync(onSearchable);
         [synced, waitMs] = [look, restMs];
       } catch (error) {
         if (!signal.aborted) this.#log.warn({ error }, 'Knowledge could not be synced, and will be tried again');
@@ -66,13 +69,17 @@ export class KnowledgeKeeper {
   }
 
   async #sync(onSearchable: () => void): Promise<void> {
+    let hasUrlFailed = false;
     const unreadable = (project: string, source: string, error: string) => {
+      hasUrlFailed ||= /^https?:\/\//.test(source);
       const fault = JSON.stringify([project, source, error]);
       if (!this.#reported.has(fault))
         this.#log.warn({ project, source, error }, 'A source of knowledge could not be read');
       this.#reported.add(fault);
     };
     const counts = await this.#knowledge.sync({ signal: this.#stopping.signal, unreadable, onSearchable });
+    const waitMs = Math.min(this.#refetch ? this.#refetch.waitMs * 2 : FIRST_REFETCH_MS, REFETCH_MS);
+    this.#refetch = hasUrlFailed ? { at: Date.now() + waitMs, waitMs } : undefined;
     if (counts.read + counts.removed > 0) this.#log.info(counts, 'Knowledge is in sync');
   }
 }

@@ -9,7 +9,7 @@ import { readerFor } from './extract.ts';
 const MAX_BYTES = 50_000_000;
 const MAX_FILES = 50_000;
 const FETCH_TIMEOUT_MS = 30_000;
-const REFETCH_MS = 3_600_000;
+export const REFETCH_MS = 3_600_000;
 /** Hidden files, and what editors and systems leave behind. */
 const LITTER = /^[.]|^~\$|~$|^(Thumbs\.db|desktop\.ini|__MACOSX|node_modules)$/;
 

@@ -140,3 +140,16 @@ test('an embedding plugin from plugins new finds a misspelt word that keywords m
     /^docs\/handbook.md, Staff handbook › Parental leave/,
   );
 });
+
+test('a URL that is down at the start is fetched soon after it is back', async () => {
+  const page = await startReceiver();
+  page.statuses.push(503);
+  const projects = { hr: { knowledge: [`${page.url}page.txt`] } };
+  const { start, sql } = await createDeployment({
+    network: { allowed_hosts: ['127.0.0.1'] },
+    projects,
+    assistants: { mandy },
+  });
+  await start();
+  await expect.poll(() => sql('select text from knowledge_chunks')).toEqual([{ text: '7' }]);
+});

@@ -59,12 +59,12 @@ export class Routes {
     { plugin, assistant, path, access, route }: RouteEntry,
     given: WebhookRequest,
   ): Promise<WebhookResponse> {
-    if (access !== 'public') return route.handle(given);
+    if (access !== 'public') return answer(route, given);
     const facts = { plugin, assistant, path };
     const { request, veto } = await this.#hooks.decide('before_webhook_processing', { ...facts, request: given });
     let status = 503;
     try {
-      const response = veto ? { status: 403 } : await route.handle(request);
+      const response = veto ? { status: 403 } : await answer(route, request);
       status = response.status;
       return response;
     } finally {
@@ -72,4 +72,10 @@ export class Routes {
       void this.#hooks.notify('after_webhook_processing', { ...facts, status });
     }
   }
+}
+
+async function answer(route: WebhookRoute, request: WebhookRequest): Promise<WebhookResponse> {
+  const response = await route.handle(request);
+  if (Number.isInteger(response?.status)) return response;
+  throw new SwitchboardError('invalid_plugin', 'Its route gave no status', { hint: 'Return { status: 200 }.' });
 }

@@ -1,9 +1,35 @@
 import { randomUUID } from 'node:crypto';
+import { SwitchboardError } from '../sdk/errors.ts';
 import type { EventData, EventName } from '../sdk/events.ts';
+import { suggest } from '../text/suggest.ts';
+import { matchesWildcard } from '../text/wildcard.ts';
 import { settlesWithin } from '../time/deadline.ts';
 import type { Hooks } from './hooks.ts';
 
 const DRAIN_MS = 3000;
+
+const EVENT_NAMES = Object.keys({
+  'message.received': true,
+  'message.refused': true,
+  'message.set_aside': true,
+  'reply.sent': true,
+  'reply.set_aside': true,
+  'conversation.handed_over': true,
+  'conversation.handed_back': true,
+  'task.completed': true,
+  'tool.called': true,
+  'workflow.started': true,
+  'workflow.state_changed': true,
+  'workflow.completed': true,
+  'workflow.abandoned': true,
+  'channel.down': true,
+  'channel.up': true,
+  'model.down': true,
+  'model.up': true,
+  'spend.cap_near': true,
+  'spend.cap_reached': true,
+  'plugin.failed': true,
+} satisfies Record<EventName, true>);
 
 interface Subscription {
   plugin: string;
@@ -23,6 +49,11 @@ export class Events {
   }
 
   subscribe(subscription: Subscription): void {
+    const { pattern } = subscription;
+    if (!EVENT_NAMES.some((name) => matchesWildcard(pattern, name)))
+      throw new SwitchboardError('invalid_plugin', `There is no event "${pattern}"`, {
+        hint: suggest(pattern, EVENT_NAMES),
+      });
     this.#subscriptions.push(subscription);
   }
 
@@ -31,9 +62,7 @@ export class Events {
   }
 
   emit<Name extends EventName>(name: Name, data: EventData[Name]): void {
-    const listening = this.#subscriptions.filter(({ pattern }) =>
-      pattern.endsWith('*') ? name.startsWith(pattern.slice(0, -1)) : name === pattern,
-    );
+    const listening = this.#subscriptions.filter(({ pattern }) => matchesWildcard(pattern, name));
     if (listening.length === 0) return;
     const event = { id: randomUUID(), name, at: new Date().toISOString(), data };
     for (const { plugin, listener } of listening) {

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { SwitchboardError } from '../sdk/errors.ts';
+import { isRecord } from '../sdk/json.ts';
 import type { Manifest } from '../sdk/manifest.ts';
 import type { OutputTypes } from '../sdk/output.ts';
 import type { Toolset } from '../sdk/tool.ts';
+import { closest } from '../text/suggest.ts';
 
 // Plugins may be plain JavaScript, so what their types promise is checked when they load.
 
@@ -60,12 +62,28 @@ export function assertShape(schema: z.ZodType, value: unknown, what: string): vo
   if (issue) throw new SwitchboardError('invalid_plugin', `${[what, ...issue.path].join('.')}: ${issue.message}`);
 }
 
+/** Keys whose loss nothing else would show. Nothing checks a plugin's types as it loads. */
+const MANIFEST_KEYS = ['dependencies', 'priority', 'enabled', 'configSchema', 'checkSettings', 'onlyWhenListed'];
+const TOOL_KEYS = ['confirm', 'idempotent', 'timeoutMs', 'configSchema'];
+
+function assertNoSlips(value: unknown, keys: string[]): void {
+  for (const key of Object.keys(isRecord(value) ? value : {})) {
+    const meant = keys.includes(key) ? undefined : closest(key, keys);
+    if (meant)
+      throw new SwitchboardError('invalid_plugin', `There is no key "${key}"`, { hint: `Did you mean "${meant}"?` });
+  }
+}
+
 export function assertManifest(value: unknown): asserts value is Manifest {
+  if (isRecord(value) && !('name' in value) && !('type' in value))
+    throw new SwitchboardError('invalid_plugin', 'The manifest must be the default export, with a name and a type');
   assertShape(manifest, value, 'manifest');
+  assertNoSlips(value, MANIFEST_KEYS);
 }
 
 export function assertToolset(value: unknown): asserts value is Toolset {
   assertShape(toolset, value, 'toolset');
+  for (const tool of toolset.parse(value).tools) assertNoSlips(tool, TOOL_KEYS);
 }
 
 export function assertOutputTypes(value: unknown): asserts value is OutputTypes {

@@ -55,6 +55,10 @@ test('a plugin that is broken in any way is skipped with its dependents, and the
     ...witness('unset', `configSchema: { key: { type: 'string', required: true } }`),
     'plugins/tools/manifest.js': `export default { name: 'tools', type: 'tool' };`,
     'plugins/tools/tools.js': `import 'not-installed';`,
+    'plugins/named/manifest.js': `export const manifest = { name: 'named', type: 'utility' };`,
+    ...witness('slip', `dependecies: ['good']`),
+    ...toolPlugin(`{ ...anything, name: 'pay', confrim: true, run() {} }`),
+    ...servicePlugin('deaf', `context.on('message.recieved', note);`),
     'plugins/nameless/tools.js': 'export default () => ({ tools: [] });',
     'plugins/pager/manifest.js': `export default { name: 'pager', type: 'channel' };`,
   };
@@ -74,6 +78,10 @@ test('a plugin that is broken in any way is skipped with its dependents, and the
     dependent: 'failed: It depends on "throws", which failed',
     unset: 'skipped: It needs settings under "plugins.unset"',
     tools: expect.stringMatching(/^skipped: .*not-installed/),
+    named: expect.stringContaining('must be the default export'),
+    slip: expect.stringContaining('Did you mean "dependencies"?'),
+    probe: expect.stringContaining('Did you mean "confirm"?'),
+    deaf: expect.stringContaining('Did you mean "message.received"?'),
     nameless: 'skipped: It has no manifest.ts or manifest.js',
     pager: expect.stringMatching(/^skipped: manifest.channelType/),
   });
@@ -153,4 +161,19 @@ test('a plugin has its settings, storage of its own, routes, the registry and th
   for (const body of [1, 2]) await api('/plugins/one/tell', { body });
   await expect.poll(idle).toBe(true);
   expect(posted()).toEqual(['1']);
+});
+
+test("a plugin's stray error or empty answer is reported under its name, and an error of nobody's ends the process", async () => {
+  const body = `context.route('empty', { handle() {} });
+    context.route('untraced', { handle: () => setTimeout(() => { throw 'untraced'; }) && { status: 200 } });
+    return { start: () => void setTimeout(() => { note('throwing'); throw new Error('late'); }) };`;
+  const { startProcess, folder } = await createScene({ files: servicePlugin('sloppy', body) });
+  const { say, api, exited } = await startProcess();
+  await expect.poll(() => notesIn(folder)).toEqual(['throwing']);
+  expect([(await say('hi')).reply, (await api('/plugins/sloppy/empty')).status]).toEqual(['You said: hi', 503]);
+  await api('/plugins/sloppy/untraced').catch(() => undefined);
+  expect(await exited).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/"plugin":"sloppy".*late.*sloppy plugin failed: Its route gave no status.*untraced/s),
+  });
 });

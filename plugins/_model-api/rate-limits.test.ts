@@ -52,7 +52,7 @@ test("Anthropic's figures are read at their worst, by our own clock, and the tig
   const common = { limit: 10_000, resetAt: NOW + 31_000 };
   expect(anthropicRateLimits(headers, NOW)).toEqual([
     { ...common, kind: 'requests', remaining: 1000 },
-    { ...common, kind: 'tokens', remaining: 3500 },
+    { ...common, kind: 'tokens', remaining: 3500, exemptsCached: true },
     { ...common, kind: 'output_tokens', remaining: 0 },
   ]);
 });

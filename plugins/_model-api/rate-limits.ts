@@ -50,7 +50,10 @@ export function anthropicRateLimits(headers: Headers, now: number): RateBucket[]
   const forPrompts = [...read('input-tokens', 'tokens'), ...read('tokens', 'tokens')];
   return [
     ...read('requests', 'requests'),
-    ...forPrompts.sort((a, b) => a.remaining - b.remaining).slice(0, 1),
+    ...forPrompts
+      .sort((a, b) => a.remaining - b.remaining)
+      .slice(0, 1)
+      .map((bucket) => ({ ...bucket, exemptsCached: true })),
     ...read('output-tokens', 'output_tokens'),
   ];
 }

@@ -1,4 +1,4 @@
-import { isModelBusy, type ModelCall, type Prompt } from '../models/model-call.ts';
+import { BRIEF_WAIT_MS, isModelBusy, type ModelCall, type Prompt } from '../models/model-call.ts';
 import { type ModelRef, outputLimit } from '../models/tiers.ts';
 import type { TextStream } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
@@ -14,7 +14,7 @@ import type { TurnScope } from './turn-scope.ts';
 const UTILITY_MAX_TOKENS = 4000;
 
 /** A longer wait puts the turn down. A guard is in the middle of a step, so it waits on the spot. */
-const PATIENCE_MS = { live: 0, guard: 65_000, other: 2500 };
+const PATIENCE_MS = { live: 0, guard: 65_000, other: BRIEF_WAIT_MS };
 
 type Question<P extends Prompt> = Pick<ModelCall<P>, 'purpose' | 'prompt' | 'stream'>;
 

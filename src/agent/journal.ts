@@ -11,7 +11,14 @@ import type { InboxMessage } from '../store/inbox.ts';
 import { newReply } from '../store/outbox.ts';
 import type { Run, RunChange } from '../store/runs.ts';
 import type { DraftRecord } from '../store/tables.ts';
-import { commitTurn, type ModelCallRecord, type TurnChanges, type TurnRecord, type TurnState } from '../store/turns.ts';
+import {
+  commitTurn,
+  type ModelCallRecord,
+  saveCalls,
+  type TurnChanges,
+  type TurnRecord,
+  type TurnState,
+} from '../store/turns.ts';
 import { valuesOf } from '../workflow/machine/run-state.ts';
 import { announceRun } from './announce-run.ts';
 
@@ -105,6 +112,14 @@ export class Journal {
 
   logCall(call: ModelCallRecord): void {
     this.changes.calls.push(call);
+  }
+
+  /** For a turn that breaks off: of all that it has gathered, only its calls are kept. */
+  async keepCalls(): Promise<void> {
+    const { db, lease, log } = this.#route;
+    await saveCalls(db, lease, this.turn, this.changes.calls.splice(0)).catch((error) =>
+      log.warn({ error }, 'Model calls could not be added to the call log'),
+    );
   }
 
   /** Notes which run the turn is about, and how it stands. */

@@ -53,7 +53,7 @@ export async function summariseIfDue(
       const text = `${earlier}Conversation:\n${clipToTokens(bite.map(transcript).join('\n'), left)}`;
       return { system: SYSTEM, tools: [], messages: [{ role: 'user', content: [{ type: 'text', text }] }] };
     });
-    const response = await unlessModelsFail(asking);
+    const response = await unlessModelsFailOrWait(asking);
     const through = bite.at(-1)?.at(-1)?.position;
     if (!response?.text.trim() || through === undefined) return;
     summary = response.text.trim();
@@ -74,12 +74,13 @@ export async function briefForStaff({ summary, entries }: History, ask: AskUtili
       ],
     };
   });
-  // Staff are not kept waiting for a model's budget.
-  const response = await unlessModelsFail(asking).catch((error) =>
-    isModelBusy(error) ? undefined : Promise.reject(error),
-  );
+  const response = await unlessModelsFailOrWait(asking);
   return response?.text.trim() || undefined;
 }
+
+/** Nobody is kept waiting for a model's budget for the sake of a summary. */
+const unlessModelsFailOrWait: typeof unlessModelsFail = (asking) =>
+  unlessModelsFail(asking).catch((error) => (isModelBusy(error) ? undefined : Promise.reject(error)));
 
 function firstTurns(turns: HistoryEntry[][], tokens: number): HistoryEntry[][] {
   let used = 0;

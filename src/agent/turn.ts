@@ -1,6 +1,6 @@
-import { isModelFailure } from '../models/model-call.ts';
+import type { MaskedStream } from '../log/secret-mask.ts';
+import { isModelFailure, isRefusal } from '../models/model-call.ts';
 import { factsOf } from '../outbound/route.ts';
-import type { TextStream } from '../sdk/channel.ts';
 import type { SwitchboardError } from '../sdk/errors.ts';
 import { contextTag } from '../sdk/turn-context.ts';
 import type { StoredUserBlock } from '../store/history.ts';
@@ -154,6 +154,7 @@ export class Turn {
       this.#scope.journal.retract();
       progress.unwritten = [];
     } else {
+      stream?.end();
       const { route, journal } = this.#scope;
       await route.hooks.notify('after_reply_generation', {
         ...factsOf(route),
@@ -184,7 +185,11 @@ export class Turn {
   async #afterModelFailure(error: SwitchboardError, acting: boolean): Promise<TurnState | undefined> {
     const resumeInMs = retryWait(this.#scope, error);
     if (error.code === 'spend_cap' && !acting) return this.giveUp(error.message, this.#scope.assistant.capNotice);
-    if (resumeInMs === undefined) return this.#fail(acting, error.message);
+    if (resumeInMs === undefined) {
+      if (!acting && isRefusal(error.cause))
+        this.#scope.journal.append({ role: 'assistant', content: [], refused: true });
+      return this.#fail(acting, error.message);
+    }
     // The wait holds no worker: the turn is put down, and taken up again when it is due.
     return this.#commit({ status: 'running', resumeInMs });
   }
@@ -198,7 +203,7 @@ export class Turn {
   }
 
   /** The answer is shown as it is written, unless it would overtake earlier replies, or get past a hook unseen. */
-  async #openStream(): Promise<TextStream | undefined> {
+  async #openStream(): Promise<MaskedStream | undefined> {
     const { journal, route, courier } = this.#scope;
     // Speech cannot be taken back at a reset, so there the workflow's words go first, as a reply of their own.
     if (route.channel?.live && route.channel.stream)
@@ -215,7 +220,7 @@ export class Turn {
       .map((text) => `${text}\n\n`)
       .join('');
     let begun = false;
-    return {
+    return route.mask.stream({
       write(text) {
         stream.write(begun ? text : lead + text);
         begun = true;
@@ -224,7 +229,7 @@ export class Turn {
         if (begun) stream.reset();
         begun = false;
       },
-    };
+    });
   }
 
   #finish(answer: string, state: TurnState = { status: 'done' }): Promise<TurnState> {

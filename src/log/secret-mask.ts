@@ -1,3 +1,4 @@
+import type { TextStream } from '../sdk/channel.ts';
 import { describeError } from '../sdk/errors.ts';
 
 /** Masking anything shorter would blot out ordinary words and numbers. */
@@ -8,6 +9,18 @@ const formsOf = (secret: string) => [
   JSON.stringify(secret).slice(1, -1),
   encodeURIComponent(secret.toWellFormed()),
 ];
+
+export interface MaskedStream extends TextStream {
+  /** The text is whole, so what was held back goes through. */
+  end(): void;
+}
+
+/** Where the longest ending of `text` starts that `secret` begins with. */
+function whereItMayBegin(secret: string, text: string): number {
+  let at = text.indexOf(secret.charAt(0), text.length - secret.length);
+  while (at !== -1 && !secret.startsWith(text.slice(at))) at = text.indexOf(secret.charAt(0), at + 1);
+  return at === -1 ? text.length : at;
+}
 
 /** Knows every secret that the process has been given, and takes them out of text on its way to a log, a row or a prompt. */
 export class SecretMask {
@@ -34,6 +47,26 @@ export class SecretMask {
 
   apply(text: string): string {
     return this.#forms.reduce((masked, secret) => masked.replaceAll(secret, '[secret]'), text);
+  }
+
+  /** Masks text that comes in pieces. An ending that could grow into a secret is held back until more is known. */
+  stream(target: TextStream): MaskedStream {
+    let held = '';
+    const pass = (text: string, upTo: number) => {
+      held = text.slice(upTo);
+      if (upTo > 0) target.write(text.slice(0, upTo));
+    };
+    return {
+      write: (piece) => {
+        const text = this.apply(held + piece);
+        pass(text, Math.min(text.length, ...this.#forms.map((secret) => whereItMayBegin(secret, text))));
+      },
+      reset() {
+        held = '';
+        target.reset();
+      },
+      end: () => pass(held, held.length),
+    };
   }
 
   describe(error: unknown): string {

@@ -2,6 +2,7 @@ import { calculateCost } from '../sdk/cost.ts';
 import { asSwitchboardError, SwitchboardError } from '../sdk/errors.ts';
 import type { ModelRequest, ModelResponse, Provider, Usage } from '../sdk/provider.ts';
 import { withDeadline } from '../time/deadline.ts';
+import { estimateTokens, type PromptSize } from './tokens.ts';
 
 /** Providers keep their own, shorter timeouts. This one is for a plugin that keeps none. */
 const LONGEST_CALL_MS = 900_000;
@@ -14,16 +15,27 @@ export type Attempt = ({ response: ModelResponse; error?: undefined } | { error:
 };
 
 /** One request to one provider. It never throws: an abort, too, is its error. */
-export async function attempt(provider: Provider | undefined, request: ModelRequest): Promise<Attempt> {
+export async function attempt(
+  provider: Provider | undefined,
+  request: ModelRequest,
+  { tokens, cached = 0 }: PromptSize,
+): Promise<Attempt> {
   const startedAt = performance.now();
   let isOpen = true;
-  // A provider that has been given up on must not go on writing.
-  const onText = request.onText && ((text: string) => isOpen && request.onText?.(text));
+  let written = '';
+  const write = (text: string) => {
+    // A provider that has been given up on must not go on writing.
+    if (!isOpen) return;
+    written += text;
+    request.onText?.(text);
+  };
+  const onText = request.onText && write;
   const measured = (usage: Required<Usage>, costUsd: number | undefined) => ({
     usage,
-    costUsd,
+    costUsd: Number.isFinite(costUsd) ? costUsd : undefined,
     latencyMs: Math.round(performance.now() - startedAt),
   });
+  const wasAbortedBefore = request.signal.aborted;
   try {
     if (!provider) throw new SwitchboardError('not_found', 'The provider is not running');
     const response = await withDeadline((signal) => provider.createMessage({ ...request, onText, signal }), {
@@ -33,12 +45,24 @@ export async function attempt(provider: Provider | undefined, request: ModelRequ
     });
     const usage = counted(response.usage);
     const cost = provider.calculateCost?.(request.model, usage) ?? calculateCost(request.model, usage);
-    const facts = measured(usage, Number.isFinite(cost?.total) ? cost?.total : undefined);
+    const facts = measured(usage, cost?.total);
     return response.text?.trim() || response.toolCalls.length > 0
       ? { ...facts, response }
       : { ...facts, error: emptyAnswer(response) };
   } catch (error) {
-    return { ...measured(counted(undefined), 0), error: asSwitchboardError(error) };
+    // The vendor bills a call that it had begun on, but reports nothing of it, so its usage is reckoned.
+    const wasBegun = written !== '' || (request.signal.aborted && !wasAbortedBefore);
+    const usage = counted(
+      wasBegun
+        ? { inputTokens: tokens - cached, cacheReadTokens: cached, outputTokens: estimateTokens(written) }
+        : undefined,
+    );
+    return {
+      ...measured(usage, wasBegun ? calculateCost(request.model, usage)?.total : 0),
+      error: request.signal.aborted
+        ? new SwitchboardError('aborted', 'The call was cut short')
+        : asSwitchboardError(error),
+    };
   } finally {
     isOpen = false;
   }

@@ -1,4 +1,5 @@
 import type { RateBucket } from '../sdk/provider.ts';
+import type { PromptSize } from './tokens.ts';
 
 // What is left of one model's rate limits, as pure decisions over a state that all workers share.
 
@@ -19,7 +20,7 @@ export interface Budget {
   /** Undefined until a call has come back. Empty: the service states no limits. */
   buckets?: Bucket[];
   /** Calls that have been let through, and that no report counts yet. */
-  calls: { id: string; at: number; tokens: number }[];
+  calls: (PromptSize & { id: string; at: number })[];
   blockedUntil: number;
   /** Rate-limit errors in a row. */
   strikes: number;
@@ -32,7 +33,7 @@ const remainingAt = (now: number, { limit, remaining, resetAt }: RateBucket) => 
 /** Lets a call through and counts it, or says how long it is to wait. */
 export function admit(
   budget: Budget,
-  { cannotWait, ...call }: { id: string; tokens: number; cannotWait?: boolean },
+  { cannotWait, ...call }: PromptSize & { id: string; cannotWait?: boolean },
   now: number,
 ): { budget: Budget; waitMs: number } {
   const calls = budget.calls.filter(({ at }) => at > now - CALL_EXPIRY_MS);
@@ -41,8 +42,9 @@ export function admit(
   if (!budget.buckets && !cannotWait && calls[0] && calls[0].at > now - PROBE_MS) waitsMs.push(RECHECK_MS);
 
   for (const bucket of budget.buckets ?? []) {
-    const { kind, limit, resetAt } = bucket;
-    const costOf = ({ tokens }: { tokens: number }) => (kind === 'requests' ? 1 : kind === 'tokens' ? tokens : 0);
+    const { kind, limit, resetAt, exemptsCached } = bucket;
+    const costOf = ({ tokens, cached = 0 }: PromptSize) =>
+      kind === 'requests' ? 1 : kind === 'tokens' ? tokens - (exemptsCached ? cached : 0) : 0;
     const left = remainingAt(now, bucket) - calls.reduce((sum, other) => sum + costOf(other), 0);
     // A call larger than the whole limit goes when the bucket is full, and the service has the last word.
     const needed = Math.max(

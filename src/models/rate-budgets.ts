@@ -4,6 +4,7 @@ import type { Logger } from '../sdk/plugin.ts';
 import type { RateBucket } from '../sdk/provider.ts';
 import type { SharedCells } from '../store/shared-cells.ts';
 import { admit, type Budget, backOff, NEW_BUDGET, report } from './budget.ts';
+import type { PromptSize } from './tokens.ts';
 
 /** A model with no limits is looked at only this often, to hear of another worker's rate-limit error. */
 const QUIET_MS = 1000;
@@ -28,14 +29,14 @@ export class RateBudgets {
     this.#log = log;
   }
 
-  /** A ticket, or how long to wait before asking again. `tokens` is asked for only if it matters. */
-  async ask(model: string, tokens: () => number, cannotWait: boolean): Promise<Ticket | { waitMs: number }> {
+  /** A ticket, or how long to wait before asking again. */
+  async ask(model: string, size: PromptSize, cannotWait: boolean): Promise<Ticket | { waitMs: number }> {
     const id = randomUUID();
     const isCounted = Date.now() >= (this.#quietUntil.get(model) ?? 0);
     let waitMs = 0;
     let hadStrikes = false;
     if (isCounted) {
-      const call = { id, tokens: tokens(), cannotWait };
+      const call = { id, ...size, cannotWait };
       await this.#change(model, (before) => {
         const { budget, ...verdict } = admit(before, call, Date.now());
         [waitMs, hadStrikes] = [verdict.waitMs, budget.strikes > 0];

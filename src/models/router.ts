@@ -2,13 +2,15 @@ import type { SecretMask } from '../log/secret-mask.ts';
 import type { Events } from '../registry/events.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
-import type { ModelResponse, Provider } from '../sdk/provider.ts';
+import type { ModelRequest, ModelResponse, Provider } from '../sdk/provider.ts';
 import { withDeadline } from '../time/deadline.ts';
 import { type Attempt, attempt } from './attempt.ts';
 import { Breakers } from './breakers.ts';
 import { clearance, type Limits } from './clearance.ts';
-import { type ModelCall, type Prompt, tierFor } from './model-call.ts';
+import { BRIEF_WAIT_MS, isRefusal, type ModelCall, type Prompt, tierFor } from './model-call.ts';
 import { type ModelRef, outputLimit, referenceTo } from './tiers.ts';
+import { promptTokens } from './tokens.ts';
+import { WarmPrefixes } from './warm-prefixes.ts';
 import type { Way } from './ways.ts';
 
 /** Shares of a model's stated window to try, when it turns out to hold less than we reckoned. */
@@ -28,15 +30,24 @@ interface Parts extends Limits {
 export class ModelRouter {
   readonly #parts: Parts;
   readonly #breakers = new Breakers();
+  readonly #prefixes = new WarmPrefixes();
 
   constructor(parts: Parts) {
     this.#parts = parts;
   }
 
-  /** Tries each model once. If none answers, its error says whether and when to try again. */
+  /** Tries each model in turn. If none answers, its error says whether and when to try again. */
   async call<P extends Prompt>(call: ModelCall<P>): Promise<{ response: ModelResponse; prompt: P }> {
     const chain = (await Promise.all(call.tiers[tierFor(call.purpose)].map(this.#parts.waysTo))).flat();
     const failures = new Map<ModelRef, SwitchboardError>();
+    const tryWay = async ({ ref, provider }: Way, patienceMs: number) => {
+      const standingIn = ref.model !== chain[0]?.ref.model || ref.provider !== chain[0].ref.provider;
+      return this.#tryModel(
+        { provider, ref: await this.describe(ref, call.signal) },
+        { ...call, patienceMs },
+        standingIn,
+      );
+    };
     const queue = [...chain];
     for (const [index, way] of queue.entries()) {
       const { ref } = way;
@@ -45,13 +56,18 @@ export class ModelRouter {
         queue.push(way);
         continue;
       }
-      const result = await this.#tryModel(
-        { ...way, ref: await this.describe(ref, call.signal) },
-        call,
-        ref.model !== chain[0]?.ref.model || ref.provider !== chain[0].ref.provider,
-      );
+      const result = await tryWay(way, way.keyFollows ? 0 : Math.min(call.patienceMs, BRIEF_WAIT_MS));
       if (!(result instanceof SwitchboardError)) return result;
       failures.set(ref, result);
+    }
+
+    // With no model to be had now, a patient call waits for the one that is free first.
+    const waitFor = ({ ref }: Way) => failures.get(ref)?.retryAfterMs ?? Infinity;
+    const [soonest] = chain.filter((way) => waitFor(way) <= call.patienceMs).sort((a, b) => waitFor(a) - waitFor(b));
+    if (soonest && call.patienceMs > BRIEF_WAIT_MS) {
+      const result = await tryWay(soonest, call.patienceMs);
+      if (!(result instanceof SwitchboardError)) return result;
+      failures.set(soonest.ref, result);
     }
     throw this.#chainFailure(failures);
   }
@@ -74,37 +90,33 @@ export class ModelRouter {
     standingIn: boolean,
     [share = 1, ...smaller] = WINDOW_SHARES,
   ): Promise<{ response: ModelResponse; prompt: P } | SwitchboardError> {
-    const { ref, provider, keyFollows } = way;
+    const { ref, provider } = way;
     const prompt = await call.prompt(ref, Math.floor(ref.model.contextWindow * share));
-    const cleared = await clearance(ref, prompt, keyFollows ? { ...call, patienceMs: 0 } : call, this.#parts);
+    const maxTokens = outputLimit(ref.model, prompt.maxTokens);
+    const tokens = promptTokens(prompt);
+    const prefix = `${referenceTo(ref)} ${prompt.cacheKey}`;
+    const size = { tokens, cached: this.#prefixes.cachedOf(prefix, tokens, Date.now()) };
+    const cleared = await clearance(ref, { ...size, maxTokens }, call, this.#parts);
     if (cleared instanceof SwitchboardError) return cleared;
 
     const { system, messages, tools, toolChoice, thinkingBudget, enableToolSearch, cacheKey } = prompt;
     const { purpose, signal, stream } = call;
-    const outcome = await attempt(provider, {
-      ...{
-        system,
-        messages,
-        tools,
-        toolChoice,
-        thinkingBudget,
-        enableToolSearch,
-        cacheKey,
-        purpose,
-        standingIn,
-        signal,
-      },
+    const request: ModelRequest = {
+      ...{ system, messages, tools, toolChoice, thinkingBudget, enableToolSearch, cacheKey },
+      ...{ purpose, standingIn, signal },
       model: ref.model,
-      maxTokens: outputLimit(ref.model, prompt.maxTokens),
+      maxTokens,
       onText: stream && ((text) => stream.write(text)),
       onRateLimits: cleared.ticket.report,
-    });
+    };
+    const outcome = await attempt(provider, request, size);
+    this.#note(ref, call, outcome);
+    if (cacheKey && !outcome.error) this.#prefixes.note(prefix, tokens, outcome.usage, Date.now());
     const [waitMs] = await Promise.all([
       cleared.ticket.finish(outcome.error),
       cleared.hold?.settle(outcome.costUsd ?? 0),
     ]);
     signal.throwIfAborted();
-    this.#note(ref, call, outcome);
     if (!outcome.error) return { response: outcome.response, prompt };
 
     const { error } = outcome;
@@ -128,7 +140,8 @@ export class ModelRouter {
       error: error && mask.describe(error),
     };
     record(entry);
-    if (error) log.warn(entry, 'A model call failed');
+    if (error?.code === 'aborted') log.info(entry, 'A model call was cut short');
+    else if (error) log.warn(entry, 'A model call failed');
     else log.info(entry, 'A model answered');
 
     const change = this.#breakers.note(referenceTo(ref), error, Date.now());
@@ -143,16 +156,19 @@ export class ModelRouter {
       [...failures].map(([ref, error]) => `${referenceTo(ref)}: ${this.#parts.mask.describe(error)}`).join(' | ') ||
       'No model of this tier is running';
     const waitMs = Math.min(...errors.flatMap(({ retryable, retryAfterMs = 0 }) => (retryable ? [retryAfterMs] : [])));
+    const cause = errors.find(isRefusal);
     const noneWasAsked = errors.length > 0 && errors.every(({ code }) => code === 'spend_cap' || code === 'model_busy');
 
     if (waitMs <= LONGEST_WAIT_MS)
       return new SwitchboardError(noneWasAsked ? 'model_busy' : 'model_failed', message, {
         retryable: true,
         retryAfterMs: waitMs,
+        cause,
       });
     return new SwitchboardError(
       errors.some(({ code }) => code === 'spend_cap') ? 'spend_cap' : 'model_failed',
       message,
+      { cause },
     );
   }
 }

@@ -14,6 +14,12 @@ export function clipToTokens(text: string, tokens: number): string {
   return estimate <= tokens ? text : clip(text, Math.floor((text.length * Math.max(tokens, 0)) / estimate));
 }
 
+/** A prompt's tokens, as we reckon them. `cached` of them are likely to be read from the model's cache. */
+export interface PromptSize {
+  tokens: number;
+  cached?: number;
+}
+
 export const TOKENS_AN_IMAGE = 1600;
 
 export function promptTokens({ system, tools, messages }: Pick<ModelRequest, 'system' | 'tools' | 'messages'>): number {

@@ -60,6 +60,8 @@ export interface RateBucket {
   remaining: number;
   /** When it is full again, in milliseconds since 1970. */
   resetAt: number;
+  /** Tokens that are read from the cache do not count against it. */
+  exemptsCached?: boolean;
 }
 
 export interface ModelRequest {

@@ -10,8 +10,9 @@ export interface StoredImageBlock {
 
 export type StoredUserBlock = TextBlock | ToolResultBlock | StoredImageBlock;
 
+/** `refused` marks a turn whose request a model turned down. */
 export type HistoryMessage =
-  { role: 'user'; content: StoredUserBlock[] } | { role: 'assistant'; content: AssistantBlock[] };
+  { role: 'user'; content: StoredUserBlock[] } | { role: 'assistant'; content: AssistantBlock[]; refused?: true };
 
 export interface HistoryEntry {
   position: number;

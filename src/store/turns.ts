@@ -145,7 +145,7 @@ function turnWrites(
 
 function changeWrites(db: Database, lease: Lease, { turn, changes }: TurnCommit): Write[] {
   const { entries, files, replies, runs, calls, summary, handover } = changes;
-  const { id: conversationId, assistant } = lease.conversation;
+  const conversationId = lease.conversation.id;
   const own = { conversationId, turnId: turn.id };
   return [
     entries.length > 0 &&
@@ -160,10 +160,7 @@ function changeWrites(db: Database, lease: Lease, { turn, changes }: TurnCommit)
         .values(
           files.map(({ id, data, forReply }) => ({ id, data, conversationId, turnId: forReply ? null : turn.id })),
         ),
-    calls.length > 0 &&
-      db
-        .insertInto('modelCalls')
-        .values(calls.map((call) => ({ ...own, ...call, assistant, senderId: turn.sender.id }))),
+    calls.length > 0 && callsWrite(db, lease, turn, calls),
     // Sending follows this commit at once, so whoever loads the row must allow that it has been sent.
     replies.length > 0 &&
       db.insertInto('outbox').values(
@@ -185,6 +182,21 @@ function changeWrites(db: Database, lease: Lease, { turn, changes }: TurnCommit)
         .where('id', '=', conversationId),
     ...runs.flatMap((change) => runWrites(db, lease, turn.id, change)),
   ].filter((write) => write !== false);
+}
+
+function callsWrite(db: Database, { conversation }: Lease, turn: TurnRecord, calls: ModelCallRecord[]) {
+  const own = {
+    conversationId: conversation.id,
+    assistant: conversation.assistant,
+    turnId: turn.id,
+    senderId: turn.sender.id,
+  };
+  return db.insertInto('modelCalls').values(calls.map((call) => ({ ...call, ...own })));
+}
+
+/** Calls are paid for whatever becomes of their turn, so this needs no lease to be held. */
+export async function saveCalls(db: Database, lease: Lease, turn: TurnRecord, calls: ModelCallRecord[]): Promise<void> {
+  if (calls.length > 0) await callsWrite(db, lease, turn, calls).execute();
 }
 
 export function saveDraft(db: Database, lease: Lease, turnId: string, draft: DraftRecord): Promise<void> {

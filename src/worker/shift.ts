@@ -1,4 +1,5 @@
 import { type CommitListener, Journal, type TurnStart } from '../agent/journal.ts';
+import { withoutRefusedInput } from '../agent/refused-turns.ts';
 import { HISTORY_LIMIT } from '../agent/summary.ts';
 import { TaskTurn } from '../agent/task-turn.ts';
 import { Turn } from '../agent/turn.ts';
@@ -112,7 +113,8 @@ export class Shift {
     };
     const around = { route, courier, listener: { ...listener, runChanged } };
     const untouched = structuredClone(start);
-    const journal = new Journal(start, await loadHistory(db, lease.conversation.id, HISTORY_LIMIT), around);
+    const history = withoutRefusedInput(await loadHistory(db, lease.conversation.id, HISTORY_LIMIT));
+    const journal = new Journal(start, history, around);
 
     if (!assistant) {
       const state = {
@@ -140,6 +142,7 @@ export class Shift {
     try {
       return await turn.run();
     } catch (error) {
+      await journal.keepCalls();
       lease.signal.throwIfAborted();
       // What the turn had gathered is dropped, and it starts again from its last commit.
       if (!journal.isStored) await new Journal(untouched, journal.history, around).commit();

@@ -141,6 +141,7 @@ export class Turn {
     if (!response) return this.#breakOff();
     if (response instanceof Error) return this.#afterModelFailure(response, acting);
     Object.assign(progress, { steps: progress.steps + 1, failures: 0, rejected: undefined });
+    stream?.end();
 
     if (response.toolCalls.length > 0) {
       stream?.reset();
@@ -154,7 +155,6 @@ export class Turn {
       this.#scope.journal.retract();
       progress.unwritten = [];
     } else {
-      stream?.end();
       const { route, journal } = this.#scope;
       await route.hooks.notify('after_reply_generation', {
         ...factsOf(route),

@@ -58,6 +58,9 @@ function readAllowList(settings: Settings, membersOnly: boolean, place: Place): 
     place.missing('List who may write to the assistant, or write "allow: everyone".');
     return [];
   }
-  const allowed = checkShape(list(text), settings.allow, place) ?? [];
+  // A variable can give a list only as one text.
+  const allowed = (checkShape(list(text), settings.allow, place) ?? []).flatMap((entry) =>
+    entry.split(/\s*,\s*/).filter(Boolean),
+  );
   return allowed.includes('everyone') ? 'everyone' : allowed;
 }

@@ -21,10 +21,31 @@ export async function readEnvironment(configFile: string, env: Environment, prob
         warning: true,
       });
     }
-    return { ...parse(text), ...env };
+    const variables = parse(text);
+    problems.push(...misreadLines(text, variables).map((problem) => ({ ...problem, file, warning: true })));
+    return { ...variables, ...env };
   } catch (error) {
     const { message, hint } = asSwitchboardError(error);
     problems.push({ file, message, fix: hint ?? 'Check the file.' });
     return env;
   }
+}
+
+/** The format has no errors: a line that is mistyped just gives another value than was meant. */
+function misreadLines(text: string, variables: Record<string, string>): Omit<Problem, 'file'>[] {
+  return text.split(/\r\n?|\n/).flatMap((written, index) => {
+    const [, name = '', typed = ''] = /^\s*(?:export\s+)?(\w+)\s*=\s*(.*)/.exec(written) ?? [];
+    const value = variables[name];
+    const line = index + 1;
+    if (!value) return [];
+    if (typed.startsWith(`${value}#`))
+      return { line, message: `The value of ${name} ends at its "#"`, fix: 'Put the value in single quotes.' };
+    if (/^["'“‘„]/.test(value) && typed.startsWith(value))
+      return {
+        line,
+        message: `The value of ${name} includes its quotes`,
+        fix: 'Use a pair of straight quotes, or none.',
+      };
+    return [];
+  });
 }

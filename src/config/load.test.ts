@@ -38,6 +38,19 @@ describe('an error gives file, line, key and fix', () => {
     [`${MANDY}    instrutions: Help`, ':3: assistants.mandy.instrutions: Unknown key. Did you mean "instructions"?'],
     ['assistant:\n  mandy:', ':1: assistant: Unknown key. Did you mean "assistants"?'],
     ['', ':1: assistants: There is no assistant. Add one'],
+    [`limits: { monthly_usd: 1,000 }\n${MANDY}`, 'A comma has cut the value before this short. Put text in'],
+    ['assistants: { mandy: { instructions: Help, but be brief } }', 'A comma has cut the value'],
+    [`${MANDY}    instrutions:`, ':3: assistants.mandy.instrutions: Unknown key.'],
+    [`${MANDY}    apology: ""`, ':3: assistants.mandy.apology: This is blank'],
+    [`server: { admin_token: пароль }\n${MANDY}`, ':1: server.admin_token: This cannot be sent in a header.'],
+    [`server: { host: "http://localhost" }\n${MANDY}`, ':1: server.host: This is not a host.'],
+    [`\`\`\`yaml\n${MANDY}\`\`\``, 'Remove the lines of backticks'],
+    ...['$ADMIN_TOKEN', `\${TOKEN:abc}`, `\${MY-TOKEN}`, `\${TOKEN`, `\${A:-\${B}}`, `\${secrets:token}`].map(
+      (token) => [
+        `server:\n  admin_token: ${token}\n${MANDY}`,
+        ':2: server.admin_token: This holds a reference that cannot be read.',
+      ],
+    ),
     [`${MANDY}    max_tokens: lots`, ':3: assistants.mandy.max_tokens: This must be a number. Write digits only'],
     [
       `${MANDY}    timezone: London`,
@@ -272,4 +285,25 @@ describe('plugins', () => {
       pluginSettings: { site: 'intranet' },
     });
   });
+});
+
+test('a value in .env that is not read as it was meant draws a warning, and so does a short admin token', async () => {
+  const files = { '.env': `A=abc#def\nB="open\nC=“curly”\nD='a#b' # fine\nE=plain # fine` };
+  const { warnings } = await load(`server: { admin_token: "\${A}" }\n${MANDY}`, { files });
+  expect(warnings.map(({ line, message }) => `${line} ${message}`).sort()).toEqual([
+    '1 The value of A ends at its "#"',
+    '1 This is short enough to guess',
+    '2 The value of B includes its quotes',
+    '3 The value of C includes its quotes',
+  ]);
+});
+
+test('one variable can hold a whole allow list, and text with dollars in it stays as it is', async () => {
+  const instructions = `Quote $5, $USD or \${price.total}, and $\${NAME:x}.`;
+  const yaml = `${MANDY}    instructions: "${instructions}"\n${SLACK}        allow: \${WHO}`;
+  const mandy = (await load(yaml, { env: { WHO: 'U1, U2' } })).assistants.get('mandy');
+  expect([mandy.channels.get('slack').allow, mandy.instructions]).toEqual([
+    ['U1', 'U2'],
+    instructions.replace('$$', '$'),
+  ]);
 });

@@ -29,6 +29,8 @@ import { checkPluginSettings, knownTools } from './tools.ts';
 /** The settings by which a provider or a channel is reached. */
 const CONNECTION = /^providers\.[^.]+\.(?!plugin$)|^assistants\.[^.]+\.channels\./;
 
+const SHORTEST_ADMIN_TOKEN = 16;
+
 export interface LoadOptions extends Variables {
   mask: SecretMask;
   log: Log;
@@ -154,6 +156,10 @@ function excuseMissingTools(problems: Problem[], { findings }: Registry): void {
 function serverConfig(server: WrittenConfig['server'], env: Environment, place: Place): ServerConfig {
   const fromEnv = server.port === undefined && env.PORT ? port.safeParse(env.PORT) : undefined;
   if (fromEnv?.error) place.at('port').error('The variable PORT is not a port', 'Set it to a number up to 65535.');
+  if (server.admin_token && server.admin_token.length < SHORTEST_ADMIN_TOKEN)
+    place
+      .at('admin_token')
+      .warn('This is short enough to guess', `Use ${SHORTEST_ADMIN_TOKEN} random characters or more.`);
   return {
     host: server.host,
     port: server.port ?? fromEnv?.data ?? 8080,

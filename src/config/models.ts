@@ -125,7 +125,7 @@ export class ModelChoices {
   }
 
   #split(reference: string, place: Place): { provider: ProviderConfig; model: string } | undefined {
-    const [, id, modelId] = /^([^:]+):(.+)$/.exec(reference) ?? [];
+    const [, id, modelId] = /^([^:]+): *(.+)$/.exec(reference) ?? [];
     if (!id || !modelId) {
       const owner = [...this.providers.values()].find(({ plugin }) =>
         this.#catalog(plugin).some((model) => model.id === reference),

@@ -11,6 +11,12 @@ const settings = dictionary(z.unknown());
 
 const price = numeric(z.number().min(0));
 
+/** What a person is told in place of an answer. */
+const excuse = matching(
+  /\S/,
+  'This is blank, which would leave people in silence. Write a sentence, or remove the key.',
+);
+
 const caps = { daily_usd: price.optional(), monthly_usd: price.optional() };
 
 const chain = list(text).refine((models) => models.length > 0, 'This list is empty. Name a model, or remove the key.');
@@ -74,7 +80,7 @@ const assistant = mapping({
   name: text.optional(),
   project: text.optional(),
   instructions: text.optional(),
-  apology: text.optional(),
+  apology: excuse.optional(),
   timezone: timezone.optional(),
   models: mapping(tiers).optional(),
   max_tokens: numeric(z.int().min(1)).optional(),
@@ -87,7 +93,7 @@ const assistant = mapping({
     messages_per_minute: numeric(z.int().min(1)).optional(),
     ...caps,
     per_sender: mapping(caps).optional(),
-    notice: text.optional(),
+    notice: excuse.optional(),
   }).optional(),
   channels: dictionary(settings).optional(),
 });
@@ -110,10 +116,15 @@ const knowledgeEntry = z.preprocess(
 
 export const configSchema = mapping({
   server: mapping({
-    host: text.default('127.0.0.1'),
+    host: matching(/^[^/\s]+$/, 'This is not a host. Give only a name or an IP address, such as 0.0.0.0.').default(
+      '127.0.0.1',
+    ),
     port: port.optional(),
     public_url: url('https', 'http').optional(),
-    admin_token: text.optional(),
+    admin_token: matching(
+      /^[!-~]+$/,
+      'This cannot be sent in a header. Use ASCII letters, digits and punctuation, with no spaces.',
+    ).optional(),
     concurrency: numeric(z.int().min(1).max(10_000)).default(500),
     shutdown_seconds: numeric(z.number().min(0).max(3600)).default(5),
   }).prefault({}),

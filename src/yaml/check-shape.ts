@@ -62,7 +62,16 @@ const pathOf = (issue: z.core.$ZodIssue): KeyPath => issue.path.filter((step) =>
 function report(issue: z.core.$ZodIssue, place: Place): undefined {
   switch (issue.code) {
     case 'unrecognized_keys':
-      for (const key of issue.keys) place.unknownKey(key, issue.message.split(' '));
+      for (const key of issue.keys) {
+        if (issue.input?.[key] === null && /^\d|\s/.test(key))
+          place
+            .at(key)
+            .error(
+              'A comma has cut the value before this short',
+              'Put text in double quotes, and write numbers with no commas.',
+            );
+        else place.unknownKey(key, issue.message.split(' '));
+      }
       return;
     case 'invalid_type':
       return issue.input === undefined ? place.missing() : reportWrongType(place, issue.expected);

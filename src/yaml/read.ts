@@ -110,6 +110,8 @@ function syntaxFix(line: string, code: string): string {
   if (code === 'DUPLICATE_KEY') return 'A key stands once in its mapping: rename or remove one of the two.';
   if (code === 'MULTIPLE_DOCS') return 'Remove the "---" line: a file holds one document.';
   if (/^ *[\t\u00a0]/.test(line)) return 'Indent with plain spaces, not tabs or no-break spaces.';
+  if (line.startsWith('```')) return 'Remove the lines of backticks around the YAML.';
+  if (line.includes(':\u00a0')) return 'Put a plain space after the colon, not a no-break space.';
   if (code === 'UNQUOTED' || /\$\{|\{\{|: .*: |: [@`%]/.test(line)) return 'Put the value in double quotes.';
   return 'Check the indentation, quotes and brackets on this line and the one above.';
 }

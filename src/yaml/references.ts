@@ -13,7 +13,13 @@ export interface Variables {
 }
 
 export const SECRET_NAME = /^[\w.-]{1,100}$/;
-const REFERENCE = /\$(\$?)\{(?:secret:([\w.-]+)|([A-Za-z_]\w*)(?::-([^}]*))?)\}/g;
+const REFERENCE = /\$(\$)\{|\$\{(?:secret:([\w.-]+)|([A-Za-z_]\w*)(?::-([^}]*))?)\}/g;
+
+/** What was surely meant as a reference, and would otherwise be taken as the value: `$MY_KEY`, `${KEY:x}`, `${A:-${B}}`. */
+function isMistyped(text: string): boolean {
+  const rest = text.replace(REFERENCE, (written, escaped: string) => (escaped ? ' ' : ` ${written.slice(2)}`));
+  return /^\$[A-Z]+_[A-Z\d_]+$|(?<!\$)\$\{\s*(secrets?\b|[A-Z][A-Z\d_]*(?![a-z]))/.test(rest);
+}
 
 export function mentionsSecret(value: unknown): boolean {
   return /(?<!\$)\$\{secret:/.test(JSON.stringify(value) ?? '');
@@ -65,7 +71,15 @@ export function fillReferences(
       entries.map(([key, item]) => [key, fillReferences(item, place.at(key), variables, keep)]),
     );
   }
-  if (typeof value !== 'string' || !value.includes('${')) return value;
+  if (typeof value !== 'string' || !value.includes('$')) return value;
+  if (isMistyped(value)) {
+    place.error(
+      'This holds a reference that cannot be read',
+      `Write \${NAME}, \${NAME:-default} or \${secret:name}. For the text itself, write $\${.`,
+    );
+    place.explain();
+  }
+  if (!value.includes('${')) return value;
 
   const kept = keep?.(place, value);
   let unset = false;

@@ -31,7 +31,7 @@ export const url = (...protocols: string[]) =>
   text.refine(
     (value) =>
       protocols.some((protocol) => value.startsWith(`${protocol}://`)) && URL.canParse(value.replace('@/', '@socket/')),
-    `This is not a valid address. Begin it with ${protocols.map((protocol) => `${protocol}://`).join(' or ')}.`,
+    `This is not a valid address. Begin it with ${protocols.map((protocol) => `${protocol}://`).join(' or ')}, and percent-encode any "#", "/" or "?" in a password.`,
   );
 
 export const list = <Item extends z.ZodType>(item: Item) =>
@@ -41,10 +41,13 @@ export const list = <Item extends z.ZodType>(item: Item) =>
 export const dictionary = <Value extends z.ZodType>(value: Value, key: z.ZodType<string> = z.string()) =>
   z.preprocess((entries) => entries ?? {}, z.record(key, value));
 
-/** Leaves out keys that have nothing after them. */
-export function withoutBlanks(value: unknown): unknown {
+/** Leaves out keys that have nothing after them: any, or only those that `shape` has. */
+export function withoutBlanks(value: unknown, shape?: z.ZodRawShape): unknown {
   if (!isRecord(value)) return value ?? {};
-  return Object.fromEntries(Object.entries(value).filter(([, entry]) => entry !== null && entry !== undefined));
+  const isUnknown = (key: string) => shape !== undefined && !Object.hasOwn(shape, key);
+  return Object.fromEntries(
+    Object.entries(value).filter(([key, entry]) => entry !== undefined && (entry !== null || isUnknown(key))),
+  );
 }
 
 /** An object with these keys alone. Its complaint about any other key is the list of known ones, for `checkShape`. */
@@ -53,8 +56,9 @@ export const closed = <Shape extends z.ZodRawShape>(shape: Shape) =>
     error: (issue) => (issue.code === 'unrecognized_keys' ? Object.keys(shape).join(' ') : undefined),
   });
 
-/** A mapping with fixed keys. */
-export const mapping = <Shape extends z.ZodRawShape>(shape: Shape) => z.preprocess(withoutBlanks, closed(shape));
+/** A mapping with fixed keys. An unknown key counts even when blank: it is what a comma leaves of `{ usd: 1,000 }`. */
+export const mapping = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  z.preprocess((value) => withoutBlanks(value, shape), closed(shape));
 
 const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
 const DURATION_PART =

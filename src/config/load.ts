@@ -156,7 +156,8 @@ function excuseMissingTools(problems: Problem[], { findings }: Registry): void {
 function serverConfig(server: WrittenConfig['server'], env: Environment, place: Place): ServerConfig {
   const fromEnv = server.port === undefined && env.PORT ? port.safeParse(env.PORT) : undefined;
   if (fromEnv?.error) place.at('port').error('The variable PORT is not a port', 'Set it to a number up to 65535.');
-  if (server.admin_token && server.admin_token.length < SHORTEST_ADMIN_TOKEN)
+  // A reference that has been left as written says nothing of the token's length.
+  if (server.admin_token && !server.admin_token.startsWith('$') && server.admin_token.length < SHORTEST_ADMIN_TOKEN)
     place
       .at('admin_token')
       .warn('This is short enough to guess', `Use ${SHORTEST_ADMIN_TOKEN} random characters or more.`);

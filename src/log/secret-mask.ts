@@ -4,6 +4,9 @@ import { describeError } from '../sdk/errors.ts';
 /** Masking anything shorter would blot out ordinary words and numbers. */
 const SHORTEST_SECRET = 6;
 
+/** Ordinary words often end as a secret begins, and a stream must not stumble on each. */
+const HARMLESS_LETTERS = 3;
+
 const formsOf = (secret: string) => [
   secret,
   JSON.stringify(secret).slice(1, -1),
@@ -51,21 +54,26 @@ export class SecretMask {
 
   /** Masks text that comes in pieces. An ending that could grow into a secret is held back until more is known. */
   stream(target: TextStream): MaskedStream {
-    let held = '';
-    const pass = (text: string, upTo: number) => {
-      held = text.slice(upTo);
-      if (upTo > 0) target.write(text.slice(0, upTo));
+    let ending = '';
+    let shown = '';
+    const pass = (text: string) => {
+      const unshown = text.startsWith(shown) ? text.slice(shown.length) : text;
+      if (unshown) target.write(unshown);
     };
     return {
       write: (piece) => {
-        const text = this.apply(held + piece);
-        pass(text, Math.min(text.length, ...this.#forms.map((secret) => whereItMayBegin(secret, text))));
+        const text = this.apply(ending + piece);
+        const at = Math.min(text.length, ...this.#forms.map((secret) => whereItMayBegin(secret, text)));
+        ending = text.slice(at);
+        const upTo = Math.min(text.length, at + HARMLESS_LETTERS);
+        if (upTo > shown.length || !text.startsWith(shown)) pass(text.slice(0, upTo));
+        shown = text.slice(at, upTo);
       },
       reset() {
-        held = '';
+        [ending, shown] = ['', ''];
         target.reset();
       },
-      end: () => pass(held, held.length),
+      end: () => pass(ending),
     };
   }
 

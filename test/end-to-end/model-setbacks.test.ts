@@ -93,5 +93,5 @@ test('a secret shows in no version of a streamed answer', async () => {
   await expect.poll(posted).toHaveLength(1);
   rest.open();
   await expect.poll(idle).toBe(true);
-  expect(slack.messages[0].versions).toEqual(['Try [secret] or', 'Try [secret] or [secret] again']);
+  expect(slack.messages[0].versions).toEqual(['Try [secret] or sta', 'Try [secret] or [secret] again']);
 });

@@ -53,6 +53,19 @@ export async function createScene({ respond = echo, plugin = 'anthropic', ...opt
     start: (...args: Parameters<typeof deployment.start>) => deployment.start(...args).then(aimSlackAt),
     startProcess: (...args: Parameters<typeof deployment.startProcess>) =>
       deployment.startProcess(...args).then(aimSlackAt),
+    /** The tables in which some row has this text. */
+    async tablesWith(text: string) {
+      const tables = await deployment.sql(
+        `select schemaname || '.' || tablename as name from pg_tables where schemaname !~ '^(pg_|information)'`,
+      );
+      const found = await deployment.sql(
+        tables
+          .map(({ name }) => `select '${name}' as name from ${name} item where item::text ilike '%' || $1 || '%'`)
+          .join(' union '),
+        [text],
+      );
+      return found.map(({ name }) => name);
+    },
     /** Whether every conversation has come to rest, so that nothing more will be sent. */
     idle: async () => (await deployment.sql('select from conversations where due_at is not null')).length === 0,
   };

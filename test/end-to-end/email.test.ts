@@ -168,3 +168,14 @@ test('a whole hand-over and hand-back by email stays in one thread', async () =>
     expect.stringMatching(/It is urgent.*Sorted out.*Thanks/),
   ]);
 });
+
+test("after forget, no row has a person's address, name or subject", async () => {
+  const { ask, cli, idle, tablesWith } = await onEmail();
+  await ask(rawMail('Hello', { From: `Ann Mayhew <${ANN}>`, Subject: 'My diagnosis' }));
+  await ask(rawMail('Hello', { From: 'bob@example.com', Subject: `About ${ANN}`, 'Message-ID': '<bob@example.com>' }));
+  await expect.poll(idle).toBe(true);
+  const traces = () => Promise.all([ANN, 'Mayhew', 'diagnosis'].map(tablesWith));
+  expect(await traces()).not.toContainEqual([]);
+  await cli(['conversations', 'forget', ANN]);
+  expect(await traces()).toEqual([[], [], []]);
+});

@@ -160,3 +160,24 @@ tasks:
   ])
     expect(stderr).toContain(fault);
 });
+
+test('an answer is read in the code page that it declares, and a failure that is not text still has its status', async () => {
+  const web = await startWeb(({ url }, response) =>
+    url === '/city'
+      ? response
+          .writeHead(200, { 'content-type': 'text/plain; charset=iso-8859-2' })
+          .end(Buffer.of(0xa3, 0xf3, 0x64, 0xbc))
+      : response.writeHead(502).end(Buffer.alloc(8)),
+  );
+  const http_tools = { get: { description: 'Gets.', parameters: { path: 'string' }, url: `${web.url}/{{ path }}` } };
+  const scene = await createScene({
+    respond: callsOnRequest,
+    mandy: { tools: ['get'] },
+    config: { network, http_tools },
+  });
+  const call = callerOf(await scene.start());
+  expect([await call('get', { path: 'city' }), await call('get', { path: 'down' })]).toEqual([
+    'Łódź',
+    'Failed: The answer had status 502',
+  ]);
+});

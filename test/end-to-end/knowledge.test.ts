@@ -1,6 +1,7 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { createDeployment, VACATION } from '../deployment.ts';
 import { docxOf, pdfOf } from '../documents.ts';
 import { ROOT } from '../processes.ts';
@@ -32,6 +33,15 @@ test('with no key, Mandy answers from her handbook with its source, midway throu
 
   await say('I need time off');
   expect((await say('How long is the notice period?')).reply).toMatch(/one month.*What is your first day off\?$/s);
+});
+
+test('the config that ships answers a handbook question with its source', async () => {
+  const { server: _, storage: __, ...shipped } = parse(readFileSync(`${ROOT}config/switchboard.yaml`, 'utf8'));
+  const { folder, start } = await createDeployment(shipped);
+  for (const part of ['knowledge', 'workflows'])
+    cpSync(`${ROOT}config/${part}`, `${folder}/${part}`, { recursive: true });
+  const { reply } = await (await start()).say('Is there a budget for books?');
+  expect(reply).toMatch(/Source: `knowledge\/handbook.md`, Staff handbook › Training budget$/);
 });
 
 test('the same document is found by the same question in every format and encoding, accents included', async () => {

@@ -171,7 +171,7 @@ test('after forget, no row names the sender, and other people carry on', async (
     ),
   };
   const mandy = { tools: ['remember'], workflows: ['laptop'], limits: { per_sender: { daily_usd: 5 } } };
-  const { slack, models, start, posted, idle, cli, sql } = await createScene({
+  const { slack, models, start, posted, idle, cli, tablesWith } = await createScene({
     slack: 'events',
     files,
     mandy,
@@ -198,18 +198,6 @@ test('after forget, no row names the sender, and other people carry on', async (
     exported.includes('poor'),
   ]).toEqual([2, 1, false]);
 
-  const tablesWith = async (text: string) => {
-    const tables = await sql(
-      `select schemaname || '.' || tablename as name from pg_tables where schemaname !~ '^(pg_|information)'`,
-    );
-    const found = await sql(
-      tables
-        .map(({ name }) => `select '${name}' as name from ${name} item where item::text ilike '%' || $1 || '%'`)
-        .join(' union '),
-      [text],
-    );
-    return found.map(({ name }) => name);
-  };
   expect((await tablesWith('U0ALICE')).length).toBeGreaterThan(10);
   expect((await cli(['conversations', 'forget', 'U0ALICE'])).stdout).toContain('2 conversations');
   expect([await tablesWith('U0ALICE'), await tablesWith('salary')]).toEqual([[], []]);

@@ -37,7 +37,7 @@ export function httpTool(
 
       const { status } = response;
       if (status >= 300 && !request.accept.includes(status)) {
-        const { text } = await decodeText(response.body);
+        const { text } = await decodeText(response.body).catch(() => ({ text: '' }));
         throw new SwitchboardError('http_status', `The answer had status ${status}${text && `: ${text}`}`);
       }
       // Masked first, since an expression could change a secret past recognition.

@@ -116,7 +116,7 @@ function forUrl(value: string, expression: string): string {
 const forHeader = (value: string) => value.toWellFormed().replace(/[^\x20-\x7e]+/g, encodeURIComponent);
 
 export async function readBody({ headers, body }: FetchedResponse): Promise<Json> {
-  const { text } = await decodeText(body);
+  const { text } = await decodeText(body, /charset="?([\w-]+)/i.exec(headers['content-type'] ?? '')?.[1]);
   if (!text || !/\bjson\b/i.test(headers['content-type'] ?? '')) return text;
   return parseJson(text, 'The answer');
 }

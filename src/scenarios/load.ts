@@ -4,7 +4,8 @@ import { asSwitchboardError } from '../sdk/errors.ts';
 import { suggest } from '../text/suggest.ts';
 import { matchesWildcard } from '../text/wildcard.ts';
 import { instantOf } from '../time/local-time.ts';
-import type { Definition } from '../workflow/definition/definition.ts';
+import { type Definition, dataKeysOf, fieldsOf } from '../workflow/definition/definition.ts';
+import { checkValue } from '../workflow/machine/fields.ts';
 import { WORKFLOW_TOOL_NAMES } from '../workflow/runner/model-tools.ts';
 import type { Place } from '../yaml/place.ts';
 import { InvalidFilesError, type Problem, warningsOrThrow } from '../yaml/problems.ts';
@@ -37,6 +38,8 @@ export async function loadScenario(file: string, config: Config, overrides: Over
     root.at('initial_data').error('There is no workflow to give this to', 'Add "workflow:" with its name.');
   warnOfUnknownNames(written, subject.assistant, root);
   const now = written.now === undefined ? undefined : instantOf(written.now, subject.assistant.timezone);
+  const clock = { now: now ?? new Date(), timezone: subject.assistant.timezone };
+  if (subject.definition) await checkInitialData(written, subject.definition, clock, root.at('initial_data'));
   return { ...written, ...subject, file, now, warnings: warningsOrThrow(problems) };
 }
 
@@ -74,13 +77,32 @@ function findSubject(
   );
 }
 
+async function checkInitialData(
+  { initial_data: data }: WrittenScenario,
+  definition: Definition,
+  clock: { now: Date; timezone: string },
+  place: Place,
+): Promise<void> {
+  const keys = dataKeysOf(definition);
+  for (const [key, value] of Object.entries(data)) {
+    const field = fieldsOf(definition).get(key);
+    const checked = field && (await checkValue(field, value, clock));
+    if (!keys.has(key)) place.at(key).warn(`There is no field or data key "${key}"`, suggest(key, keys));
+    else if (checked && 'reason' in checked)
+      place.at(key).warn(`This ${checked.reason}`, 'Change it, or the run starts without it.');
+  }
+}
+
 /** Only warnings: a state that a change has removed is for the run to show, as a failure. */
-function warnOfUnknownNames({ steps }: WrittenScenario, assistant: Assistant, root: Place): void {
+function warnOfUnknownNames({ steps, initial_data }: WrittenScenario, assistant: Assistant, root: Place): void {
   const known = {
     state: new Set(assistant.workflows.flat().flatMap(({ states }) => Object.keys(states))),
     tool: new Set([...WORKFLOW_TOOL_NAMES, ...assistant.tools.keys()]),
   };
+  const keys = new Set([...dataKeysOf(assistant.workflows.flat()), ...Object.keys(initial_data)]);
   for (const [index, { assert }] of steps.entries()) {
+    for (const key of Object.keys(assert.data ?? {}).filter((key) => !keys.has(key)))
+      root.at('steps', index, 'assert', 'data', key).warn(`There is no field or data key "${key}"`, suggest(key, keys));
     for (const key of ['state', 'state_not', 'state_visited', 'tools_called', 'tools_not_called'] as const) {
       const kind = key.startsWith('state') ? 'state' : 'tool';
       const isKnown = (name: string) => [...known[kind]].some((pattern) => matchesWildcard(pattern, name));

@@ -3,7 +3,7 @@ import { MAX_TEXT_LENGTH } from '../inbound/admission.ts';
 import { instantOf } from '../time/local-time.ts';
 import { matcherSchema } from '../workflow/definition/matchers.ts';
 import { dataKey, exactlyOneOf } from '../workflow/definition/schema.ts';
-import { closed, dictionary, duration, flag, list, mapping, numeric, text } from '../yaml/shapes.ts';
+import { closed, dictionary, duration, filled, flag, list, mapping, numeric, text } from '../yaml/shapes.ts';
 
 export const MAX_STEPS = 1000;
 
@@ -15,15 +15,15 @@ const words = text.refine(
 /** Not a `mapping`, which would drop a key that has nothing after it: an assertion must never be skipped. */
 const assertions = closed({
   state: words.optional(),
-  state_not: list(words).optional(),
-  state_visited: list(words).optional(),
+  state_not: filled(list(words)).optional(),
+  state_visited: filled(list(words)).optional(),
   workflow_status: z.enum(['active', 'completed', 'abandoned']).optional(),
-  data: dictionary(matcherSchema).optional(),
-  data_keys: list(words).optional(),
-  tools_called: list(words).optional(),
-  tools_not_called: list(words).optional(),
-  response_contains: list(words).optional(),
-  response_not_contains: list(words).optional(),
+  data: filled(dictionary(matcherSchema)).optional(),
+  data_keys: filled(list(words)).optional(),
+  tools_called: filled(list(words)).optional(),
+  tools_not_called: filled(list(words)).optional(),
+  response_contains: filled(list(words)).optional(),
+  response_not_contains: filled(list(words)).optional(),
 });
 
 /** `true`, or the approver's comment. It is put out as the comment. */

@@ -69,3 +69,22 @@ test('lengths of time are read in any usual spelling, and a bare number is refus
     false,
   ]);
 });
+
+test.each([
+  ['a: 1\n---\na: 2', 2, /holds one document/],
+  ['a: 1\nmessage: Where is order #1042?', 2, /double quotes/],
+  ['text: Ticket #{{ id }} is open', 1, /double quotes/],
+  ['message: !help me', 1, /double quotes/],
+])('%j, of which YAML would drop a part, is refused', (written, line, fix) => {
+  const problems = [];
+  expect(parseYaml(written, 'file', problems)).toBeUndefined();
+  expect(problems).toMatchObject([{ line, fix: expect.stringMatching(fix) }]);
+});
+
+test('a leading "---" and ordinary comments are no fault', () => {
+  expect(parseYaml('---\na: b # 1 of 2\nc: d #note\n#3\ne: "f" #4', 'file', []).value).toEqual({
+    a: 'b',
+    c: 'd',
+    e: 'f',
+  });
+});

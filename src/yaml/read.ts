@@ -9,6 +9,7 @@ import {
   Lexer,
   LineCounter,
   parseDocument,
+  type Scalar,
   visit,
 } from 'yaml';
 import { asSwitchboardError, describeError } from '../sdk/errors.ts';
@@ -47,13 +48,14 @@ export function parseYaml(text: string, file: string, problems: Problem[]): Yaml
   if (bracketsNestTooDeep(text)) return tooDeep();
 
   const lines = new LineCounter();
-  const document = parseDocument(text, { lineCounter: lines, merge: true, prettyErrors: false, logLevel: 'silent' });
+  // At the level "silent", a second document would be dropped without an error.
+  const document = parseDocument(text, { lineCounter: lines, merge: true, prettyErrors: false, logLevel: 'error' });
   if (document.errors.some(({ code }) => code === 'RESOURCE_EXHAUSTION')) return tooDeep();
-  const syntax = document.errors[0] ?? findUnquotedText(document);
+  const syntax = document.errors[0] ?? findUnquotedText(document, text);
   if (syntax) {
     const { line } = lines.linePos(syntax.pos[0]);
     return refuse(
-      `This is not valid YAML: ${syntax.message}`,
+      `This is not valid YAML: ${syntax.code === 'MULTIPLE_DOCS' ? 'a second document begins here' : syntax.message}`,
       syntaxFix(text.split('\n')[line - 1] ?? '', syntax.code),
       line,
     );
@@ -90,16 +92,24 @@ function keepDigitsAsTyped(document: Document): void {
   });
 }
 
-/** Text that begins with `{{` or `*` parses, but as a mapping or an alias. */
-function findUnquotedText(document: Document): { message: string; pos: [number]; code: string } | undefined {
+/** Text that begins with `{{`, `*` or `!` parses, but as a mapping, an alias or a tag. In "order #12", a comment begins. */
+function findUnquotedText(
+  document: Document,
+  text: string,
+): { message: string; pos: [number]; code: string } | undefined {
   let found: ReturnType<typeof findUnquotedText>;
   const anchors = new Set<string>();
+  const textAfter = ({ range }: Scalar) => (range ? text.slice(range[1], range[1] + 4) : '');
   visit(document, {
     Node(key, node) {
       if (node.anchor) anchors.add(node.anchor);
-      const misread = isAlias(node) ? !anchors.has(node.source) : key === 'key' && !isScalar(node);
-      if (!misread) return undefined;
-      found = { message: 'this value is not read as text', pos: [node.range?.[0] ?? 0], code: 'UNQUOTED' };
+      const misread = isAlias(node)
+        ? !anchors.has(node.source)
+        : (key === 'key' && !isScalar(node)) || node.tag?.startsWith('!');
+      const cutShort = isScalar(node) && node.type === 'PLAIN' && /^ #(?:\d|\{\{)/.test(textAfter(node));
+      if (!misread && !cutShort) return undefined;
+      const message = misread ? 'this value is not read as text' : 'this value ends at the "#", which begins a comment';
+      found = { message, pos: [node.range?.[0] ?? 0], code: 'UNQUOTED' };
       return visit.BREAK;
     },
   });

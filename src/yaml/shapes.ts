@@ -41,6 +41,13 @@ export const list = <Item extends z.ZodType>(item: Item) =>
 export const dictionary = <Value extends z.ZodType>(value: Value, key: z.ZodType<string> = z.string()) =>
   z.preprocess((entries) => entries ?? {}, z.record(key, value));
 
+/** A list or a dictionary of tests, which would always pass if it had none. */
+export const filled = <Tests extends z.ZodType<object>>(tests: Tests) =>
+  tests.refine(
+    (value) => Object.keys(value).length > 0,
+    'This is empty, and so tests nothing. Fill it in, or remove it.',
+  );
+
 /** Leaves out keys that have nothing after them: any, or only those that `shape` has. */
 export function withoutBlanks(value: unknown, shape?: z.ZodRawShape): unknown {
   if (!isRecord(value)) return value ?? {};

@@ -111,7 +111,7 @@ test('ids may be numbers, flags override them, and faults are named by their lin
   const { cli } = await createDeployment(
     { assistants: { 1: { workflows: [2, 5] }, other: { workflows: [5] } } },
     {
-      'workflows/two.yaml': { id: 2, ...said('Two') },
+      'workflows/two.yaml': { id: 2, fields: { size: 'number' }, ...said('Two') },
       'workflows/five.yaml': { id: 5, ...said('Five') },
       'workflows/unused.yaml': said('Unused'),
       'workflow_tests/ids.yaml': {
@@ -125,6 +125,9 @@ test('ids may be numbers, flags override them, and faults are named by their lin
       'bad/blank.yaml': 'workflow: Two\nsteps:\n  - message: hi\n    assert:\n      state:\n      respons_contains:',
       'bad/steps.yaml':
         'workflow: Two\nnow: 2026-02-30\nsteps:\n  - { message: hi, advance: 1d }\n  - approve: false\n  - advance: soon',
+      'bad/empty.yaml': 'workflow: Two\nsteps: [{ message: hi, assert: { response_contains: [], data: } }]',
+      'bad/keys.yaml':
+        'workflow: Two\ninitial_data: { size: big, hue: red }\nsteps: [{ message: hi, assert: { data: { sise: { exists: false } } } }]',
       'bad/typo.yaml': 'workflow: Two\nsteps: [{ message: hi, assert: { state_not: Sya } }]',
     },
   );
@@ -147,6 +150,11 @@ test('ids may be numbers, flags override them, and faults are named by their lin
   expect(code).toBe(2);
   for (const fault of [
     'ambiguous.yaml:1: workflow: Several assistants have "5". Add "assistant:" with one of: 1, other.',
+    'empty.yaml:2: steps[0].assert.response_contains: This is empty',
+    'empty.yaml:2: steps[0].assert.data: This is empty',
+    'keys.yaml:2: warning: initial_data.size: This is not a number',
+    'keys.yaml:2: warning: initial_data.hue: There is no field or data key "hue"',
+    'keys.yaml:3: warning: steps[0].assert.data.sise: There is no field or data key "sise". Did you mean "size"?',
     'unlinked.yaml:1: workflow: No assistant has "unused"',
     'unknown.yaml:2: workflow: There is no workflow "Fiev"',
     'blank.yaml:5: steps[0].assert.state: This must be text',

@@ -1,11 +1,13 @@
+import { z } from 'zod';
 import { describeError } from '../../sdk/errors.ts';
 import { closest, suggest } from '../../text/suggest.ts';
 import { matchesWildcard } from '../../text/wildcard.ts';
 import type { Place } from '../../yaml/place.ts';
+import { flag, numeric } from '../../yaml/shapes.ts';
 import {
+  dataKeysOf,
   definitionOf,
   fieldsOf,
-  keysWrittenBy,
   operationsOf,
   requiredBy,
   toolsAddedBy,
@@ -17,6 +19,13 @@ import type { FieldDefinition, HttpRequest, State, Workflow } from './schema.ts'
 import { expressionsIn, type Source, sourcesOf } from './state-expressions.ts';
 
 const SEE_DOCS = 'Expressions are JSONata: see docs/workflows.md.';
+
+/** What a field of each type holds. */
+const FORMS: Partial<Record<FieldDefinition['type'], { schema: z.ZodType; fix: string }>> = {
+  number: { schema: numeric(), fix: 'Give a number, or a matcher such as { greater_than: 5 }.' },
+  boolean: { schema: flag, fix: 'Write true or false.' },
+  date: { schema: z.iso.date(), fix: 'Give a date like 2026-07-01, or compare with $today in an expression.' },
+};
 
 interface Names {
   keys: Set<string>;
@@ -39,8 +48,7 @@ export function checkNames(
     .filter((definition) => definition.includes(workflow))
     .flat();
   const fields = fieldsOf(family);
-  const written = family.flatMap(({ states }) => Object.values(states).flatMap(keysWrittenBy));
-  const names = { fields, tools, keys: new Set([...fields.keys(), ...written]), webhookWaits: webhookWaitsIn(family) };
+  const names = { fields, tools, keys: dataKeysOf(family), webhookWaits: webhookWaitsIn(family) };
 
   for (const [key, field] of Object.entries(workflow.fields)) {
     checkField(field, root.at('fields', key));
@@ -60,6 +68,8 @@ function checkField(field: FieldDefinition, place: Place): void {
     if (key in field && field.type !== type)
       place.at(key).error(`Only a ${type} field takes this`, `Remove it, or set "type: ${type}".`);
   }
+  if (field.min !== undefined && field.max !== undefined && field.min > field.max)
+    place.at('min').error('This is more than "max", so no answer would do', 'Change one of the two.');
   try {
     new RegExp(field.pattern ?? '');
   } catch (error) {
@@ -83,6 +93,7 @@ function checkState(state: State, names: Names, place: Place): void {
     checkTool(tool, place.at('results', key));
 
   for (const source of sourcesOf(state)) checkSource(source, names, place.at(...source.path));
+  if (state.type === 'output' && state.webhook) checkUrl(state.webhook.url, place.at('webhook', 'url'));
   if (state.type === 'output' && state.to && state.webhook) {
     place.at('webhook').error('An output goes to one place', 'Keep "to" or "webhook", and add a state for the other.');
   }
@@ -91,13 +102,14 @@ function checkState(state: State, names: Names, place: Place): void {
     const at = place.at('operations', index);
     if (call_tool) checkTool(call_tool.tool, at.at('call_tool', 'tool'));
     if (request) checkBody(request, at.at('http_request'));
+    if (request) checkUrl(request.url, at.at('http_request', 'url'));
   }
 
   for (const [index, { when }] of ('transitions' in state ? state.transitions : []).entries()) {
     const at = place.at('transitions', index, 'when');
     for (const [key, matcher] of Object.entries(when.data ?? {})) {
       checkKey(key, at.at('data', key));
-      checkOption(matcher, names.fields.get(key), at.at('data', key));
+      checkEquals(matcher, names.fields.get(key), at.at('data', key));
     }
     for (const tool of when.tool_called ?? []) checkTool(tool, at.at('tool_called'));
   }
@@ -109,14 +121,26 @@ export function checkBody({ method, json, form }: HttpRequest, place: Place): vo
     place.error('This request cannot have such a body', 'Give one of json and form, with a method such as POST.');
 }
 
+function checkUrl(url: string, place: Place): void {
+  if (!/^(?:https?:\/\/|\$\{)/i.test(url))
+    place.error(
+      'This is not a web address',
+      'Begin it with https://, http:// or a variable. A {{ value }} is only ever a part.',
+    );
+}
+
 function checkKnown(kind: string, name: string, known: Iterable<string>, place: Place): void {
   const names = [...new Set(known)];
   const whenNone = kind === 'tool' ? 'Add a plugin that has it.' : 'Declare it under "fields".';
   if (!names.includes(name)) place.error(`There is no ${kind} "${name}"`, suggest(name, names, whenNone));
 }
 
-function checkOption({ equals }: Matcher, field: FieldDefinition | undefined, place: Place): void {
-  if (field?.options && equals !== undefined) checkKnown('option', String(equals), field.options, place);
+function checkEquals({ equals }: Matcher, field: FieldDefinition | undefined, place: Place): void {
+  if (!field || equals === undefined) return;
+  if (field.options) checkKnown('option', String(equals), field.options, place);
+  const form = FORMS[field.type];
+  if (form && !form.schema.safeParse(equals).success)
+    place.error(`A ${field.type} field never equals ${JSON.stringify(equals)}`, form.fix);
 }
 
 function checkSource(source: Source, names: Names, place: Place): void {

@@ -55,6 +55,12 @@ export function keysWrittenBy(state: State): string[] {
   ].filter((key) => key !== undefined);
 }
 
+/** Every key that a run can hold. */
+export function dataKeysOf(definition: readonly Workflow[]): Set<string> {
+  const written = definition.flatMap(({ states }) => Object.values(states).flatMap(keysWrittenBy));
+  return new Set([...fieldsOf(definition).keys(), ...written]);
+}
+
 /** A way out of a state. */
 export interface Edge {
   /** The index of a transition, or the kind of a named exit. */

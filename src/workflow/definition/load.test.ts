@@ -55,6 +55,13 @@ test.each([
   [guarded('{ data: { hull: canoe } }'), '6 There is no option "canoe". Did you mean "Canoe"?'],
   [guarded('{ data: { size: { less_than: few } } }'), /6 This cannot be compared\. Give a number, or a date/],
   [guarded('{ data: { size: { matches: "(" } } }'), /6 This is not a valid regular expression\. Check its brackets/],
+  [guarded('{ expression: }'), /6 This must be text/],
+  [guarded('{ data: }'), /6 This is empty, and so tests nothing/],
+  [guarded('{ data: { size: "> 5" } }'), /6 A number field never equals "> 5"\. Give a number, or a matcher/],
+  [guarded('{ data: { day: today } }'), /6 A date field never equals "today"/],
+  [logic('http_request: { url: a.example/orders }'), /7 This is not a web address\. Begin it with https/],
+  [logic('http_request: { url: "{{ hull }}" }'), /7 This is not a web address/],
+  [{ main: `name: M\nfields:\n  a: { type: number, min: 2, max: 1 }\nstates:${END}` }, /3 This is more than "max"/],
   [guarded('{ tool_called: lookup }'), '6 There is no tool "lookup". Did you mean "look_up"?'],
   [guarded('{ expression: "size >" }'), /6 This is not a valid expression: .+ see docs\/workflows\.md/],
   [guarded('{ expression: "$size > 1" }'), '6 There is no function or variable $size. Write size without the "$".'],
@@ -110,7 +117,7 @@ test.each([
 
 test.each([
   guarded('{ data: { size: { greater_than: 9 } } }', '{ data: { size: { greater_than: 5 } } }', '{}'),
-  guarded('{ data: { size: { less_than: 1 } } }', '{ data: { size: false } }'),
+  guarded('{ data: { size: { less_than: 1 } } }', '{ data: { size: 1 } }'),
   guarded('{ data: { size: { exists: true } } }', '{ data: { size: { not_contains: x } } }'),
   saying('{{ ($half := function($n) { $n / 2 }; [size].$half($)) }} {{ hull#$i.($i + $$.size) }} {{ $sender.name }}'),
   stateA('transitions: [{ to: End, when: { llm: Done? } }, { to: A }]'),

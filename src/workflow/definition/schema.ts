@@ -4,6 +4,7 @@ import {
   closed,
   dictionary,
   duration,
+  filled,
   flag,
   identifier,
   list,
@@ -44,10 +45,11 @@ const field = z.preprocess(
   }),
 );
 
-const guards = mapping({
+/** Not a `mapping`, which would drop a guard that has nothing after it, and so let everything through. */
+const guards = closed({
   all_required_answered: flag.optional(),
-  data: dictionary(matcherSchema).optional(),
-  tool_called: list(text).optional(),
+  data: filled(dictionary(matcherSchema)).optional(),
+  tool_called: filled(list(text)).optional(),
   expression: text.optional(),
   llm: text.optional(),
 });

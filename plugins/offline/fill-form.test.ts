@@ -414,3 +414,16 @@ test('a request that holds one plain code gives it to the one field that takes a
   expect(bike('the history of BK-2041 or BK-2042').values).toEqual({});
   expect(bike('the history since 2019').values).toEqual({});
 });
+
+test('a short weekday after "next" is read as the long one is', () => {
+  const days = ['next tues', 'next weds', 'next thur', 'next Thurs'].map((said) => kennel(said).values.drop_off);
+  expect(days).toEqual(['2026-06-16', '2026-06-17', '2026-06-18', '2026-06-18']);
+});
+
+test('an email address may be spelt out in words, in answer to the question', () => {
+  const read = reader('Newsletter', [{ key: 'email', type: 'email' }]);
+  expect(read("it's ada dot king at example dot org", { asked: 'email' }).values).toEqual({
+    email: 'ada.king@example.org',
+  });
+  expect(read('I saw it at example dot org').values).toEqual({});
+});

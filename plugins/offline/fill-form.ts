@@ -94,7 +94,7 @@ function findTyped(text: string, form: Form): Finding[] {
   const claimChoices = (fields: FieldBrief[]) => claim(fields, findChoices(masked, fields, form));
   const isAsked = (fields: FieldBrief[]) => fields.some((field) => field === form.asked);
 
-  claim(ofType('email'), findEmails(masked));
+  claim(ofType('email'), findEmails(masked, form));
   choices.filter(isAsked).forEach(claimChoices);
   const identifiers = findIdentifiers(masked, form);
   masked = mask(masked, identifiers);

@@ -6,9 +6,13 @@ const EMAIL_ATTEMPT =
   /(?<![\p{L}\p{N}._%+-])[\p{L}\p{N}][\p{L}\p{N}._%+'-]{0,63}@(?:[\p{L}\p{N}@.-]{0,254}[\p{L}\p{N}])?/gu;
 const EMAIL = /^[^@]*[^@.]@(?:[\p{L}\p{N}][\p{L}\p{N}-]*\.)+\p{L}{2,}$/u;
 
-export function findEmails(text: string): Mention[] {
-  return [...text.matchAll(EMAIL_ATTEMPT)].map((match) => {
-    const [words] = match;
+/** As it is said on the phone: "ada dot king at example dot org". */
+const SPOKEN_EMAIL = /(?<![\w@.-])[\w.-]{1,64}(?: dot [\w-]{1,64}){0,3} at [\w-]{1,63}(?: dot [\w-]{1,63}){1,4}/gi;
+
+export function findEmails(text: string, form: Form): Mention[] {
+  const spoken = form.asked?.type === 'email' && !text.includes('@');
+  return [...text.matchAll(spoken ? SPOKEN_EMAIL : EMAIL_ATTEMPT)].map((match) => {
+    const words = match[0].replace(/ dot /gi, '.').replace(/ at /i, '@');
     const outcome =
       EMAIL.test(words) && !words.includes('..')
         ? { value: words }

@@ -54,7 +54,8 @@ function fixedDay({ 0: phrase, groups = {} }: RegExpExecArray, today: string): s
     return first && addDays(first, -1);
   }
   const week = /(next|this|last) week\b/i.exec(phrase)?.[1]?.toLowerCase();
-  if (!week) return askChrono(phrase, today);
+  // Chrono knows fewer short forms of the weekdays.
+  if (!week) return askChrono(phrase.replace(/\b(tue|wed|thu)r?s?$/i, '$1'), today);
   return inWeekOf(addDays(today, week === 'next' ? 7 : week === 'last' ? -7 : 0), weekdayIn(phrase));
 }
 

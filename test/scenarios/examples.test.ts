@@ -13,7 +13,11 @@ const WORKFLOWS = Object.fromEntries(
 );
 
 /** The shipped config and workflows, on a store of the test's own. */
-const deployExamples = () => createDeployment({ ...parse(read('config/switchboard.yaml')), storage: {} }, WORKFLOWS);
+const deployExamples = () =>
+  createDeployment(
+    { ...parse(read('config/switchboard.yaml')), storage: {} },
+    { ...WORKFLOWS, 'knowledge/handbook.md': read('config/knowledge/handbook.md') },
+  );
 
 test('with no key, the shipped scenarios pass and take every transition of the examples', async () => {
   const { cli, sql } = await deployExamples();

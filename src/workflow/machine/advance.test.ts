@@ -26,7 +26,7 @@ test('a guard that errors fails with its reason, and the next transition is trie
   expect(run.last.events.find(({ type }) => type === 'transition')).toMatchObject({ candidates: 2, winner: 1 });
 });
 
-test.each(['', ', when: { data: {} }'])('a transition with no guard (%j) waits for what is required', async (when) => {
+test.each(['', ', when: {}'])('a transition with no guard (%j) waits for what is required', async (when) => {
   const run = await startRun(`fields: { constructor: text }
 states:
   A: { requires: constructor, transitions: { to: Done${when} } }

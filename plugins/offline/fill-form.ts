@@ -2,6 +2,7 @@ import type { FieldBrief } from 'switchboard/sdk';
 import { assign, type Group } from './assign.ts';
 import { isConsent, isProse, takesQuestion } from './field-traits.ts';
 import { changes, type Entry, type Finding, type Form, isFilled, mergeEntries, withEntries } from './form.ts';
+import { answerToObjection } from './objection.ts';
 import { findChoices } from './read-choices.ts';
 import { findEmails, findPhones } from './read-contacts.ts';
 import { findDates } from './read-dates.ts';
@@ -62,6 +63,12 @@ function readMessage(message: string, form: Form): Reading {
   const passages = findPassages(statements, typed, form);
   const kept = typed.filter((finding) => standsApart(finding, passages, statements, form));
   const findings = withoutObjection(kept, passages, statements, form);
+
+  // "No, the date is wrong" asks for a change, and does not turn the whole form down.
+  const givesNoValue =
+    passages.length === 0 && findings.every(({ field }) => field.type === 'boolean' && isConsent(field));
+  const advice = givesNoValue && answerToObjection(text, form);
+  if (advice) return { entries: [], problems: [advice], sideQuestion: false };
 
   const entries = [
     ...findings.flatMap(({ field, outcome, ...span }) =>

@@ -15,7 +15,9 @@ import { EventStream, wantsEvents, whileConnected } from './event-stream.ts';
 const LONGEST_WAIT_MS = 280_000;
 const PAGE_SIZE = 200;
 
-const key = z.union([z.string().min(1).max(500), z.number().transform(String)]);
+/** JSON rounds a long number, which would put two people in one conversation. */
+const exactNumber = z.number().refine(Number.isSafeInteger, 'Expected text, or a whole number of up to 15 digits');
+const key = z.union([z.string().min(1).max(500), exactNumber.transform(String)]);
 const postBody = z.strictObject({
   text: z.string().regex(/\S/, 'Expected some text'),
   conversation: key.nullish(),

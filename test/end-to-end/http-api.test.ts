@@ -113,3 +113,9 @@ test('ready means that messages can be stored; healthy only that the process is 
   );
   await expect.poll(statuses).toEqual([200, 503]);
 });
+
+test('a key that JSON would round to another is refused', async () => {
+  const { api } = await (await createScene()).start();
+  const post = (conversation: number) => api(MESSAGES, { body: { text: 'hi', conversation } });
+  expect([(await post(2 ** 60)).status, (await post(42)).status]).toEqual([400, 200]);
+});

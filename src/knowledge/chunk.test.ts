@@ -48,3 +48,15 @@ test('a title above a table is its heading, and a quote that is never closed is 
   expect(await tableText('Menu,\n\nName,Price\nTea,2')).toBe('# Menu\n\nName: Tea; Price: 2');
   await expect(tableText('a,b\n1,"2\n3,4')).rejects.toThrow('row 2');
 });
+
+test('each passage of a long table has its header row, and each row is whole and in one passage', () => {
+  const rows = Array.from({ length: 90 }, (_, index) => `| City ${index} | ${index} euros. Ask first. |`);
+  const table = ['| City      | Hotel |', '| :-------- | ----- |', ...rows].join('\n');
+  const texts = chunksOf(`# Rates\nPer night:\n${table}\nAsk Finance.`).map(({ text }) => text);
+  const withRows = texts.filter((text) => text.includes('euros'));
+  expect(withRows.length).toBeGreaterThan(2);
+  for (const text of withRows) expect(text).toContain('| City | Hotel |\n| :--- | --- |\n| City ');
+  expect(texts.flatMap((text) => text.split('\n')).filter((line) => line.includes('euros'))).toEqual(rows);
+  expect(texts.join('\n')).toMatch(/^Per night:.*Ask Finance\.$/s);
+  expect(Math.max(...texts.map(({ length }) => length))).toBeLessThanOrEqual(MAX_CHUNK_LENGTH);
+});

@@ -1,5 +1,9 @@
+import { withHeadersRepeated } from './long-tables.ts';
+
 /** About 300 tokens: enough to answer from, and small enough to be about one thing. */
 export const MAX_CHUNK_LENGTH = 1200;
+/** It fits with the blank line after it. */
+const MAX_PARAGRAPH_LENGTH = MAX_CHUNK_LENGTH - 2;
 const MAX_HEADING_LENGTH = 200;
 
 export interface Chunk {
@@ -25,7 +29,7 @@ interface Section {
 /** Cuts Markdown at its headings, and a long section between paragraphs. */
 export function chunksOf(markdown: string): Chunk[] {
   return sectionsOf(markdown).flatMap(({ heading, text }) =>
-    pack(text, CUTS)
+    pack(text.length > MAX_CHUNK_LENGTH ? withHeadersRepeated(text, MAX_PARAGRAPH_LENGTH) : text, CUTS)
       .map((piece) => ({ heading, text: piece.trim() }))
       .filter((chunk) => chunk.text),
   );

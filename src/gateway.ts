@@ -1,5 +1,6 @@
 import type { Config } from './config/config.ts';
 import { liveContext } from './host/context.ts';
+import { pluginBehind } from './host/stray-errors.ts';
 import type { Fronts } from './inbound/fronts.ts';
 import type { Intake } from './inbound/intake.ts';
 import type { KnowledgeKeeper } from './knowledge/keeper.ts';
@@ -26,6 +27,8 @@ export interface Gateway {
   accounts: ProviderAccounts;
   knowledge: Knowledge;
   searchKnowledge: KnowledgeKeeper['search'];
+  /** Reports an error that nothing caught as its plugin's. False if it is no plugin's. */
+  blamePlugin(error: unknown): boolean;
   stop(): Promise<void>;
 }
 
@@ -73,7 +76,12 @@ async function startInOrder(options: GatewayOptions, defer: Defer): Promise<Omit
   defer(() => http?.drain());
 
   const searchKnowledge = keeper.search.bind(keeper);
-  return { config, url: http?.url, db, queue, intake, fronts, accounts, knowledge, searchKnowledge };
+  const blamePlugin = (error: unknown) => {
+    const plugin = pluginBehind(error, config.registry.findings);
+    if (plugin) void hooks.strayError(plugin, error);
+    return Boolean(plugin);
+  };
+  return { config, url: http?.url, db, queue, intake, fronts, accounts, knowledge, searchKnowledge, blamePlugin };
 }
 
 async function startPlugins(parts: Parts, publicUrl: string, defer: Defer): Promise<void> {

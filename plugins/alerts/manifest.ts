@@ -27,9 +27,14 @@ export default defineManifest({
         description: 'List where alerts go: each an assistant, one of its channels, and an address.',
         items: {
           type: 'object',
+          format: 'destination',
           required: ['assistant', 'channel', 'address'],
           additionalProperties: false,
-          properties: { assistant: { type: 'string' }, channel: { type: 'string' }, address: { type: 'string' } },
+          properties: {
+            assistant: { type: 'string' },
+            channel: { type: 'string' },
+            address: { type: 'string', minLength: 1 },
+          },
         },
       },
       events: { type: 'array', items: { enum: ALERTS }, default: ALERTS },

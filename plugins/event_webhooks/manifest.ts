@@ -28,13 +28,21 @@ export default defineManifest({
             events: {
               type: 'array',
               minItems: 1,
-              items: { type: 'string' },
+              items: { type: 'string', format: 'event' },
               description: 'Names, or patterns such as workflow.*',
             },
           },
         },
       },
     },
+  },
+  // A waiting delivery finds its endpoint, and so its secret, by the address.
+  checkSettings({ endpoints }) {
+    const urls = Array.isArray(endpoints) ? endpoints.map(({ url }) => url) : [];
+    const problem = { message: 'An endpoint above has the same address', fix: 'List all of its events there.' };
+    return urls.flatMap((url, index) =>
+      urls.indexOf(url) < index ? [{ ...problem, key: `endpoints.${index}.url` }] : [],
+    );
   },
   setupDocs:
     'List `endpoints`, each with a `url`, a `secret` and its `events`. Requests are signed as Standard Webhooks are.',

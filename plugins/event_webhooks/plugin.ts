@@ -26,6 +26,10 @@ type Delivery = z.output<typeof deliverySchema>;
 /** An address may hold a secret, so a stored delivery has only this of it. */
 const nameOf = ({ url }: Endpoint) => createHash('sha256').update(url).digest('hex').slice(0, 16);
 
+/** The config has checked that the pattern fits some event, so it has no other special characters than these. */
+const matches = (pattern: string, name: string) =>
+  new RegExp(`^${pattern.replaceAll('.', '\\.').replace(/\*+/g, '.*')}$`).test(name);
+
 function signature({ secret }: Endpoint, signed: string): string {
   const key = secret.startsWith('whsec_') ? Buffer.from(secret.slice('whsec_'.length), 'base64') : secret;
   return `v1,${createHmac('sha256', key).update(signed).digest('base64')}`;
@@ -68,10 +72,7 @@ export default definePlugin<{ endpoints: Endpoint[] }>(
     }
 
     on('*', async (event) => {
-      const wants = ({ events }: Endpoint) =>
-        events.some((pattern) =>
-          pattern.endsWith('*') ? event.name.startsWith(pattern.slice(0, -1)) : pattern === event.name,
-        );
+      const wants = ({ events }: Endpoint) => events.some((pattern) => matches(pattern, event.name));
       const body = JSON.stringify({ type: event.name, timestamp: event.at, data: event.data });
       const deliveries = endpoints.filter(wants).map(async (endpoint) => {
         const delivery = { id: event.id, endpoint: nameOf(endpoint), body, attempts: 0, dueAt: Date.now() };

@@ -1,10 +1,12 @@
-import { displayPath } from '../yaml/problems.ts';
+import { importProblems } from '../host/trial-imports.ts';
+import { displayPath, warningsOrThrow } from '../yaml/problems.ts';
 import { type Invocation, printWarnings, readConfig } from './invocation.ts';
 import { counted } from './listing.ts';
 
 export async function check(invocation: Invocation): Promise<void> {
   const config = await readConfig(invocation);
   printWarnings(config);
+  warningsOrThrow(await importProblems(config));
   const channels = [...config.assistants.values()].flatMap((assistant) => [...assistant.channels]);
   const counts = [
     counted(config.assistants.size, 'assistant'),

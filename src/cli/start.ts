@@ -2,7 +2,6 @@ import { join, resolve } from 'node:path';
 import { inspect } from 'node:util';
 import type { Assistant, Config } from '../config/config.ts';
 import { startGateway } from '../gateway.ts';
-import { pluginBehind } from '../host/stray-errors.ts';
 import { createLog } from '../log/logger.ts';
 import { referenceTo } from '../models/tiers.ts';
 import { ADMIN_TOKEN_FILE } from '../wiring/listening.ts';
@@ -13,22 +12,18 @@ import { type Invocation, stopRequested } from './invocation.ts';
 export async function start(invocation: Invocation, role: Role): Promise<void> {
   const log = await createLog(invocation.mask, 'info');
   const stopping = stopRequested();
-  // A promise that a plugin left to fail must not take every other conversation down with it.
-  process.on('unhandledRejection', (error) => log.error({ error }, 'A promise failed with nobody waiting for it'));
-
   const starting = startGateway({ ...invocation, role, log });
+  const blamed = (error: unknown) => starting.then(({ blamePlugin }) => blamePlugin(error)).catch(() => false);
+  // A promise that a plugin left to fail must not take every other conversation down with it.
+  process.on('unhandledRejection', async (error) => {
+    if (!(await blamed(error))) log.error({ error }, 'A promise failed with nobody waiting for it');
+  });
   // Nor must one that it throws from a timer or a callback. After any other, the process cannot be trusted to go on.
-  process.on('uncaughtException', (error) =>
-    starting
-      .then(({ config }) => {
-        const plugin = pluginBehind(error, config.registry.findings);
-        return plugin ? log.error({ plugin, during: 'a callback', error }, 'A plugin failed') : Promise.reject(error);
-      })
-      .catch(() => {
-        console.error(invocation.mask.apply(inspect(error)));
-        process.exit(1);
-      }),
-  );
+  process.on('uncaughtException', async (error) => {
+    if (await blamed(error)) return;
+    console.error(invocation.mask.apply(inspect(error)));
+    process.exit(1);
+  });
 
   const gateway = await starting;
   for (const warning of gateway.config.warnings) log.warn(formatProblem(warning));

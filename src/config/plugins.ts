@@ -19,6 +19,7 @@ import type { Problem } from '../yaml/problems.ts';
 import type { Environment } from '../yaml/references.ts';
 import { flag } from '../yaml/shapes.ts';
 import type { ServiceConfig } from './config.ts';
+import { checkNamedSettings } from './named-settings.ts';
 import type { WrittenConfig } from './schema.ts';
 
 /** The keys under `plugins.<name>` that are the gateway's and not the plugin's. */
@@ -135,14 +136,10 @@ export function resolveServices({
   });
   return running.toReversed().map((plugin) => {
     const { name } = plugin.manifest;
-    return {
-      plugin,
-      settings: checkSettings(plugin.manifest, written.plugins[name] ?? {}, {
-        place: root.at('plugins', name),
-        mask,
-        ownKeys: PLUGIN_KEYS,
-      }),
-    };
+    const place = root.at('plugins', name);
+    const settings = checkSettings(plugin.manifest, written.plugins[name] ?? {}, { place, mask, ownKeys: PLUGIN_KEYS });
+    checkNamedSettings(plugin.manifest.configSchema, settings, place, written.assistants);
+    return { plugin, settings };
   });
 }
 

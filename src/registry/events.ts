@@ -31,6 +31,13 @@ const EVENT_NAMES = Object.keys({
   'plugin.failed': true,
 } satisfies Record<EventName, true>);
 
+/** What to write instead, if a name or a pattern stands for no event. */
+export function fixForEventPattern(pattern: string): string | undefined {
+  if (EVENT_NAMES.some((name) => matchesWildcard(pattern, name))) return undefined;
+  const families = new Set(EVENT_NAMES.map((name) => name.replace(/\..*/, '.*')));
+  return suggest(pattern, pattern.includes('*') ? families : EVENT_NAMES);
+}
+
 interface Subscription {
   plugin: string;
   owner: object;
@@ -50,10 +57,8 @@ export class Events {
 
   subscribe(subscription: Subscription): void {
     const { pattern } = subscription;
-    if (!EVENT_NAMES.some((name) => matchesWildcard(pattern, name)))
-      throw new SwitchboardError('invalid_plugin', `There is no event "${pattern}"`, {
-        hint: suggest(pattern, EVENT_NAMES),
-      });
+    const hint = fixForEventPattern(pattern);
+    if (hint) throw new SwitchboardError('invalid_plugin', `There is no event "${pattern}"`, { hint });
     this.#subscriptions.push(subscription);
   }
 

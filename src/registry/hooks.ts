@@ -14,6 +14,7 @@ import { suggest } from '../text/suggest.ts';
 import { withDeadline } from '../time/deadline.ts';
 
 const DEFAULT_TIMEOUT_MS = 5000;
+const STRAY_QUIET_MS = 1000;
 
 const HOOK_NAMES = [
   ...['app_startup', 'app_shutdown', 'on_error', 'on_plugin_error'],
@@ -38,6 +39,7 @@ export type Decision<Name extends BeforeHook> = HookPayloads[Name] & { veto?: st
 /** The points at which plugins can watch, change or veto what the gateway does. None of its methods but `add` throws. */
 export class Hooks {
   readonly #registered = new Map<HookName, Registration[]>();
+  readonly #lastStrayAt = new Map<string, number>();
   readonly #mask: SecretMask;
   readonly #log: Logger;
 
@@ -91,6 +93,15 @@ export class Hooks {
     for (const registration of this.#registered.get(name) ?? []) {
       await call(registration, payload).catch((error) => this.pluginFailed(registration.plugin, name, error));
     }
+  }
+
+  /** A hook that hears of such an error may set the timer that throws the next, so a quick repeat is only logged. */
+  async strayError(plugin: string, error: unknown): Promise<void> {
+    const during = 'a callback';
+    if (Date.now() - (this.#lastStrayAt.get(plugin) ?? 0) < STRAY_QUIET_MS)
+      return this.#log.error({ plugin, during, error }, 'A plugin failed');
+    this.#lastStrayAt.set(plugin, Date.now());
+    await this.pluginFailed(plugin, during, error);
   }
 
   async pluginFailed(plugin: string, during: string, error: unknown): Promise<void> {

@@ -42,13 +42,17 @@ export function implementationOf({ manifest, folder }: Plugin): string {
 }
 
 /** Only here does an implementation load, and its vendor's SDK with it. */
-async function instantiate(plugin: Plugin, context: object): Promise<unknown> {
+export async function importImplementation(plugin: Plugin): Promise<(context: object) => unknown> {
   const file = implementationOf(plugin);
   const create = await importDefault(file);
   if (typeof create !== 'function') {
     throw new SwitchboardError('invalid_plugin', `The default export of ${file} must be a function`);
   }
-  return create(context);
+  return (context) => create(context);
+}
+
+async function instantiate(plugin: Plugin, context: object): Promise<unknown> {
+  return (await importImplementation(plugin))(context);
 }
 
 export async function createChannel(plugin: Plugin, context: ChannelContext): Promise<Channel> {

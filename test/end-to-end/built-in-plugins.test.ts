@@ -57,7 +57,7 @@ test('a chosen event is posted with a signature, and again after a failure and a
   const secret = 'sixteen-or-more-characters';
   const config = {
     network: { allowed_hosts: ['127.0.0.1'] },
-    plugins: { event_webhooks: { endpoints: [{ url: receiver.url, secret, events: ['reply.*'] }] } },
+    plugins: { event_webhooks: { endpoints: [{ url: receiver.url, secret, events: ['*.sent'] }] } },
   };
   const { start } = await createScene({ config });
   const first = await start();
@@ -123,4 +123,32 @@ test('a card number in a message, a file or a tool result is neither stored nor 
       ),
     ),
   ).not.toContain('4111 1');
+});
+
+test('settings that name no event, assistant or channel are errors in the config, and patterns are not', async () => {
+  const endpoint = { url: 'https://example.com/events', secret: 'sixteen-characters' };
+  const events = ['workflow.complted', 'workflows.*', 'workflow.*', '*.down', '*'];
+  const to = [
+    { assistant: 'mandi', channel: 'slack', address: 'C1' },
+    { assistant: 'mandy', channel: 'slak', address: 'C1' },
+    { assistant: 'mandy', channel: 'slack', address: 'C1' },
+  ];
+  const plugins = {
+    alerts: { to },
+    event_webhooks: {
+      endpoints: [
+        { ...endpoint, events },
+        { ...endpoint, events: ['*'] },
+      ],
+    },
+  };
+  const { start } = await createScene({ slack: 'events', config: { plugins } });
+  const { problems } = await start().catch((error) => error);
+  expect(problems.map(({ message, fix }) => `${message}. ${fix}`).sort()).toEqual([
+    'An endpoint above has the same address. List all of its events there.',
+    'The assistant "mandy" has no channel "slak". Did you mean "slack"?',
+    'There is no assistant "mandi". Did you mean "mandy"?',
+    'There is no event "workflow.complted". Did you mean "workflow.completed"?',
+    'There is no event "workflows.*". Did you mean "workflow.*"?',
+  ]);
 });

@@ -177,3 +177,48 @@ test("a plugin's stray error or empty answer is reported under its name, and an 
     stderr: expect.stringMatching(/"plugin":"sloppy".*late.*sloppy plugin failed: Its route gave no status.*untraced/s),
   });
 });
+
+test("an error from a plugin's timer fires on_plugin_error, and a hook that causes another does not go round for ever", async () => {
+  const files = {
+    ...servicePlugin('plain', `return { start: () => void setTimeout(() => { throw new Error('thrown'); }) };`),
+    ...servicePlugin(
+      'awaiting',
+      `return { start: () => void setTimeout(async () => { throw new Error('rejected'); }) };`,
+    ),
+    ...servicePlugin(
+      'watcher',
+      `context.hook('on_plugin_error', ({ plugin, error }) => { note(plugin + ' ' + error); setTimeout(() => { throw new Error('again'); }); });`,
+    ),
+  };
+  const { startProcess, folder } = await createScene({ files });
+  const { say } = await startProcess();
+  expect((await say('hi')).reply).toBe('You said: hi');
+  await expect
+    .poll(() => [...new Set(notesIn(folder))].sort())
+    .toEqual(['awaiting rejected', 'plain thrown', 'watcher again']);
+  expect(notesIn(folder).length).toBeLessThan(10);
+});
+
+test('check imports each plugin that the config would run, and makes none of them', async () => {
+  const broken = (name: string, file: string, manifest: string) => ({
+    [`plugins/${name}/manifest.js`]: `export default { name: '${name}', ${manifest} };`,
+    [`plugins/${name}/${file}.js`]: `import 'absent-from-${name}'; export default () => ({});`,
+  });
+  const { cli, folder } = await createScene({
+    files: {
+      ...broken('pigeon', 'channel', `type: 'channel', channelType: 'messaging'`),
+      ...broken('unused', 'channel', `type: 'channel', channelType: 'messaging'`),
+      ...broken('oracle', 'provider', `type: 'llm', unlistedModel: { contextWindow: 1000 }`),
+      ...broken('chore', 'plugin', `type: 'utility'`),
+      ...servicePlugin('sound', `note('made');`),
+    },
+    mandy: { channels: { pigeon: { allow: 'everyone' } } },
+    config: { providers: { own: { plugin: 'oracle' } }, models: { main: 'own:any' } },
+  });
+  const { code, stderr } = await cli(['check']);
+  expect([code, stderr.match(/(?<=absent-from-)\w+/g), notesIn(folder)]).toEqual([
+    2,
+    ['chore', 'oracle', 'pigeon'],
+    [],
+  ]);
+});

@@ -1,4 +1,9 @@
 import type { FieldMap, Settings, SettingsOf, SettingsProblem, SetupContext } from 'switchboard/sdk';
+import { unmatchable } from '../_allow/unmatchable.ts';
+
+const IN_FULL = 'Write it in quotes, with + and the country code and no spaces: "+15550100000".';
+/** A number, a short code, or an address with a scheme such as `sip:`. */
+const SENDER = /^(\+\d+|\d{3,8}|[a-z]+:\S+)$/i;
 
 export const PHONE_NUMBER = /^\+[1-9]\d{4,14}$/;
 
@@ -35,20 +40,20 @@ export const TWILIO_FIELDS = {
 
 export type TwilioSettings = SettingsOf<{ configSchema: typeof TWILIO_FIELDS }>;
 
-/** The faults of the account's SID, and of those settings that hold a phone number. */
-export function twilioProblems(accountSid: unknown, numbers: Settings): SettingsProblem[] {
+/** The faults of the account's SID, of those settings that hold a phone number, and of the allow list. */
+export function twilioProblems(accountSid: unknown, numbers: Settings, allow: unknown): SettingsProblem[] {
   const problems: SettingsProblem[] = Object.entries(numbers)
     .filter(([, number]) => number !== undefined && !PHONE_NUMBER.test(String(number)))
     .map(([key]) => ({
       key,
       message: `${key} is not a number in international form`,
-      fix: 'Write it in quotes, with + and the country code and no spaces: "+15550100000".',
+      fix: IN_FULL,
     }));
   if (!String(accountSid).startsWith('AC')) {
     const { helpText: fix } = TWILIO_FIELDS.account_sid;
     problems.push({ key: 'account_sid', message: 'account_sid does not begin with AC', fix });
   }
-  return problems;
+  return [...problems, ...unmatchable(allow, SENDER, IN_FULL)];
 }
 
 export const webhookUrlOf = (plugin: string, { publicUrl, assistant }: SetupContext): string =>

@@ -1,4 +1,5 @@
 import { defineManifest, type Settings, type SettingsOf, type SettingsProblem } from 'switchboard/sdk';
+import { unmatchable } from '../_allow/unmatchable.ts';
 import { setupDocs } from './setup-docs.ts';
 
 const WHERE = "the token from the application's Bot page in the Discord Developer Portal";
@@ -10,12 +11,13 @@ const NOT_A_TOKEN = [
   { shape: /[^!-~]/, found: 'a space, or some other character that no token has' },
 ];
 
-function checkSettings({ bot_token: token }: Settings): SettingsProblem[] {
-  return NOT_A_TOKEN.filter(({ shape }) => shape.test(String(token))).map(({ found }) => ({
+function checkSettings({ bot_token: token }: Settings, { allow }: Settings = {}): SettingsProblem[] {
+  const problems = NOT_A_TOKEN.filter(({ shape }) => shape.test(String(token))).map(({ found }) => ({
     key: 'bot_token',
     message: `bot_token holds ${found}`,
     fix: `Use ${WHERE}, with nothing before or after it.`,
   }));
+  return [...problems, ...unmatchable(allow, /^\d+$/, 'Use an id, not a name: turn on Developer Mode to copy one.')];
 }
 
 const manifest = defineManifest({

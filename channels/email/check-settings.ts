@@ -1,4 +1,5 @@
 import type { Settings, SettingsProblem } from 'switchboard/sdk';
+import { unmatchable } from '../_allow/unmatchable.ts';
 import { isAddress } from './address.ts';
 
 const group = (value: unknown): Settings | undefined => (typeof value === 'object' && value ? { ...value } : undefined);
@@ -22,6 +23,7 @@ export function checkSettings(settings: Settings, { allow }: Settings = {}): Set
     ...checkServer('smtp', group(settings.smtp), oauth2),
     ...(oauth2 ? checkOAuth2(oauth2) : []),
     checkProof(group(settings.authentication_results), allow),
+    ...unmatchable(allow, /^[^\s<@]+@\S+$/, 'Write a bare address, or "*@example.com" for a whole domain.'),
   ];
   return findings.flatMap((finding) => finding || []);
 }

@@ -1,4 +1,5 @@
 import { defineManifest, type Settings, type SettingsOf, type SettingsProblem } from 'switchboard/sdk';
+import { unmatchable } from '../_allow/unmatchable.ts';
 import { setupDocs } from './setup-docs.ts';
 
 const WHERE = {
@@ -15,7 +16,10 @@ const MISPLACED = [
   { key: 'signing_secret', prefix: /^(xox[bp]|xapp)-/, found: 'a token' },
 ] as const;
 
-function checkSettings(settings: Settings): SettingsProblem[] {
+/** Real ids always have a digit, which tells them from names. */
+const ID = /^[BCDEGTUW](?=.*\d)[A-Z\d]+$/i;
+
+function checkSettings(settings: Settings, { allow }: Settings = {}): SettingsProblem[] {
   const problems: SettingsProblem[] = MISPLACED.filter(({ key, prefix }) => prefix.test(String(settings[key]))).map(
     ({ key, found }) => ({ key, message: `${key} holds ${found}`, fix: `Use ${WHERE[key]}.` }),
   );
@@ -33,7 +37,7 @@ function checkSettings(settings: Settings): SettingsProblem[] {
       warning: true,
     });
   }
-  return problems;
+  return [...problems, ...unmatchable(allow, ID, 'Use an id such as U024BE7LH, from "Copy member ID", not a name.')];
 }
 
 const manifest = defineManifest({

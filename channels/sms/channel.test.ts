@@ -102,7 +102,7 @@ it('fetches media within a limit, and gives the credentials to Twilio alone', as
 
 it('names a malformed number or address, and shows the real webhook URL in its setup docs', async () => {
   const { channel } = await smsChannel();
-  expect(manifest.checkSettings({ account_sid: 'SK1', phone_number: '555 0100' }).map(({ key }) => key)).toEqual([
+  expect(manifest.checkSettings({ account_sid: 'SK1', phone_number: '555 0100' }, {}).map(({ key }) => key)).toEqual([
     'phone_number',
     'account_sid',
   ]);

@@ -18,7 +18,7 @@ export default defineManifest({
   channelType: 'messaging',
   description: 'SMS, MMS and WhatsApp, through Twilio',
   configSchema: TWILIO_FIELDS,
-  checkSettings: ({ account_sid, phone_number }) =>
-    twilioProblems(account_sid, { phone_number: bareNumber(String(phone_number)) }),
+  checkSettings: ({ account_sid, phone_number }, { allow }) =>
+    twilioProblems(account_sid, { phone_number: bareNumber(String(phone_number)) }, allow),
   setupDocs,
 });

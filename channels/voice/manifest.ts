@@ -58,8 +58,8 @@ const manifest = defineManifest({
       label: 'Said when a timer ends the call',
     },
   },
-  checkSettings: ({ account_sid, phone_number, transfer_to }) =>
-    twilioProblems(account_sid, { phone_number, transfer_to }),
+  checkSettings: ({ account_sid, phone_number, transfer_to }, { allow }) =>
+    twilioProblems(account_sid, { phone_number, transfer_to }, allow),
   setupDocs,
 });
 

@@ -2,7 +2,7 @@
 # The approver is "finance" on the HTTP API, until FINANCE_CHANNEL and FINANCE_ADDRESS name a person, such as on Slack.
 name: Expense claim
 description: Claim back money that was spent for work
-triggers: [expense claim, claim expenses, expense, reimbursement, reimburse, claim back]
+triggers: [expense claim, claim expenses, expense, reimbursement, reimburse, claim back, need to claim, want to claim]
 fields:
   amount: { type: number, min: 0.01, max: 10000, ask: "How much did you spend, in pounds?" }
   spent_on: { type: date, ask: "When did you spend it?" }

@@ -15,10 +15,13 @@ const KEYS = {
   conversation: sql`conversation_id::text`,
 };
 
+// Postgres has no year 0.
+const day = z.iso.date().refine((date) => date >= '0001', 'Expected a year after 0');
+
 /** Days are by UTC, and both are included. */
 export const usageFilter = z.object({
-  since: z.iso.date().optional(),
-  until: z.iso.date().optional(),
+  since: day.optional(),
+  until: day.optional(),
   assistant: z.string().optional(),
 });
 type UsageFilter = z.output<typeof usageFilter>;

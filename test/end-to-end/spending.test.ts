@@ -34,6 +34,7 @@ test('usage adds up by day, assistant, model, tier and conversation, and an unkn
   });
   expect(await get(`/usage?until=${report.by_day[0].day}&assistant=other`)).toMatchObject({ total_usd: 0, calls: 1 });
   expect([(await get('/usage?since=2999-01-01')).calls, (await api('/usage?since=today')).status]).toEqual([0, 400]);
+  expect((await api('/usage?since=0000-01-01')).status).toBe(400);
   expect((await cli(['usage', '--by', 'assistant'])).stdout).toMatch(
     /mandy +2 +20,000 +200 +80% +0.0126\nother .* unknown\n\nIn all: \$0.0126, and 1 call of unknown price/,
   );

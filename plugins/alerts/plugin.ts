@@ -24,12 +24,18 @@ function alertFor({ name, data, id }: GatewayEvent): { about: string; headline: 
         detail: data.detail,
       };
     case 'message.set_aside':
-    case 'reply.set_aside':
+    case 'reply.set_aside': {
+      const kind = name.split('.')[0];
+      const what =
+        data.channel === 'task'
+          ? `A task's ${kind === 'reply' ? 'result' : 'run'}, of ${data.assistant},`
+          : `A ${kind} of ${data.assistant} on ${data.channel}`;
       return {
         about: `${data.assistant} ${data.channel}`,
-        headline: `A ${name.split('.')[0]} of ${data.assistant} on ${data.channel} was set aside. For it and any more, see \`switchboard failed list\`.`,
+        headline: `${what} was set aside. For it and any more, see \`switchboard failed list\`.`,
         detail: data.error,
       };
+    }
     case 'spend.cap_near':
     case 'spend.cap_reached':
       return {

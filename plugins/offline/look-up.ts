@@ -27,9 +27,17 @@ export function searchFor(
   return { name: SEARCH, input: { query: questions.join(' ') || message } };
 }
 
+/** In "My laptop is gone. What do I do?" the question alone finds nothing, so all of the message is tried next. */
+export function widerSearchFor(said: readonly string[], calls: PastCall[]): Omit<ToolCall, 'id'> | undefined {
+  const [first, ...later] = calls.filter(({ name }) => name === SEARCH);
+  const query = plainPunctuation(readable(said.join('\n')));
+  if (!first || later.length > 0 || first.result?.failed || searchOutcome(calls)?.isAnswer) return undefined;
+  return first.input.query === query ? undefined : { name: SEARCH, input: { query } };
+}
+
 /** What the turn's search came to: the best passage with its source, or that there is none. Undefined if none was made. */
 export function searchOutcome(calls: PastCall[]): { text: string; isAnswer: boolean } | undefined {
-  const result = calls.find(({ name }) => name === SEARCH)?.result;
+  const result = calls.findLast(({ name }) => name === SEARCH)?.result;
   if (!result) return undefined;
   const passages = result.failed ? undefined : passagesIn(result.text);
   const best = passages?.find(({ match }) => match >= LEAST_MATCH);

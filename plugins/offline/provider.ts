@@ -26,10 +26,11 @@ export default defineProvider(() => ({
 
 function decide({ purpose, messages, tools, toolChoice, standingIn = false }: ModelRequest): Move {
   if (purpose !== 'turn' && purpose !== 'intent') {
+    const tier = purpose === 'task' ? 'main' : 'utility';
     throw new SwitchboardError(
       'unsupported',
       `The offline provider fills in forms by rule, and a "${purpose}" call needs a language model.`,
-      { hint: 'Set ANTHROPIC_API_KEY or OPENAI_API_KEY, or name a language model under models.utility.' },
+      { hint: `Set ANTHROPIC_API_KEY or OPENAI_API_KEY, or name a language model under models.${tier}.` },
     );
   }
   const context = readTurnContext(messages);

@@ -4,7 +4,7 @@ import { fillForm } from './fill-form.ts';
 import { type Entry, type Form, firstMissing } from './form.ts';
 import type { Exchange } from './history.ts';
 import { introduce } from './introduction.ts';
-import { SEARCH, searchFor, searchOutcome } from './look-up.ts';
+import { SEARCH, searchFor, searchOutcome, widerSearchFor } from './look-up.ts';
 import { openForm } from './open-form.ts';
 import { asSentence, capitalise, describeEntry, expectationOf, questionFor } from './questions.ts';
 import { type Proposal, propose, readBack } from './read-back.ts';
@@ -31,8 +31,9 @@ export function takeTurn({ context, exchanges, tools, standingIn }: Turn): Move 
   const search = searchFor(said, tools, calls);
   const looked = searchOutcome(calls);
   if (!workflow) {
-    if (search) return { calls: [search] };
     const canSearch = tools.some(({ name }) => name === SEARCH);
+    const next = search ?? (canSearch && widerSearchFor(said, calls));
+    if (next) return { calls: [next] };
     return {
       say: looked?.isAnswer
         ? looked.text

@@ -1,4 +1,6 @@
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}ー]{2,}/gu;
+/** Whole words only, and no part of an address or a code. */
+const HYPHENATED = /(?<![\p{L}\p{N}@._-])(\p{L}+)[-\u2010](\p{L}+)(?![\p{L}\p{N}@_-]|\.\p{L})/gu;
 
 /** Text as it is indexed and searched for: without accents or ligatures, and with scripts that have no spaces in pairs. */
 export function fold(text: string): string {
@@ -7,7 +9,9 @@ export function fold(text: string): string {
     .replace(/(?<=\p{sc=Latin})\p{M}+|\u00ad/gu, '')
     .normalize('NFC');
   // Postgres would take "and/or" for a path, and "<b>" for a tag.
-  return plain.replace(/[/<>]/g, ' ').replace(UNSPACED, inPairs);
+  const spaced = plain.replace(/[/<>]/g, ' ');
+  // "Wi-Fi" is also written "wifi" and "wi fi".
+  return spaced.replace(HYPHENATED, '$1$2 $1 $2').replace(UNSPACED, inPairs);
 }
 
 function inPairs(run: string): string {

@@ -163,3 +163,21 @@ test('a URL that is down at the start is fetched soon after it is back', async (
   await start();
   await expect.poll(() => sql('select text from knowledge_chunks')).toEqual([{ text: '7' }]);
 });
+
+test('a question is answered by what was said before it, and a word is found with or without its hyphen', async () => {
+  const it =
+    '# Wi-Fi\nAsk at reception.\n# Stolen laptop\nRing us.\n# Email\nUse the portal.\n# On-call\nOne week in six.';
+  const { say } = await (
+    await createDeployment({ projects: { hr }, assistants: { mandy } }, { 'docs/it.md': it })
+  ).start();
+  const answers = {
+    'My laptop was stolen. What do I do?': 'Stolen laptop',
+    'Is there wifi?': 'Wi-Fi',
+    'Is there wi-fi?': 'Wi-Fi',
+    'Where is my e-mail?': 'Email',
+    'When am I on call?': 'On-call',
+  };
+  for (const [question, heading] of Object.entries(answers))
+    expect((await say(question)).reply).toContain(`Source: \`docs/it.md\`, ${heading}`);
+  expect((await say('My parrot has escaped. What do I do?')).reply).toMatch(/^I found nothing/);
+});

@@ -124,3 +124,11 @@ test('check names what is wrong with a task', async () => {
     /schedule: This is not a cron schedule.*output: .*Did you mean "summary".*has no channel "slak"/s,
   );
 });
+
+test('a task with no language model is set aside, and the alert names the tier to set', async () => {
+  const plugins = { alerts: { to: [{ assistant: 'mandy', channel: 'slack', address: 'C0GENERAL' }] } };
+  const config = { ...digest({}), plugins, providers: { rules: { plugin: 'offline' } }, models: undefined };
+  const { start, posted } = await createScene({ slack: 'events', config });
+  await (await start()).api('/tasks/digest/runs', { body: {} });
+  await expect.poll(posted).toEqual([expect.stringMatching(/^A task's run, of mandy, was set aside.*models\.main/s)]);
+});

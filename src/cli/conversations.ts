@@ -15,7 +15,7 @@ export async function list(
   if (!/^[1-9]\d{0,5}$/.test(limit))
     throw new SwitchboardError('invalid_request', '--limit must be a number from 1 to 999999');
   const rows = await withStore(invocation, (db) => listConversations(db, { ...filter, limit: Number(limit) }));
-  const columns = { id: 36, assistant: 64, channel: 64, senders: 40, updated_at: 17, last_message: 60 };
+  const columns = { id: 36, assistant: 64, channel: 64, senders: 40, updated_at: 20, last_message: 60 };
   printListing(rows, { json, columns, whenEmpty: 'There are no conversations.' });
 }
 
@@ -52,7 +52,12 @@ export async function forget(invocation: Invocation, sender: string): Promise<vo
       hint: 'See: switchboard conversations list',
     });
   const touched = await withStore(invocation, (db) => forgetSender(db, sender));
-  console.log(`Nothing is held about ${printable(sender)} any more. They were in ${counted(touched, 'conversation')}.`);
+  // A slip in the id must not read as a job done.
+  console.log(
+    touched === 0
+      ? `No conversation has a sender "${printable(sender)}". If you expected one, check the id with: switchboard conversations list`
+      : `Nothing is held about ${printable(sender)} any more. They were in ${counted(touched, 'conversation')}.`,
+  );
 }
 
 async function whole(db: Database, id: string) {

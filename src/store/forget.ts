@@ -31,11 +31,17 @@ export function forgetSender(database: Database, sender: string): Promise<number
   // In the text of JSON, an id at the start of a line comes after the letter of "\n".
   const pattern = `(?:(?<![\\w.+-])|(?<=\\\\[nt]))(?:${forms})(?![\\w@-]|\\.\\w)`;
   const mentions = (column: string) => (isDistinctive ? sql`${sql.ref(column)}::text ~* ${pattern}` : sql`false`);
+  // With nobody else's message left, staff could neither answer a hand-over nor end it.
+  const handoverLeft = sql`case
+    when not exists (select from inbox where conversation_id = conversations.id and signal is null and not ${isSender}) then null
+    when exists (select from inbox where conversation_id = conversations.id and staff ->> 'type' = 'hand_over' and ${isSender})
+      then jsonb_set(handover::jsonb - 'summary', '{reason}', to_jsonb(${FORGOTTEN}::text))::json
+    else (handover::jsonb - 'summary')::json end`;
 
   return database.transaction().execute(async (db) => {
     // Raising the fence stops any turn that is under way from writing their words back.
     const { rows: touched } = await sql<{ id: string; isTheirs: boolean }>`
-      update conversations set fence = fence + 1, lease_until = null, summary = null, summary_through = 0, handover = (handover::jsonb - 'summary')::json
+      update conversations set fence = fence + 1, lease_until = null, summary = null, summary_through = 0, handover = ${handoverLeft}
       where id in (select conversation_id from inbox where ${isSender})
         or not shared and channel <> ${TASK_CHANNEL} and (${is('key')} or ${mentions('key')} or id in (select conversation_id from outbox where ${mentions('reply_to')}))
       returning id, not shared and not exists (select from inbox where conversation_id = conversations.id and not ${isSender}) as is_theirs

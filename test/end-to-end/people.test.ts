@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { readPersonText, readTurnContext } from '../../src/sdk/index.ts';
+import { forgetSender } from '../../src/store/forget.ts';
 import { applyRetention } from '../../src/store/retention.ts';
 import { VACATION } from '../deployment.ts';
 import { startReceiver } from '../receiver.ts';
@@ -199,6 +200,7 @@ test('after forget, no row names the sender, and other people carry on', async (
   ]).toEqual([2, 1, false]);
 
   expect((await tablesWith('U0ALICE')).length).toBeGreaterThan(10);
+  expect((await cli(['conversations', 'forget', 'U0ALISE'])).stdout).toContain('No conversation has a sender');
   expect((await cli(['conversations', 'forget', 'U0ALICE'])).stdout).toContain('2 conversations');
   expect([await tablesWith('U0ALICE'), await tablesWith('salary')]).toEqual([[], []]);
 
@@ -275,6 +277,41 @@ test('retention removes what is old, even in a conversation that goes on, and ke
   await say('newer', { conversation: 'lasting' });
   expect(models.requests.at(-1).messages.flatMap(readPersonText)).toEqual(['new', 'newer']);
   expect((await say('July', { conversation: 'running' })).workflow.status).toBe('active');
+});
+
+test('retention leaves whole a conversation that is with a person, so staff can still answer it', async () => {
+  const { start } = await createScene({ respond: obliging, mandy: { tools: ['hand_over'] } });
+  const { say, api, get, db } = await start();
+  const { conversation_id: id } = await say('hand_over {"reason":"A refund"}');
+  await expect.poll(async () => (await get('/inbox')).handovers[0]?.summary).toBeTruthy();
+  const before = await get(`/conversations/${id}`);
+
+  // A period below zero makes everything old.
+  await applyRetention(db, -1);
+  expect((await get(`/conversations/${id}`)).messages).toEqual(before.messages);
+  expect((await api(`/conversations/${id}/reply`, { body: { text: 'Sorry for the wait.' } })).status).toBe(202);
+});
+
+test("forget takes the reason from a shared thread's hand-over, and ends one that nobody else is in", async () => {
+  const { start, slack, idle, posted, tablesWith } = await createScene({
+    slack: 'events',
+    respond: (request) =>
+      JSON.stringify(request.messages.at(-1)).includes('a person, please')
+        ? { toolCalls: [{ name: 'hand_over', input: { reason: 'She has measles' } }] }
+        : 'All right.',
+    mandy: { tools: ['hand_over'] },
+  });
+  const { get, db } = await start();
+  const bobs = slack.mention('hello', { user: 'U0BOB' });
+  await slack.deliver(bobs);
+  await expect.poll(posted).toHaveLength(1);
+  for (const threadTs of [bobs.ts, undefined]) await slack.deliver(slack.mention('a person, please', { threadTs }));
+  await expect.poll(async () => (await get('/inbox')).handovers).toHaveLength(2);
+  await expect.poll(idle).toBe(true);
+
+  await forgetSender(db, 'U0ALICE');
+  expect((await get('/inbox')).handovers).toMatchObject([{ sender: 'U0BOB', reason: '[forgotten]', summary: null }]);
+  expect(await tablesWith('measles')).toEqual([]);
 });
 
 test('after a loop, the model reads a message before the old answers can move the run on', async () => {

@@ -4,8 +4,9 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import type { Passage } from '../sdk/tool.ts';
 import type { Database } from '../store/database.ts';
+import { Keywords } from '../store/keywords.ts';
 import { dropOtherProjects, sourceStatuses, whileSyncingAlone } from '../store/knowledge.ts';
-import { type Hit, keywordHits, passagesById } from '../store/knowledge-search.ts';
+import { type Hit, passagesById } from '../store/passages.ts';
 import { Vectors } from '../store/vectors.ts';
 import { suggest } from '../text/suggest.ts';
 import type { EmbeddingModel } from './embedding.ts';
@@ -33,11 +34,13 @@ export interface KnowledgeParts {
 /** What the projects know: keeping it in step with their sources, and searching it. */
 export class Knowledge {
   readonly #parts: KnowledgeParts;
+  readonly #keywords: Keywords;
   #vectors: Promise<Vectors> | undefined;
   #keywordsOnlyUntil = 0;
 
   constructor(parts: KnowledgeParts) {
     this.#parts = parts;
+    this.#keywords = new Keywords(parts.db);
   }
 
   async sources(): Promise<Map<Project, Source[]>> {
@@ -78,7 +81,7 @@ export class Knowledge {
 
     const query = question.slice(0, MAX_QUERY_LENGTH).toWellFormed();
     const rankings = await Promise.all([
-      keywordHits(db, project, fold(query), CANDIDATES),
+      this.#keywords.best(project, fold(query), CANDIDATES),
       this.#byMeaning(project, query),
     ]);
     const best = fuse(rankings).slice(0, limit);

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import type { Database } from './database.ts';
-import type { Hit } from './knowledge-search.ts';
+import type { Hit } from './passages.ts';
 
 const SETUP_LOCK = 0x5357_5645;
 const LOAD_BATCH = 2000;

@@ -13,9 +13,12 @@ const TIDY_MS = 3_600_000;
 /** Starts what a server does by the clock. Each is safe to run in several processes at once. */
 export function startRoutines({ role, config, shared, channels }: Parts, defer: Defer): void {
   const { db, queue, log } = shared;
-  const report = (error: unknown) => log.debug({ error }, 'A routine job failed');
-  const every = (intervalMs: number, work: () => unknown) =>
+  const every = (intervalMs: number, work: () => unknown) => {
+    // The frequent ones would fill the log during an outage, which is reported already.
+    const level = intervalMs < TIDY_MS ? 'debug' : 'warn';
+    const report = (error: unknown) => log[level]({ error }, 'A routine job failed');
     defer(repeat(intervalMs, async () => void (await work()), report));
+  };
 
   if (config.tasks.size > 0) {
     const scheduler = new Scheduler(db, queue, config.tasks.values());

@@ -43,7 +43,8 @@ export function twilioError(action: string, error: unknown): SwitchboardError {
   const message = `Twilio answered ${action} with HTTP ${data.status}${data.message ? `: ${data.message}` : ''}`;
   if (data.status === 429) return passing('rate_limited', message);
   if (data.status >= 500 || data.status === 408) return passing('unavailable', message);
-  if (data.status === 401)
+  if (data.status === 401) {
     return new SwitchboardError('unauthorized', message, { hint: 'Check account_sid and auth_token.' });
+  }
   return data.code ? codedError(data.code, message) : new SwitchboardError('invalid_request', message);
 }

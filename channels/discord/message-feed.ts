@@ -128,8 +128,9 @@ export class MessageFeed {
       } catch (error) {
         if (this.#stop.aborted) return;
         const known = error instanceof SwitchboardError ? error : undefined;
-        if (known && !known.retryable)
+        if (known && !known.retryable) {
           return logger.error(`A Discord message was passed over: ${describeError(error)}`);
+        }
         if (failures === 0) logger.warn(`Discord messages are waiting to be stored: ${describeError(error)}`);
         await backOff(failures, { retryable: true, retryAfterMs: known?.retryAfterMs }, this.#stop);
       }

@@ -55,8 +55,9 @@ describe('sending', () => {
 
   it('names a bad token each time', async () => {
     const { channel } = await discordSetup({ bot_token: 'wrong' });
-    for (const text of ['one', 'two'])
+    for (const text of ['one', 'two']) {
       await expect(channel.send(part(text))).rejects.toHaveProperty('code', 'unauthorized');
+    }
   });
 });
 

@@ -39,8 +39,9 @@ export function whyAutomatic(
   const says = (name: string, pattern: RegExp) => headers(name).some((value) => pattern.test(value));
   const has = (name: string) => says(name, /^(?!(?:no|false)$)/i);
 
-  if (says('content-type', REPORT) || has('x-failed-recipients') || BOUNCE_SUBJECT.test(subject))
+  if (says('content-type', REPORT) || has('x-failed-recipients') || BOUNCE_SUBJECT.test(subject)) {
     return 'sent a bounce or a report';
+  }
   if (ROBOT.test(sender) || says('return-path', /^<\s*(?:mailer-daemon\b[^>]*)?>$/i)) return 'takes no replies';
   if (
     says('auto-submitted', /^(?!(?:\([^)]*\)\s*)?no\s*(?:[;(]|$))/i) ||
@@ -51,11 +52,13 @@ export function whyAutomatic(
     AUTO_REPLY_SUBJECT.test(subject) ||
     AWAY_PREFIX.test(subject) ||
     (AWAY_SUBJECT.test(subject) && mail.references.length > 0)
-  )
+  ) {
     return 'sent an automatic message';
+  }
   if (!mail.body.trim() && mail.attachments.some(answersInvitation)) return 'sent an answer to an invitation';
   if (says('precedence', /^junk/i)) return 'sent bulk mail';
-  if (!answerLists && (LIST_HEADERS.some(has) || says('precedence', /^(?:bulk|list)/i)))
+  if (!answerLists && (LIST_HEADERS.some(has) || says('precedence', /^(?:bulk|list)/i))) {
     return 'sent list or bulk mail (see answer_lists)';
+  }
   return undefined;
 }

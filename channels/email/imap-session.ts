@@ -57,8 +57,9 @@ export class ImapSession {
     this.#hasNews = false;
     await this.#ask(() => this.#client.noop());
     const uids = await this.#ask(() => this.#client.search({ uid: `${last + 1}:*` }, { uid: true }));
-    if (!uids)
+    if (!uids) {
       throw new SwitchboardError('unavailable', 'IMAP: the mailbox could not be searched', { retryable: true });
+    }
     // `n:*` always includes the newest message, even if that is below n.
     return uids.filter((uid) => uid > last).sort((a, b) => a - b);
   }
@@ -115,10 +116,11 @@ export class ImapSession {
     const { authenticationFailed, mailboxMissing, responseStatus, responseText, serverResponseCode } =
       failure.parse(error);
     const message = `IMAP: ${responseText ?? describeError(error)}`;
-    if (authenticationFailed && responseStatus && serverResponseCode !== 'UNAVAILABLE')
+    if (authenticationFailed && responseStatus && serverResponseCode !== 'UNAVAILABLE') {
       return new SwitchboardError('unauthorized', message, {
         hint: 'Check imap.user and imap.password. Gmail needs an app password or oauth2, and Microsoft 365 needs oauth2.',
       });
+    }
     if (mailboxMissing) return new SwitchboardError('not_found', message, { hint: 'Check imap.mailbox.' });
     const hint = 'If this lasts, check imap.host, imap.port and imap.tls.';
     return new SwitchboardError('unavailable', message, { retryable: true, hint });

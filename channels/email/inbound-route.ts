@@ -19,8 +19,9 @@ export function inboundRoute(context: EmailContext, token: string): WebhookRoute
     maxBodyBytes: MAX_MAIL_BYTES,
     async handle({ method, headers, body }) {
       const given = /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1];
-      if (!timingSafeEqual(Buffer.from(digest(given)), expected))
+      if (!timingSafeEqual(Buffer.from(digest(given)), expected)) {
         return answer(401, 'Send inbound_token as "Authorization: Bearer <token>".', { 'www-authenticate': 'Bearer' });
+      }
       if (method !== 'POST') return answer(405, HOW_TO, { allow: 'POST' });
       if (/json|form-data/i.test(headers['content-type'] ?? '')) return answer(415, HOW_TO);
       // A refusal is a success too, or the forwarder would try again, or bounce the mail.

@@ -62,14 +62,16 @@ test('automatic mail is refused with a reason, and a person’s that looks like 
   ];
   for (const headers of automatic) expect(await post(rawMail('x', headers)), JSON.stringify(headers)).toBe('refused');
   expect(inbox.refusals).toHaveLength(automatic.length);
-  for (const headers of [{ 'Auto-Submitted': 'No (typed)' }, { Subject: 'Out of office: 1 to 5 July' }])
+  for (const headers of [{ 'Auto-Submitted': 'No (typed)' }, { Subject: 'Out of office: 1 to 5 July' }]) {
     expect(await post(rawMail('x', headers))).toBe('stored');
+  }
 });
 
 test('lists can be answered, and a robot with no marks is cut off at the cap', async () => {
   const { post, inbox } = await emailSetup({ answer_lists: true, replies_per_hour: 2 });
-  for (const outcome of ['stored', 'stored', 'refused'])
+  for (const outcome of ['stored', 'stored', 'refused']) {
     expect(await post(rawMail('x', { 'List-Id': '<staff>' }))).toBe(outcome);
+  }
   expect(inbox.refusals).toMatchObject([
     { sender: { id: ANN }, reason: expect.stringMatching(/2 replies in an hour/) },
   ]);
@@ -127,8 +129,9 @@ test('a mail that is passed on is kept under any subject, and a copy of the assi
 
 test('an auto-reply behind a gateway’s tag, and a bare answer to an invitation, are not answered', async () => {
   const { post, texts } = await emailSetup();
-  for (const Subject of ['[EXTERNAL] Automatic reply: Leave', 'Out of Office Re: Leave', 'Otomatik yanıt: İzin'])
+  for (const Subject of ['[EXTERNAL] Automatic reply: Leave', 'Out of Office Re: Leave', 'Otomatik yanıt: İzin']) {
     await post(rawMail('Away', { Subject }));
+  }
   await post(rawMail('BEGIN:VCALENDAR\nMETHOD:REPLY\nEND:VCALENDAR', { 'Content-Type': 'text/calendar' }));
   await post(rawMail('Mine'));
   expect(texts()).toEqual(['Mine']);

@@ -85,8 +85,9 @@ export class MailboxReader {
     if (!(await session.uidsAfter(uid - 1)).includes(uid)) return;
     this.#failing = { uid, attempts: this.#failing.uid === uid ? this.#failing.attempts + 1 : 1 };
     const reason = `the IMAP server does not hand over the mail with UID ${uid}`;
-    if (this.#failing.attempts < MAX_FETCH_ATTEMPTS)
+    if (this.#failing.attempts < MAX_FETCH_ATTEMPTS) {
       throw new SwitchboardError('unavailable', `Waiting: ${reason}`, { retryable: true });
+    }
     await this.#context.refuse(NOBODY, `was passed over: ${reason}`);
   }
 

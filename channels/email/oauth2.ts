@@ -103,10 +103,11 @@ async function requestToken(settings: OAuth2, refreshToken: string | undefined):
   const granted = grant.safeParse(body);
   if (response.ok && granted.success) return granted.data;
   const { data } = refusal.safeParse(body);
-  if (!data || response.status === 429 || response.status >= 500)
+  if (!data || response.status === 429 || response.status >= 500) {
     throw new SwitchboardError('unavailable', `The OAuth2 server gave no token (${response.status})`, {
       retryable: true,
     });
+  }
   const reason = `${data.error} ${data.error_description}`.replaceAll(refreshToken ?? '\0', '[secret]').trim();
   throw new SwitchboardError('unauthorized', `The OAuth2 server refused: ${reason.slice(0, 300)}`, {
     hint: 'Check oauth2.client_id and client_secret. If the refresh token has expired or was revoked, get a new one.',

@@ -66,14 +66,16 @@ function explain(error: unknown, usedToken: boolean): SwitchboardError {
   const { code, responseCode = 0 } = failure.parse(error);
   const message = `SMTP: ${describeError(error)}`;
   const isFinal = responseCode >= 500;
-  if (code === 'EAUTH' || code === 'EOAUTH2' || responseCode === 530)
+  if (code === 'EAUTH' || code === 'EOAUTH2' || responseCode === 530) {
     return new SwitchboardError('unauthorized', message, {
       // The next attempt has a new token.
       retryable: usedToken || !isFinal,
       hint: 'Check smtp.user, and smtp.password or oauth2.',
     });
-  if (code === 'EENVELOPE' || code === 'EMESSAGE')
+  }
+  if (code === 'EENVELOPE' || code === 'EMESSAGE') {
     return new SwitchboardError('invalid_request', message, { retryable: responseCode >= 400 && !isFinal });
+  }
   const hint = 'If this lasts, check smtp.host, smtp.port and smtp.tls.';
   return new SwitchboardError('unavailable', message, { retryable: true, hint });
 }

@@ -20,8 +20,9 @@ test.each([
   '>>> Mandy <mandy@example.com> 6/2/2031 9:14 AM >>>\nWhich day?',
   'Από: Mandy <mandy@example.com>\nΣτάλθηκε: 2 Ιουνίου 2031 9:14 πμ\nΠρος: Ann\nΘέμα: Άδεια\n\nΠότε;',
 ])('history is dropped, even right below a date: %j', (history) => {
-  for (const own of ['Monday', 'On 5 July 2031 at 10:00'])
+  for (const own of ['Monday', 'On 5 July 2031 at 10:00']) {
     for (const isReply of [true, false]) expect(ownWords(`${own}\n${history}`, { isReply })).toBe(own);
+  }
 });
 
 test.each([
@@ -43,8 +44,9 @@ test('words below or between quotes are kept', () => {
 
 test('unmarked history that may hold the answer is kept as a quote', () => {
   expect(inReply(OUTLOOK)).toMatch(/^> From[\s\S]*\n> Sure\.$/);
-  for (const pointer of ['I have answered your questions below.', 'Meine Antworten stehen unten.'])
+  for (const pointer of ['I have answered your questions below.', 'Meine Antworten stehen unten.']) {
     expect(inReply(`${pointer}\n\n${OUTLOOK}`)).toMatch(/^\w[\s\S]*\n> Sure\.$/);
+  }
   expect(inReply(`It is below 50.\n\n${OUTLOOK}`)).toBe('It is below 50.');
 });
 

@@ -68,8 +68,9 @@ function blocksOf(lines: string[], circumstances: Circumstances): Block[] {
   for (let index = 0; index < lines.length; index++) {
     const line = lines[index] ?? '';
     const inQuote = (blocks.at(-1)?.kind ?? 'own') !== 'own';
-    if (beginsForward(line) && !(inQuote && isQuoted(line)))
+    if (beginsForward(line) && !(inQuote && isQuoted(line))) {
       return [...blocks, { kind: 'own', lines: lines.slice(index) }];
+    }
     if (line.startsWith('```')) isCode = !isCode && index < lastFence;
     if (isCode || (!inQuote && MORE_THAN.test(line) && !isQuoted(lines[index + 1] ?? ''))) {
       add('own', line);
@@ -86,8 +87,9 @@ function blocksOf(lines: string[], circumstances: Circumstances): Block[] {
       continue;
     }
     const end = index + Math.max(length, 1);
-    if (!isQuoted(lines.slice(end, end + 5).find((next) => next.trim()) ?? ''))
+    if (!isQuoted(lines.slice(end, end + 5).find((next) => next.trim()) ?? '')) {
       return [...blocks, ...unmarkedHistory(lines.slice(index + length), blocks, circumstances)];
+    }
     blocks.push({ kind: 'history', lines: [] });
     index = end - 1;
   }

@@ -66,8 +66,9 @@ export function beginsCopy(lines: string[], start: number): boolean {
     .slice(0, 7);
   const labels = block.flatMap((line) => HEADER.exec(line)?.[1] ?? []);
   // "From: 1 July" and "To: 5 July" are a person's own words, so a sender must look like one, or have a subject.
-  if (FROM.test(label) && !/\b\d/.test(first) && labels.length >= 3 && labels.some((other) => SUBJECT.test(other)))
+  if (FROM.test(label) && !/\b\d/.test(first) && labels.length >= 3 && labels.some((other) => SUBJECT.test(other))) {
     return true;
+  }
   const isDated = block.some((line) => HEADER.test(line) && YEAR.test(line) && TIME.test(line));
   const namesSender = FROM.test(label) ? ADDRESS.test(first) : /[<[]\S+@/.test(first) && isRule(lines[start - 1] ?? '');
   return namesSender && labels.length >= 3 && (isDated || labels.some((other) => SUBJECT.test(other)));

@@ -36,9 +36,10 @@ export function threads(storage: PluginStorage) {
 /** Unprompted mails to one person share a conversation, which their answers join. */
 export function destination(address: string): Destination<ReplyTo> {
   const to = address.trim().toLowerCase();
-  if (!isAddress(to))
+  if (!isAddress(to)) {
     throw new SwitchboardError('invalid_request', `${JSON.stringify(address.slice(0, 100))} is not an email address`, {
       hint: 'Write one bare address, such as ann@example.com.',
     });
+  }
   return { conversation: to, replyTo: { to, conversation: to } };
 }

@@ -20,8 +20,9 @@ describe('sending', () => {
     const { slack, channel } = await slackSetup();
     const draft = part('…');
     const ts = await channel.send(draft);
-    for (const text of channel.format('**Tom & Jerry** ran. '.repeat(400)))
+    for (const text of channel.format('**Tom & Jerry** ran. '.repeat(400))) {
       await channel.edit?.(ts, { ...draft, text });
+    }
     expect(slack.messages).toHaveLength(1);
     expect(slack.messages[0]?.versions.join(' ').split('*Tom &amp; Jerry* ran.')).toHaveLength(401);
     expect(await channel.findSent?.(draft)).toBe(ts);

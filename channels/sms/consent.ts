@@ -34,8 +34,9 @@ export function consentBook(storage: PluginStorage) {
 
     async assertMayWriteTo(person: string): Promise<void> {
       if (await hasOptedOut(person)) throw codedError(OPTED_OUT, 'The message was not sent');
-      if (isWhatsApp(person) && !(await storage.get(`window:${person}`)))
+      if (isWhatsApp(person) && !(await storage.get(`window:${person}`))) {
         throw codedError(OUTSIDE_WINDOW, 'The message was not sent');
+      }
     },
   };
 }

@@ -24,8 +24,9 @@ export function attachmentFetcher(settings: TwilioSettings): Required<Channel>['
 
   return async (reference, { maxBytes, signal }) => {
     const url = String(reference);
-    if (!URL.canParse(url) || !isTwilio(new URL(url)))
+    if (!URL.canParse(url) || !isTwilio(new URL(url))) {
       throw new SwitchboardError('unsupported', 'The file is not kept by Twilio');
+    }
 
     const download = new AbortController();
     const timer = setTimeout(() => download.abort(new Error('it took too long')), TIMEOUT_MS);

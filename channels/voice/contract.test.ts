@@ -40,8 +40,9 @@ describe.each(['relay', 'gather'] as const)('voice by %s', (mode) => {
         settings,
         refusedSettings: { ...settings, auth_token: 'wrong' },
         async write(text, author) {
-          if (author === 'itself')
+          if (author === 'itself') {
             return (await twilio.call(`${webhookUrl}/inbound`, OUR_NUMBER)).say(text).then(() => ({}));
+          }
           call ??= await twilio.call(`${webhookUrl}/inbound`);
           if (mode === 'relay') return call.say(text).then(() => ({}));
           await last?.acknowledged;

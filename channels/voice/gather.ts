@@ -110,8 +110,9 @@ export function gatherMode(context: VoiceContext, calls: CallRegister, signed: S
     });
     const { isOver, speech, cue, ending } = outcomeOf(letters, at);
     if (ending) return end(at.CallSid, speech, ending);
-    if (isOver || isOverTime(at) || Date.now() - at.asked > LONGEST_TURN_MS)
+    if (isOver || isOverTime(at) || Date.now() - at.asked > LONGEST_TURN_MS) {
       return listen({ ...at, cue, idle: 0 }, speech);
+    }
 
     await expectNext(at.CallSid, speech);
     const meanwhile = say(speech.length === 0 && at.idle === 0 ? [settings.filler] : speech);

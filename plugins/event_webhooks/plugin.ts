@@ -57,12 +57,13 @@ export default definePlugin<{ endpoints: Endpoint[] }>(
         await storage.delete(key);
       } catch (error) {
         const waitMs = RETRY_WAITS_MS[delivery.attempts];
-        if (waitMs)
+        if (waitMs) {
           return storage.set(
             key,
             { ...delivery, attempts: delivery.attempts + 1, dueAt: Date.now() + waitMs },
             { ttlMs: KEEP_MS },
           );
+        }
         logger.error(
           { event: delivery.id, host: endpoint && new URL(endpoint.url).host, error },
           'An event could not be delivered',

@@ -18,8 +18,9 @@ const remember = defineTool<{ topic: string; note: string }>({
   },
   idempotent: true,
   async run({ topic, note }, { notes }) {
-    if (!notes)
+    if (!notes) {
       throw new SwitchboardError('unsupported', 'Notes are kept only in private conversations with a verified sender');
+    }
     const key = topic.trim().toLowerCase();
     await (note.trim() ? notes.set(key, note.trim()) : notes.delete(key));
     return note.trim() ? 'Noted.' : 'Removed.';

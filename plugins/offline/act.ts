@@ -43,8 +43,9 @@ export function describeResults(calls: readonly PastCall[]): string[] {
     const step = capitalise(spell(name));
     if (!result || result.failed) return `${step} didn't work.`;
     const outcome = parse(result.text);
-    if (typeof outcome === 'object' && outcome !== null && 'error' in outcome && outcome.error)
+    if (typeof outcome === 'object' && outcome !== null && 'error' in outcome && outcome.error) {
       return `${step} didn't work.`;
+    }
     return asSentence(`${step}: ${shorten(inWords(outcome, 0), RESULT_LIMIT_CHARS) || 'done'}`);
   });
 }

@@ -44,8 +44,9 @@ export function findCancellation(text: string, examples: readonly string[], form
         if (
           used.some((word) => title.includes(word.stem)) &&
           (form.asked?.type === 'boolean' || wordsOf(rest).some((word) => title.includes(word.stem)))
-        )
+        ) {
           return false;
+        }
         const others = otherWords(rest);
         if (others.length === 0) return true;
         // The run's triggers are not in the request, so "cancel my …" may name it by any short noun but a field's.

@@ -430,11 +430,12 @@ test('an email address may be spelt out in words, in answer to the question', ()
 
 test('calling an answer wrong is not a no to the whole form, and the advice that it gets works', () => {
   const confirming = { asked: 'confirmed', data: { adults: 2, children: 1, view: 'Lake' } };
-  for (const said of ['no, the view is wrong', 'No, wrong view', 'can I change the view?'])
+  for (const said of ['no, the view is wrong', 'No, wrong view', 'can I change the view?']) {
     expect(cabin(said, confirming)).toMatchObject({
       entries: [],
       problems: [expect.stringContaining('actually the view is')],
     });
+  }
   expect(cabin('actually the view is pine forest', confirming).values).toEqual({ view: 'Pine forest' });
   expect(cabin('actually the adults is 3', confirming).values).toEqual({ adults: 3 });
   expect(cabin("no, that's wrong", confirming).values).toEqual({ confirmed: false });

@@ -41,11 +41,12 @@ export function searchOutcome(calls: PastCall[]): { text: string; isAnswer: bool
   if (!result) return undefined;
   const passages = result.failed ? undefined : passagesIn(result.text);
   const best = passages?.find(({ match }) => match >= LEAST_MATCH);
-  if (!best)
+  if (!best) {
     return {
       isAnswer: false,
       text: passages ? 'I found nothing about that in my documents.' : "I couldn't search my documents just now.",
     };
+  }
   const source = [`\`${best.source.replaceAll('`', "'")}\``, best.heading].filter(Boolean).join(', ');
   return {
     isAnswer: true,

@@ -111,8 +111,9 @@ test.each(['1', '1 ', 'a', ' ', 'a@', '1,', 'July 1 ', 'not ', 'tent. ', 'no, ']
   (piece) => {
     const said = piece.repeat(100_000 / piece.length);
     const intents = [{ id: 'start:tent', description: '', examples: ['tent'] }];
-    for (const { key } of FIELDS)
+    for (const { key } of FIELDS) {
       expect(fillForm([said], formAsking(key)).entries.length).toBeLessThanOrEqual(FIELDS.length);
+    }
     expect(chooseIntent([said], { now: '2026-06-10T09:00Z', weekday: 'Wednesday', timezone: 'UTC', intents })).toMatch(
       /none|tent/,
     );

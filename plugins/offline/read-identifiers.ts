@@ -39,8 +39,9 @@ export function findIdentifiers(text: string, form: Form): Finding[] {
     const plain = tokens.filter((token) => PLAINLY_A_CODE.test(textAt(text, token)));
     if (place && others.length === 0 && plain.length === 1 && !isFilled(form, place)) return take(place, plain[0]);
   }
-  if (!asked || !fields.includes(asked) || !isIdentifier(asked) || named.some(({ field }) => field === asked))
+  if (!asked || !fields.includes(asked) || !isIdentifier(asked) || named.some(({ field }) => field === asked)) {
     return named;
+  }
   const codes = tokens.filter((token) => token.end - token.start >= 3 && !isPartOfCode(text, token));
   return codes.length === 1 ? [...named, ...take(asked, codes[0])] : named;
 }
@@ -64,8 +65,9 @@ function isNamed(text: string, token: Span, field: FieldBrief, form: Form): bool
   if (CODE_MARK.test(before)) return true;
   const code = textAt(text, token);
   const earlier = text.slice(0, token.start);
-  if (isFilled(form, field))
+  if (isFilled(form, field)) {
     return CORRECTION.test(earlier) && (/\p{L}/u.test(code) || form.recent.join() === field.key);
+  }
   const referredBack = /^it(?:'s| is) $/i.test(before) && wordsOf(earlier).some((word) => own.includes(word.stem));
   return code.length >= 3 && (referredBack || contentWordsOf(form.name).some((word) => word.stem === noun));
 }

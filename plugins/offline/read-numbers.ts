@@ -38,8 +38,9 @@ export function findNumbers(text: string, form: Form): Mention[] {
     if (
       spelt?.toLowerCase() === 'one' &&
       (PRONOUN_ONE.test(before) || /^ (?:sec|moment|more thing)/i.test(text.slice(span.end)))
-    )
+    ) {
       return [];
+    }
     const affinity = (field: FieldBrief): number => {
       if (prefix || suffix) return isMoney(field) ? 3 : fields.some(isMoney) ? -Infinity : 0;
       if (/\bat $/i.test(before)) return -Infinity;

@@ -57,8 +57,9 @@ function isRefused(sentence: string, match: PhraseMatch, example: string): boole
   // People leave the comma out of "no, I need X".
   if (/\b(?:i|we|just)\b/i.test(between)) return false;
   const [next, ...rest] = words.slice(at + 1);
-  if (next && (WANTING.has(next.text) || /^ (?:really|actually|be) (?:want|need|tak)/i.test(between)))
+  if (next && (WANTING.has(next.text) || /^ (?:really|actually|be) (?:want|need|tak)/i.test(between))) {
     return rest.length <= 5;
+  }
   return (
     contentWordsOf(between).length === 0 &&
     !/\b(?:have|had)\b/i.test(between) &&

@@ -61,8 +61,9 @@ export function takeTurn({ context, exchanges, tools, standingIn }: Turn): Move 
   const results = describeResults(
     calls.filter((call) => call.name !== RECORD_DATA && (call.name !== SEARCH || workflow.mode === 'act')),
   );
-  if (active && workflow.mode === 'act')
+  if (active && workflow.mode === 'act') {
     return { say: results.join('\n') || "I couldn't carry out this step with what I have." };
+  }
   const sentences = [
     // A workflow that has spoken has put the outcome in its own words.
     ...(alreadySaid.length === 0 && recorded && !standingIn && active ? acknowledge(reading.entries, workflow) : []),
@@ -111,8 +112,9 @@ function notUnderstood(reading: Proposal, said: readonly string[], form: Form | 
 function nextStep(workflow: WorkflowBrief): string {
   if (workflow.status === 'abandoned') return `OK, ${workflow.name} is cancelled.`;
   if (workflow.status === 'completed') return `We're done with ${workflow.name}.`;
-  if (workflow.mode === 'wait')
+  if (workflow.mode === 'wait') {
     return `${workflow.name} is waiting for its next step, so there is nothing for you to do yet.`;
+  }
   const field = firstMissing(workflow);
   return field ? questionFor(field) : 'I have nothing more to ask. You can change an answer, or say "cancel".';
 }

@@ -75,8 +75,9 @@ function isSlip(typed: string, meant: string): boolean {
   if (/\d/.test(meant)) return false;
   const edits = distance(typed, meant);
   // One changed letter turns most short words into other words, so those may only lose, gain or swap an inner one.
-  if (edits === 1)
+  if (edits === 1) {
     return meant.length >= 7 || (typed.length !== meant.length && typed.length >= 5 && typed.at(-1) === meant.at(-1));
+  }
   const at = [...typed].findIndex((letter, index) => letter !== meant[index]);
   return edits === 2 && `${typed.slice(0, at)}${typed[at + 1]}${typed[at]}${typed.slice(at + 2)}` === meant;
 }

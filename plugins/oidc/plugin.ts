@@ -57,8 +57,9 @@ export default defineAuthenticator<SettingsOf<typeof manifest>>(({ settings }) =
       const email = person.email_verified === true ? person.email?.toLowerCase() : undefined;
       const isListed = (entry: string) =>
         entry === `sub:${person.sub}` || (email && [email, email.replace(/^.*@/, '*@')].includes(entry.toLowerCase()));
-      if (!settings.admins.some(isListed))
+      if (!settings.admins.some(isListed)) {
         throw new SwitchboardError('unauthorized', `${email ?? `sub:${person.sub}`} is not among the admins`);
+      }
       return { id: email ?? `sub:${person.sub}`, name: person.name };
     },
   };

@@ -25,10 +25,12 @@ export function door(token: string, handler: SocketHandler): PluginRoute {
   return {
     public: true,
     async handle({ headers }) {
-      if (!timingSafeEqual(digest(headers.authorization ?? ''), digest(`Bearer ${token}`)))
+      if (!timingSafeEqual(digest(headers.authorization ?? ''), digest(`Bearer ${token}`))) {
         return { status: 401, body: 'Send "Authorization: Bearer <token>", with the token of this provider.' };
-      if (connections >= MAX_CONNECTIONS)
+      }
+      if (connections >= MAX_CONNECTIONS) {
         return { status: 429, body: `This provider has ${MAX_CONNECTIONS} connections already.` };
+      }
       return { status: 101, socket };
     },
   };

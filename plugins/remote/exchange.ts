@@ -38,8 +38,9 @@ async function* exchange(
       if (answer?.type === 'reply') return yield { body: answer.response, isReply: true };
       if (answer?.type !== 'chunk') continue;
       length += JSON.stringify(answer.chunk).length;
-      if (length > MAX_ANSWER_LENGTH)
+      if (length > MAX_ANSWER_LENGTH) {
         throw new SwitchboardError('too_large', `The chunks of one answer came to over ${MAX_ANSWER_LENGTH / 1e6} MB`);
+      }
       yield { body: answer.chunk, isReply: false };
     }
   } finally {
@@ -64,8 +65,9 @@ export function askOnce(link: Link, question: Omit<Question, 'requestId'>, limit
 export async function askModel(link: Link, given: ModelRequest, limits: Limits): Promise<ModelResponse> {
   const request = fitRequest(given, VALID_TOOL_ID);
   const options = toParams(request);
-  if (Buffer.byteLength(JSON.stringify(options)) > MAX_REQUEST_BYTES)
+  if (Buffer.byteLength(JSON.stringify(options)) > MAX_REQUEST_BYTES) {
     throw serviceError(limits.service, 'context_overflow', `takes no request over ${MAX_REQUEST_BYTES / 1e6} MB`);
+  }
   request.onRateLimits?.([]);
 
   const answer = await attempt({ ...limits, signal: request.signal }, async (watch) => {

@@ -67,8 +67,9 @@ export class Relay {
     this.#missed.set(from, 0);
     switch (letter.kind) {
       case 'who':
-        for (const [linkId, { registration }] of this.#held)
+        for (const [linkId, { registration }] of this.#held) {
           this.#send(from, { kind: 'offered', linkId, registration });
+        }
         break;
       case 'leaving':
         this.#lose(from);
@@ -132,8 +133,9 @@ export class Relay {
   }
 
   #beat(): void {
-    if (this.#held.size + this.#serving.size > 0)
+    if (this.#held.size + this.#serving.size > 0) {
       this.#send(EVERYONE, { kind: 'beat', linkIds: [...this.#held.keys()] });
+    }
     for (const [holder, missed] of this.#missed) {
       if (missed < MISSED_BEATS) this.#missed.set(holder, missed + 1);
       else this.#lose(holder);
@@ -143,8 +145,9 @@ export class Relay {
   #lose(holder: string): void {
     this.#missed.delete(holder);
     this.#keepOnly([], holder);
-    for (const [requestId, asked] of this.#asked)
+    for (const [requestId, asked] of this.#asked) {
       if (asked.holder === holder) asked.hear(brokenOff(requestId, 'The process that held its connection has gone'));
+    }
   }
 
   #keepOnly(linkIds: string[], holder: string): void {

@@ -27,8 +27,9 @@ export function remoteSignIn(connected: () => Promise<Link>, service: Service, s
 
   async function ask<Reply>(type: 'login' | 'status' | 'logout', shape: z.ZodType<Reply>, options: JsonObject = {}) {
     const link = await connected();
-    if (!link.registration.supportsLogin)
+    if (!link.registration.supportsLogin) {
       throw new SwitchboardError('invalid_request', `${service.name} has no sign-in`);
+    }
     const timeoutSeconds = Math.min(settings.timeout_seconds, type === 'status' ? STATUS_SECONDS : Infinity);
     const reply = await askOnce(link, { type, options }, { service, timeoutSeconds }).catch((error) => {
       throw new SwitchboardError('invalid_request', safe(error.message));

@@ -53,13 +53,15 @@ export async function readAttachments(
         not_text: 'it is not text',
         unreadable_pdf: error.message,
       };
-      if (!reasons[error.code])
+      if (!reasons[error.code]) {
         route.log.warn({ conversation: route.lease.conversation.id, error }, 'An attachment could not be fetched');
+      }
       blocks.push(note(`${name} could not be read: ${reasons[error.code] ?? 'it could not be downloaded'}.`));
     }
   }
-  if (attachments.length > MAX_FILES)
+  if (attachments.length > MAX_FILES) {
     blocks.push(note(`${attachments.length - MAX_FILES} more files were not read: the limit is ${MAX_FILES}.`));
+  }
   return blocks;
 }
 

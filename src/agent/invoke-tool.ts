@@ -74,8 +74,9 @@ function contextFor(
     logApiCall,
     notes: notesOf(scope),
     async searchKnowledge(query, limit) {
-      if (!assistant.project)
+      if (!assistant.project) {
         throw new SwitchboardError('not_found', 'The assistant has no documents', { hint: 'Give it a project.' });
+      }
       return services.searchKnowledge(assistant.project, query, limit);
     },
     handOver: (reason) => requestHandover(scope, reason),

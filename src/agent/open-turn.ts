@@ -65,9 +65,11 @@ async function steerWorkflow(scope: TurnScope, driver: RunDriver, messages: Inbo
 
   const wish: Wish = requested && request?.atOnce ? { start: requested } : await wishOf(scope, driver, messages);
   const chosen = typeof wish === 'object' ? wish.start : driver.active ? undefined : primaryWorkflow;
-  if (chosen) await driver.start(chosen, chosen[0] === requested?.[0] ? request?.data : undefined);
-  else
+  if (chosen) {
+    await driver.start(chosen, chosen[0] === requested?.[0] ? request?.data : undefined);
+  } else {
     await driver.feed(wish === 'cancel' ? { type: 'cancel', reason: 'cancelled by the person' } : { type: 'message' });
+  }
 }
 
 async function wishOf(scope: TurnScope, driver: RunDriver, messages: InboxMessage[]): Promise<Wish> {

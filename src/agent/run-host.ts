@@ -39,11 +39,12 @@ export function runHostOf(scope: TurnScope): RunHost {
         bindings: bindingsOf(scope, runId, sender),
         newCode: newApprovalCode,
         checkAddress(address, mustAnswer) {
-          if (!isTest && placeFor(address).conversation.shared && mustAnswer)
+          if (!isTest && placeFor(address).conversation.shared && mustAnswer) {
             throw new SwitchboardError(
               'invalid_request',
               `An approver is one person, and "${address.address}" is a group`,
             );
+          }
         },
         judge: (question, data) =>
           judge(utilityOf(scope), question, {
@@ -59,8 +60,9 @@ export function runHostOf(scope: TurnScope): RunHost {
       route.lease.signal.throwIfAborted();
       journal.changeRun(change);
       for (const event of change.events) {
-        if (event.type === 'deterministic_step' && event.operation === 'hand_over' && isRecord(event.detail))
+        if (event.type === 'deterministic_step' && event.operation === 'hand_over' && isRecord(event.detail)) {
           requestHandover(scope, String(event.detail.reason));
+        }
       }
       if (change.run.state.failure) {
         services.log.error(

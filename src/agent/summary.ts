@@ -33,8 +33,9 @@ export async function summariseIfDue(
   if (
     history.entries.length < SUMMARISE_AT.entries &&
     tokensOf(history.entries) + estimateTokens(history.summary ?? '') < limit
-  )
+  ) {
     return;
+  }
 
   const kept = latestTurns(history.entries, {
     entries: KEEP.entries,
@@ -94,8 +95,9 @@ function firstTurns(turns: HistoryEntry[][], tokens: number): HistoryEntry[][] {
 function transcript(turn: HistoryEntry[]): string {
   const lines = turn.flatMap(({ message }) =>
     message.content.map((block) => {
-      if (block.type === 'tool_use')
+      if (block.type === 'tool_use') {
         return `assistant called ${block.name}: ${clip(JSON.stringify(block.input), 1000)}`;
+      }
       if (block.type === 'tool_result') return `result: ${clip(block.content.replace(/<context>.*/s, ''), 2000)}`;
       if (block.type !== 'text') return '';
       if (block.text.startsWith('<context>')) return `(${/"now":"([^"]+)"/.exec(block.text)?.[1]})`;

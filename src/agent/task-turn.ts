@@ -40,8 +40,9 @@ export class TaskTurn {
     const { journal, services } = this.#scope;
     const task = this.#task;
     const type = task && services.findOutput(task.output);
-    if (!task || !type)
+    if (!task || !type) {
       return this.giveUp(`The config has no task "${journal.turn.sender.id}", or its output type is not running`);
+    }
     if (!this.#progress.opened) await this.#open(task);
 
     const driver = new RunDriver(runHostOf(this.#scope), journal.turn, undefined);
@@ -102,19 +103,21 @@ export class TaskTurn {
     const { journal, route } = this.#scope;
     const value = structuredClone(block.input);
     const fault = checkArguments(type.schema, value);
-    if (fault)
+    if (fault) {
       return this.#sendBack(fault, {
         type: 'tool_result',
         tool_use_id: block.id,
         content: defuse(fault),
         is_error: true,
       });
+    }
 
     try {
       const text = route.mask.apply(String(Reflect.apply(type.render, type, [value])));
       this.#progress.output = { type: type.name, value, text };
-      if (task.deliver)
+      if (task.deliver) {
         journal.changes.unprompted.push({ ...this.#placeFor(task.id, task.deliver, type.name, value), text });
+      }
     } catch (error) {
       return this.giveUp(`The result could not be delivered: ${describeError(error)}`);
     }
@@ -125,8 +128,9 @@ export class TaskTurn {
 
   async #sendBack(fault: string, block: Exclude<UserBlock, { type: 'image' }>): Promise<TurnState | undefined> {
     this.#progress.repairs = (this.#progress.repairs ?? 0) + 1;
-    if (this.#progress.repairs > MAX_REPAIRS)
+    if (this.#progress.repairs > MAX_REPAIRS) {
       return this.giveUp(`The result was sent back ${MAX_REPAIRS} times, and is still wrong. ${fault}`);
+    }
     this.#scope.journal.append({ role: 'user', content: [block] });
     return undefined;
   }

@@ -59,8 +59,9 @@ export async function turnPrompt(
   );
 
   const messages = entries.map(({ message }, index): Message => {
-    if (message.role === 'user')
+    if (message.role === 'user') {
       return { role: 'user', content: message.content.map((block) => withImage(block, images)) };
+    }
     return index > lastStale
       ? message
       : { role: 'assistant', content: message.content.filter((block) => !isThinking(block)) };

@@ -186,8 +186,9 @@ export class Turn {
     const resumeInMs = retryWait(this.#scope, error);
     if (error.code === 'spend_cap' && !acting) return this.giveUp(error.message, this.#scope.assistant.capNotice);
     if (resumeInMs === undefined) {
-      if (!acting && isRefusal(error.cause))
+      if (!acting && isRefusal(error.cause)) {
         this.#scope.journal.append({ role: 'assistant', content: [], refused: true });
+      }
       return this.#fail(acting, error.message);
     }
     // The wait holds no worker: the turn is put down, and taken up again when it is due.
@@ -206,8 +207,9 @@ export class Turn {
   async #openStream(): Promise<MaskedStream | undefined> {
     const { journal, route, courier } = this.#scope;
     // Speech cannot be taken back at a reset, so there the workflow's words go first, as a reply of their own.
-    if (route.channel?.live && route.channel.stream)
+    if (route.channel?.live && route.channel.stream) {
       await this.#commit({ status: 'running' }, takeUnsent(this.#progress));
+    }
     if (courier.dueInMs !== undefined || route.hooks.has('before_reply_posting')) return undefined;
     const stream = route.channel?.stream
       ? route.channel.stream(journal.turn.replyTo)

@@ -49,8 +49,9 @@ async function converse(gateway: Gateway, conversation: FrontConversation, stopp
       ),
   });
 
-  if (interactive)
+  if (interactive) {
     console.log(`Talking to ${name}, on ${models.main.map(referenceTo).join(', then ')}. Ctrl-D leaves.\n`);
+  }
   const { signal } = stopping;
   const lines = createInterface({
     input: process.stdin,

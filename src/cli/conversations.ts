@@ -12,8 +12,9 @@ export async function list(
   invocation: Invocation,
   { json, limit, ...filter }: ListingOptions & Omit<ConversationFilter, 'limit'> & { limit: string },
 ): Promise<void> {
-  if (!/^[1-9]\d{0,5}$/.test(limit))
+  if (!/^[1-9]\d{0,5}$/.test(limit)) {
     throw new SwitchboardError('invalid_request', '--limit must be a number from 1 to 999999');
+  }
   const rows = await withStore(invocation, (db) => listConversations(db, { ...filter, limit: Number(limit) }));
   const columns = { id: 36, assistant: 64, channel: 64, senders: 40, updated_at: 20, last_message: 60 };
   printListing(rows, { json, columns, whenEmpty: 'There are no conversations.' });
@@ -47,10 +48,11 @@ export async function exportJson(
 }
 
 export async function forget(invocation: Invocation, sender: string): Promise<void> {
-  if (!sender.trim())
+  if (!sender.trim()) {
     throw new SwitchboardError('invalid_request', "Give the sender's id", {
       hint: 'See: switchboard conversations list',
     });
+  }
   const touched = await withStore(invocation, (db) => forgetSender(db, sender));
   // A slip in the id must not read as a job done.
   console.log(
@@ -62,9 +64,10 @@ export async function forget(invocation: Invocation, sender: string): Promise<vo
 
 async function whole(db: Database, id: string) {
   const [conversation] = await listConversations(db, { id, limit: 1 });
-  if (!conversation)
+  if (!conversation) {
     throw new SwitchboardError('not_found', 'There is no such conversation', {
       hint: 'See: switchboard conversations list',
     });
+  }
   return { ...conversation, messages: await transcriptOf(db, id) };
 }

@@ -26,13 +26,14 @@ export function printListing<Row extends Record<string, unknown>>(
     const padded = widths.map((_, column) =>
       lines.reduce((widest, line) => Math.max(widest, line[column]?.length ?? 0), 0),
     );
-    for (const line of lines)
+    for (const line of lines) {
       console.log(
         line
           .map((text, column) => text.padEnd(padded[column] ?? 0))
           .join('  ')
           .trimEnd(),
       );
+    }
   }
 }
 

@@ -42,9 +42,11 @@ try {
   await program.parseAsync();
 } catch (error) {
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
-  if (error instanceof SwitchboardError) console.error(mask.describe(error));
-  else if (!(error instanceof CommanderError))
+  if (error instanceof SwitchboardError) {
+    console.error(mask.describe(error));
+  } else if (!(error instanceof CommanderError)) {
     console.error(mask.apply(error instanceof Error ? String(error.stack) : String(error)));
+  }
 }
 
 // Everything of ours has stopped. A socket or timer that a plugin left open must not keep the process alive.

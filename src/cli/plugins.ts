@@ -31,13 +31,14 @@ export async function show(invocation: Invocation, name: string, { json }: Listi
   const config = await readConfig(invocation);
   const { findings, tools } = config.registry;
   const finding = findings.find((candidate) => candidate.name === name);
-  if (!finding)
+  if (!finding) {
     throw new SwitchboardError('not_found', `There is no plugin "${name}"`, {
       hint: suggest(
         name,
         findings.map((other) => other.name),
       ),
     });
+  }
 
   const { manifest } = finding;
   const uses = usesOf(name, config);
@@ -72,12 +73,14 @@ export async function show(invocation: Invocation, name: string, { json }: Listi
 /** Writes a plugin that works as it stands. The rest of the config may be unfinished, or name the plugin already. */
 export async function create({ configFile, env }: Invocation, type: string, name: string): Promise<void> {
   const types = readdirSync(TEMPLATES);
-  if (!types.includes(type))
+  if (!types.includes(type)) {
     throw new SwitchboardError('invalid_request', `There is no type "${type}"`, { hint: suggest(type, types) });
-  if (!PLUGIN_NAME.test(name))
+  }
+  if (!PLUGIN_NAME.test(name)) {
     throw new SwitchboardError('invalid_request', 'That is not a valid name', {
       hint: 'Use lower-case letters, digits, "_" and "-".',
     });
+  }
   const folder = join(await loadPluginDir(configFile, env), name);
   if (existsSync(folder) || builtInFolders().some((builtIn) => builtIn.endsWith(`/${name}`))) {
     throw new SwitchboardError('conflict', `There is a plugin "${name}" already`, { hint: 'Choose another name.' });
@@ -85,11 +88,12 @@ export async function create({ configFile, env }: Invocation, type: string, name
 
   mkdirSync(folder, { recursive: true });
   const files = readdirSync(join(TEMPLATES, type));
-  for (const file of files)
+  for (const file of files) {
     writeFileSync(
       join(folder, file),
       readFileSync(join(TEMPLATES, type, file), 'utf8').replaceAll(TEMPLATE_NAME, name),
     );
+  }
   const manifest = await importDefault(join(folder, 'manifest.ts'));
   assertManifest(manifest);
   console.log(

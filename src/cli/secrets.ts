@@ -17,8 +17,9 @@ export async function set(invocation: Invocation, name: string, given: string | 
     });
   }
   const value = given ?? (process.stdin.isTTY ? await askUnseen(`Value of ${name}: `) : await readPiped());
-  if (!value)
+  if (!value) {
     throw new SwitchboardError('invalid_request', 'The value is empty', { hint: 'Type it when asked, or pipe it in.' });
+  }
   await withStore(invocation, (db, { env, storage }) => setSecret(db, masterKey(env, storage.dataDir), name, value));
   console.log(`Stored. Use it as \${secret:${name}}. A running gateway reads it at its next start.`);
 }

@@ -43,12 +43,14 @@ export async function run(
     queue.wake(wake);
     const look = async () => (await listTaskRuns(db, { id: wake.id, limit: 1 })).find(({ finished_at }) => finished_at);
     const ended = await pollUntil(look).wait(stopping.signal);
-    if (!ended?.output || ended.error)
+    if (!ended?.output || ended.error) {
       throw new SwitchboardError('task_failed', `The task did not finish: ${ended?.error ?? 'it was interrupted'}`);
+    }
 
     console.log(json ? JSON.stringify(ended, null, 2) : printable(ended.output.text));
-    if (task.deliver)
+    if (task.deliver) {
       console.error(`In line for ${describeTask(task).deliver}, by a running gateway or the next one to start.`);
+    }
   } finally {
     await stop();
   }

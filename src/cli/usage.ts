@@ -8,10 +8,11 @@ export async function usage(
   { by, json, ...given }: ListingOptions & { by: Grouping },
 ): Promise<void> {
   const filter = usageFilter.safeParse(given).data;
-  if (!filter)
+  if (!filter) {
     throw new SwitchboardError('invalid_request', 'That is not a day', {
       hint: 'Write --since and --until like 2026-07-01.',
     });
+  }
   const report = await withStore(invocation, (db) => usageReport(db, filter));
   if (json) console.log(JSON.stringify(report, null, 2));
   else {
@@ -23,8 +24,9 @@ export async function usage(
     const total = columnsOf(report);
     const unpriced =
       report.unpriced_calls > 0 ? `, and ${counted(report.unpriced_calls, 'call')} of unknown price` : '';
-    if (rows.length > 0)
+    if (rows.length > 0) {
       console.log(`\nIn all: $${report.total_usd.toFixed(4)}${unpriced}. Cache hit rate: ${total.cached}.`);
+    }
   }
 }
 

@@ -40,8 +40,9 @@ interface Session extends Options {
 export async function run(invocation: Invocation, paths: string[], options: Options): Promise<void> {
   const { mask } = invocation;
   const times = Number(options.repeat ?? 1);
-  if (!Number.isInteger(times) || times < 1 || times > MAX_REPEATS)
+  if (!Number.isInteger(times) || times < 1 || times > MAX_REPEATS) {
     throw new SwitchboardError('invalid_request', `--repeat takes a whole number from 1 to ${MAX_REPEATS}`);
+  }
   const files = findScenarios(paths, invocation.configFile);
   // A replay lets variables be unset, but not those that say where the store is.
   if (options.replay) await loadStorageConfig(invocation.configFile, invocation);

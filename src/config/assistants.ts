@@ -116,10 +116,13 @@ function lineage(id: string, { written: { assistants }, root }: Surroundings): s
     if (base === undefined) break;
     const place = root.at('assistants', heir, 'extends');
     const others = Object.keys(assistants).filter((other) => other !== heir);
-    if (!Object.hasOwn(assistants, base)) place.error(`There is no assistant "${base}"`, suggest(base, others));
-    else if (line.includes(base))
+    if (!Object.hasOwn(assistants, base)) {
+      place.error(`There is no assistant "${base}"`, suggest(base, others));
+    } else if (line.includes(base)) {
       place.error('These assistants extend each other in a circle', 'Remove one "extends".');
-    else line.push(base);
+    } else {
+      line.push(base);
+    }
   }
   return line;
 }
@@ -130,11 +133,12 @@ function inherit(base: WrittenAssistant, heir: WrittenAssistant): WrittenAssista
 
 function link(id: string, place: Place, { workflows, ids }: LoadedWorkflows): Definition | undefined {
   const workflow = workflows.get(id);
-  if (!ids.has(id))
+  if (!ids.has(id)) {
     place.error(
       `There is no workflow "${id}"`,
       suggest(id, ids, `Write it in workflows/${id}.yaml, beside the config.`),
     );
+  }
   return workflow && definitionOf(workflow, workflows);
 }
 

@@ -31,8 +31,9 @@ export function resolveChannels(
       reportAbsent(registry, 'channel', name, at);
       continue;
     }
-    if ([...FRONTS, TASK_CHANNEL].includes(name))
+    if ([...FRONTS, TASK_CHANNEL].includes(name)) {
       at.error(`The name "${name}" is the gateway's own`, 'Rename the plugin.');
+    }
 
     const { channelType, membersOnly } = plugin.manifest;
     const rival = [...channels].find(([, other]) => other.plugin.manifest.channelType === channelType)?.[0];

@@ -49,19 +49,22 @@ function checkClashes({ written, root, registry }: Surroundings): void {
   );
   for (const name of Object.keys(written.http_tools)) {
     const rival = WORKFLOW_TOOL_NAMES.includes(name) ? 'the gateway' : owners.get(name);
-    if (rival)
+    if (rival) {
       root.at('http_tools', name).error(`Both http_tools and ${rival} have a tool named "${name}"`, 'Rename this one.');
-    else owners.set(name, 'http_tools');
+    } else {
+      owners.set(name, 'http_tools');
+    }
   }
   for (const [name, owner] of owners) {
     const server = serverOf(name);
-    if (server && Object.hasOwn(written.mcp_servers, server))
+    if (server && Object.hasOwn(written.mcp_servers, server)) {
       root
         .at('mcp_servers', server)
         .error(
           `This server's tools are named ${server}__…, and so is "${name}" of ${owner}`,
           'Rename the server or the tool.',
         );
+    }
   }
 }
 
@@ -72,12 +75,15 @@ function resolveMcpServer(
 ): McpServerConfig {
   const { url, command = '', args = [], cwd = '.' } = server;
   const place = root.at('mcp_servers', id);
-  for (const key of url ? (['args', 'env', 'cwd'] as const) : (['headers'] as const))
+  for (const key of url ? (['args', 'env', 'cwd'] as const) : (['headers'] as const)) {
     if (server[key]) place.at(key).error(`This is for a server with a ${url ? 'command' : 'url'}`, 'Remove it.');
-  if (server.type && (server.type === 'stdio') === Boolean(url))
+  }
+  if (server.type && (server.type === 'stdio') === Boolean(url)) {
     place.at('type').error(`This is for a server with a ${url ? 'command' : 'url'}`, 'Remove it.');
-  if (url && /^[^/]*\/\/[^/]*@/.test(url))
+  }
+  if (url && /^[^/]*\/\/[^/]*@/.test(url)) {
     place.at('url').error('This address has a password in it', 'Send it in an Authorization header.');
+  }
 
   const [env, headers] = [onlySet(server.env), onlySet(server.headers)];
   const original = isRecord(unfilled) && isRecord(unfilled.mcp_servers) && unfilled.mcp_servers[id];

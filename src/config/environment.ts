@@ -38,14 +38,16 @@ function misreadLines(text: string, variables: Record<string, string>): Omit<Pro
     const value = variables[name];
     const line = index + 1;
     if (!value) return [];
-    if (typed.startsWith(`${value}#`))
+    if (typed.startsWith(`${value}#`)) {
       return { line, message: `The value of ${name} ends at its "#"`, fix: 'Put the value in single quotes.' };
-    if (/^["'“‘„]/.test(value) && typed.startsWith(value))
+    }
+    if (/^["'“‘„]/.test(value) && typed.startsWith(value)) {
       return {
         line,
         message: `The value of ${name} includes its quotes`,
         fix: 'Use a pair of straight quotes, or none.',
       };
+    }
     return [];
   });
 }

@@ -14,9 +14,10 @@ function find<T extends { id: string; name: string }>(kind: string, items: Reado
   const found =
     items.get(wanted) ??
     [...items.values()].find(({ id, name }) => [id, name].some((text) => text.toLowerCase() === wanted.toLowerCase()));
-  if (!found)
+  if (!found) {
     throw new SwitchboardError('not_found', `There is no ${kind} "${wanted}"`, {
       hint: suggest(wanted, items.keys(), `The config has no ${kind}s.`),
     });
+  }
   return found;
 }

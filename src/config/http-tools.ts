@@ -75,10 +75,12 @@ function checkSource(source: Source, kind: string, known: string[], tool: Place)
   const place = tool.at(...source.path);
   try {
     for (const expression of expressionsIn(source)) {
-      for (const key of keysReadBy(expression).filter((key) => !known.includes(key)))
+      for (const key of keysReadBy(expression).filter((key) => !known.includes(key))) {
         place.error(`There is no ${kind} "${key}"`, suggest(key, known, 'Declare it under "parameters".'));
-      for (const name of freeVariablesOf(expression).filter((name) => !VARIABLES.includes(name)))
+      }
+      for (const name of freeVariablesOf(expression).filter((name) => !VARIABLES.includes(name))) {
         place.error(`There is no function or variable $${name}`, suggest(name, VARIABLES));
+      }
     }
   } catch (error) {
     place.error(
@@ -91,9 +93,10 @@ function checkSource(source: Source, kind: string, known: string[], tool: Place)
 /** A model that could choose the host could choose who gets the headers. */
 function checkOrigin({ url }: HttpRequest, variables: Variables, place: Place): void {
   const filled = fillText(url, variables, () => undefined);
-  if (!FIXED_ORIGIN.test(filled.replace(/^\$\{[^}]+\}/, 'https://unread').replace(/\$\{[^}]+\}/g, 'unread')))
+  if (!FIXED_ORIGIN.test(filled.replace(/^\$\{[^}]+\}/, 'https://unread').replace(/\$\{[^}]+\}/g, 'unread'))) {
     place.error(
       'This does not begin with a fixed host',
       'Begin it like https://example.com/, and put arguments after that.',
     );
+  }
 }

@@ -95,8 +95,9 @@ export async function loadStorageConfig(
   const section = isRecord(yaml.value) ? yaml.value.storage : undefined;
   // A misspelt `storage` would otherwise open a second, empty database.
   if (section === undefined) {
-    for (const key of yaml.root.keys().filter((key) => closest(key, ['storage'])))
+    for (const key of yaml.root.keys().filter((key) => closest(key, ['storage']))) {
       yaml.root.unknownKey(key, ['storage']);
+    }
   }
   const written = checkShape(storageSchema, fillReferences(section, place, { env }, keepsSecretsOut), place);
   warningsOrThrow(problems);
@@ -117,10 +118,11 @@ export async function loadPluginDir(path: string, processEnv: Environment): Prom
 async function open(path: string, processEnv: Environment) {
   const file = resolve(path);
   const problems: Problem[] = [];
-  if (!existsSync(file))
+  if (!existsSync(file)) {
     throw new InvalidFilesError([
       { file, message: 'There is no config file here', fix: 'Name yours with --config FILE.' },
     ]);
+  }
   const env = await readEnvironment(file, processEnv, problems);
   const yaml = await readYaml(file, problems);
   if (!yaml) throw new InvalidFilesError(problems);
@@ -133,8 +135,9 @@ const keepsForLater = (place: Place, text: string) => isInToolRequest(place.path
 function keepsSecretsOut(place: Place, text: string): false {
   const [section, , key] = place.path;
   if (!mentionsSecret(text)) return false;
-  if (section === 'storage')
+  if (section === 'storage') {
     place.error('Secrets are kept in the database, so they cannot say where it is', 'Use a variable.');
+  }
   if (section === 'http_tools') place.error('A secret here would reach a model', 'Put it under "headers" or "query".');
   if ((section === 'assistants' || section === 'tasks') && ['name', 'instructions', 'apology'].includes(String(key))) {
     place.error('A secret here would reach people or a model', "Put it in a tool's settings.");
@@ -157,10 +160,11 @@ function serverConfig(server: WrittenConfig['server'], env: Environment, place: 
   const fromEnv = server.port === undefined && env.PORT ? port.safeParse(env.PORT) : undefined;
   if (fromEnv?.error) place.at('port').error('The variable PORT is not a port', 'Set it to a number up to 65535.');
   // A reference that has been left as written says nothing of the token's length.
-  if (server.admin_token && !server.admin_token.startsWith('$') && server.admin_token.length < SHORTEST_ADMIN_TOKEN)
+  if (server.admin_token && !server.admin_token.startsWith('$') && server.admin_token.length < SHORTEST_ADMIN_TOKEN) {
     place
       .at('admin_token')
       .warn('This is short enough to guess', `Use ${SHORTEST_ADMIN_TOKEN} random characters or more.`);
+  }
   return {
     host: server.host,
     port: server.port ?? fromEnv?.data ?? 8080,

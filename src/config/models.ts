@@ -43,11 +43,13 @@ export class ModelChoices {
       else place.at('plugin').missing(registry.fixFor('llm', name));
     }
     const onlyEmbeds = ([id, { plugin = id }]: [string, Settings]) => registry.find('embedding', String(plugin));
-    if (Object.entries(written.providers).every(onlyEmbeds))
+    if (Object.entries(written.providers).every(onlyEmbeds)) {
       registry.ofType('llm').some((plugin) => this.#addFromEnvironment(plugin));
+    }
 
-    for (const [index, custom] of written.custom_models.entries())
+    for (const [index, custom] of written.custom_models.entries()) {
       checkCustomModel(custom, registry, root.at('custom_models', index));
+    }
 
     const chosen = this.#chains(written.models, root.at('models'));
     const fromPlugin = chosen.main ? {} : this.#pluginDefaults();
@@ -164,8 +166,9 @@ export class ModelChoices {
         modelId,
         catalog.map((model) => model.id),
       );
-      if (meant)
+      if (meant) {
         return place.error(message, `Did you mean "${id}:${meant}"? If it is a new model, add it under custom_models.`);
+      }
       place.warn(
         message,
         `It is used as named, with a context window of ${UNDESCRIBED_MODEL.contextWindow}. Describe it under custom_models.`,

@@ -15,18 +15,21 @@ export function checkNamedSettings(schema: unknown, value: unknown, place: Place
   }
   if (schema.format === 'destination' && isRecord(value)) checkDestination(value, place, assistants);
 
-  if (Array.isArray(value))
+  if (Array.isArray(value)) {
     for (const [index, item] of value.entries()) checkNamedSettings(schema.items, item, place.at(index), assistants);
-  else if (isRecord(value) && isRecord(schema.properties))
-    for (const [key, property] of Object.entries(schema.properties))
+  } else if (isRecord(value) && isRecord(schema.properties)) {
+    for (const [key, property] of Object.entries(schema.properties)) {
       checkNamedSettings(property, value[key], place.at(key), assistants);
+    }
+  }
 }
 
 function checkDestination({ assistant, channel }: Record<string, unknown>, place: Place, assistants: Assistants): void {
   if (typeof assistant !== 'string' || typeof channel !== 'string') return;
   const channels = ['api', ...Object.keys(assistants[assistant]?.channels ?? {})];
-  if (!Object.hasOwn(assistants, assistant))
+  if (!Object.hasOwn(assistants, assistant)) {
     place.at('assistant').error(`There is no assistant "${assistant}"`, suggest(assistant, Object.keys(assistants)));
-  else if (!channels.includes(channel))
+  } else if (!channels.includes(channel)) {
     place.at('channel').error(`The assistant "${assistant}" has no channel "${channel}"`, suggest(channel, channels));
+  }
 }

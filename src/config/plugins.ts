@@ -42,15 +42,17 @@ export function discoverPlugins(
 ): Promise<Registry> {
   const pluginDir = pluginDirOf(written, env, root.file);
   const exists = statSync(pluginDir, { throwIfNoEntry: false })?.isDirectory();
-  if (!exists && (written.plugin_dir || env.PLUGIN_DIR))
+  if (!exists && (written.plugin_dir || env.PLUGIN_DIR)) {
     root.at('plugin_dir').warn(`There is no folder ${pluginDir}`, 'Create it, or correct the path.');
+  }
 
   const packages = written.plugin_packages.flatMap((name, index) => {
     const folder = packageFolder(name, root.file);
-    if (!folder)
+    if (!folder) {
       root
         .at('plugin_packages', index)
         .warn(`"${name}" is not installed, or has no manifest in it, and was skipped`, `Run: npm install ${name}`);
+    }
     return folder ?? [];
   });
   const entryOf = (name: string) => (Object.hasOwn(written.plugins, name) ? written.plugins[name] : undefined);
@@ -115,7 +117,7 @@ export function resolveServices({
     const finding = registry.findings.find((candidate) => candidate.name === name);
     const home = { channel: "an assistant's channels", llm: 'providers', embedding: 'providers' };
     const [, where] = Object.entries(home).find(([type]) => type === finding?.manifest?.type) ?? [];
-    if (!finding)
+    if (!finding) {
       place.error(
         `There is no plugin "${name}"`,
         suggest(
@@ -123,8 +125,9 @@ export function resolveServices({
           registry.findings.map((other) => other.name),
         ),
       );
-    else if (where && Object.keys(settings).some((key) => key !== 'enabled'))
+    } else if (where && Object.keys(settings).some((key) => key !== 'enabled')) {
       place.error('Only "enabled" can be set here', `Its settings go under ${where}.`);
+    }
   }
 
   const needed = new Set(Object.keys(written.plugins));
@@ -146,7 +149,9 @@ export function resolveServices({
 /** Naming a plugin that is broken or turned off costs only what uses it. Naming one that is not there is an error. */
 export function reportAbsent(registry: Registry, type: Manifest['type'], name: string, place: Place): void {
   const kind = type === 'llm' ? 'provider' : type;
-  if (registry.isOut(name))
+  if (registry.isOut(name)) {
     place.warn(`The ${kind} plugin "${name}" is not running, so this is left out`, registry.fixFor(type, name));
-  else place.error(`There is no ${kind} plugin "${name}"`, registry.fixFor(type, name));
+  } else {
+    place.error(`There is no ${kind} plugin "${name}"`, registry.fixFor(type, name));
+  }
 }

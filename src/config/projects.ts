@@ -19,19 +19,22 @@ export function resolveProjects({ projects }: WrittenConfig, root: Place): Map<s
 
 /** A source's name is cited to people, so it shows neither the machine's folders nor a URL's query. */
 function entryOf({ path, url, fact, title }: WrittenEntry, index: number, place: Place): KnowledgeEntry | undefined {
-  if ([path, url, fact].filter(Boolean).length !== 1)
+  if ([path, url, fact].filter(Boolean).length !== 1) {
     return place.error('This is not one source', 'Give a path, a URL, or "fact:" with a text.');
-  if (fact)
+  }
+  if (fact) {
     return {
       name: title ? `${title} (fact ${index + 1})` : `fact ${index + 1}`,
       fact: title ? `# ${title}\n\n${fact}` : fact,
     };
+  }
   if (url) return { name: title ?? (url.includes('?') ? `${url.replace(/\?.*/s, '')} (${index + 1})` : url), url };
 
   const folder = dirname(place.file);
   const whole = resolve(folder, path ?? '');
-  if (!existsSync(whole))
+  if (!existsSync(whole)) {
     place.warn(`There is no file or folder ${path}`, 'Correct the path. For a text, write "fact:" before it.');
+  }
   const below = relative(folder, whole);
   return {
     name: title ?? (below.startsWith('..') ? `${basename(dirname(whole))}/${basename(whole)}` : below),

@@ -34,8 +34,9 @@ function resolveTask(id: string, written: WrittenTask, owner: Owner, surrounding
   const { registry, root, mask } = surroundings;
   const place = root.at('tasks', id);
   const { instructions, output, schedule, timezone = owner.timezone, deliver } = written;
-  if (!registry.outputs.has(output))
+  if (!registry.outputs.has(output)) {
     place.at('output').error(`There is no output type "${output}"`, suggest(output, registry.outputs.keys()));
+  }
   if (schedule) checkSchedule(schedule, timezone, place.at('schedule'));
 
   const own = written.tools ?? {};
@@ -53,13 +54,14 @@ function resolveTask(id: string, written: WrittenTask, owner: Owner, surrounding
     surroundings,
   );
   for (const [name, { confirm }] of tools) {
-    if (confirm)
+    if (confirm) {
       place
         .at('tools', name)
         .error(
           `"${name}" needs a person's yes, and a task has nobody to ask`,
           Object.hasOwn(own, name) ? 'Remove it.' : 'Name the tools that the task needs one by one.',
         );
+    }
   }
   for (const value of Object.values(deliver?.headers ?? {})) mask.add(value);
   return {
@@ -89,11 +91,13 @@ function deliveryOf(
   place: Place,
 ): Task['deliver'] {
   if (webhook && !channel && !address) return { webhook, headers };
-  if (webhook || !channel || !address)
+  if (webhook || !channel || !address) {
     return place.error('This does not name one place', 'Give "channel" and "address", or else "webhook".');
-  if (!owner.channels.includes(channel))
+  }
+  if (!owner.channels.includes(channel)) {
     place
       .at('channel')
       .error(`The assistant "${owner.id}" has no channel "${channel}"`, suggest(channel, owner.channels));
+  }
   return { channel, address };
 }

@@ -94,17 +94,19 @@ export function resolveTools(
     const listed = writtenFor(name, assistant.tools);
     const described = describedTool(name, assistant.project, surroundings);
     if (!described) {
-      if (listed)
+      if (listed) {
         at.error(
           `There is no tool "${name}"`,
           Object.hasOwn(surroundings.written.mcp_servers, name)
             ? `Write ${allToolsOf(name)} for all of that server's tools.`
             : suggest(name, knownTools(surroundings), 'Add a plugin that has it.'),
         );
+      }
       continue;
     }
-    if (WORKFLOW_TOOL_NAMES.includes(name))
+    if (WORKFLOW_TOOL_NAMES.includes(name)) {
       at.error(`The name "${name}" is the gateway's own`, "Rename the plugin's tool.");
+    }
 
     const always =
       listed !== undefined && !checkShape(flag.default(false), listed.workflow_only, at.at('workflow_only'));

@@ -56,8 +56,9 @@ export class PluginHost {
     log.info({ plugins: builtIn.join(' ') }, 'Found the built-in plugins');
 
     for (const plugin of registry.plugins) {
-      for (const unit of units.filter((candidate) => candidate.plugin === plugin))
+      for (const unit of units.filter((candidate) => candidate.plugin === plugin)) {
         this.#units.push({ unit, stage: 'new' });
+      }
     }
     for (const running of this.#units) {
       await this.#attempt(running, 'initialize', async () => {
@@ -80,8 +81,9 @@ export class PluginHost {
 
   async shutDown(): Promise<void> {
     const units = this.#units.toReversed();
-    for (const running of units)
+    for (const running of units) {
       if (running.stage === 'started' && !running.unit.runs) await this.#windDown(running, 'stop');
+    }
     for (const running of units) if (running.stage !== 'failed') await this.#windDown(running, 'cleanup');
   }
 
@@ -120,8 +122,9 @@ export class PluginHost {
       running.stage = 'failed';
       for (const registrations of [hooks, events, routes]) registrations.removeAllOf(unit);
       // One assistant's broken channel is no fault of the plugin, while another's works.
-      if (this.#units.every((other) => other.unit.plugin !== unit.plugin || other.stage === 'failed'))
+      if (this.#units.every((other) => other.unit.plugin !== unit.plugin || other.stage === 'failed')) {
         this.#failures.set(name, reason);
+      }
       unit.onFailure?.(reason);
       await hooks.pluginFailed(name, step, error);
       events.emit('plugin.failed', { plugin: name, during: step, error: reason });

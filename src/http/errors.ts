@@ -26,8 +26,9 @@ function answerFor(error: unknown, report: (error: unknown) => void): ErrorAnswe
 
   const status = isRecord(error) ? Number(error.statusCode) : 0;
   if (status === 415) return answer(status, 'invalid_request', 'Send JSON, with "Content-Type: application/json".');
-  if (status >= 400 && status < 500)
+  if (status >= 400 && status < 500) {
     return answer(status, status === 413 ? 'too_large' : 'invalid_request', describeError(error));
+  }
   report(error);
   return answer(503, 'unavailable', 'The request could not be handled. Try again.');
 }

@@ -42,10 +42,11 @@ export interface MessageParts {
 export function messageRoutes(api: FastifyInstance, { db, fronts, assistants, closing }: MessageParts): void {
   const assistantOf = (id: string) => {
     const assistant = assistants.get(id);
-    if (!assistant)
+    if (!assistant) {
       throw new SwitchboardError('not_found', `There is no assistant "${id}"`, {
         hint: suggest(id, assistants.keys()),
       });
+    }
     return assistant;
   };
 

@@ -37,8 +37,9 @@ export function signInRoutes(app: FastifyInstance, parts: SignInParts): void {
   const ask = <T>(method: string, during: string, work: () => Promise<T>) =>
     withDeadline(work, { timeoutMs: PLUGIN_TIMEOUT_MS, timeoutError: () => new Error('It did not answer') }).catch(
       async (error) => {
-        if (error instanceof SwitchboardError && error.code === 'unauthorized')
+        if (error instanceof SwitchboardError && error.code === 'unauthorized') {
           throw new SwitchboardError('unauthorized', mask.describe(error));
+        }
         await hooks.pluginFailed(method, during, error);
         throw new SwitchboardError('unauthorized', 'Signing in failed', { hint: "The gateway's log says why." });
       },

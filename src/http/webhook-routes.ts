@@ -27,8 +27,9 @@ export function webhookRoutes(app: FastifyInstance, { db, intake, callbackKey }:
     const target = webhookWaitsIn(run?.definition ?? []).find((name) =>
       isToken(token, callbackToken(callbackKey, id, name)),
     );
-    if (!run || target === undefined)
+    if (!run || target === undefined) {
       throw new SwitchboardError('unauthorized', 'This is not the address of a waiting run');
+    }
     if (run.state.status !== 'active') throw new SwitchboardError('conflict', 'The run has ended');
 
     const payload = readPayload(await readBody(request, MAX_BODY_BYTES), request.headers['content-type'] ?? '');

@@ -98,8 +98,9 @@ export class Fronts {
         },
         message.start,
       );
-      if (outcome.receipt === 'refused')
+      if (outcome.receipt === 'refused') {
         throw new SwitchboardError(outcome.objection.code, `The sender ${outcome.objection.reason}`);
+      }
       options.onStored?.();
       if (outcome.receipt === 'duplicate') answer.nudge();
       return await answer.wait(signal);

@@ -101,7 +101,7 @@ export class Intake {
     });
     this.#queue.wake(wake);
     this.#log.debug({ conversation: wake.id, message: platformId, duplicate: !wake.isNew }, 'Received a message');
-    if (wake.isNew && scope !== 'test')
+    if (wake.isNew && scope !== 'test') {
       events.emit('message.received', {
         assistant: assistant.id,
         channel,
@@ -109,6 +109,7 @@ export class Intake {
         sender: sender.id,
         text,
       });
+    }
     return { receipt: wake.isNew ? 'stored' : 'duplicate' };
   }
 

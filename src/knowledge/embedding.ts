@@ -46,8 +46,9 @@ export class EmbeddingModel {
     );
     const isSound = (vector: number[]) =>
       vector.length > 0 && vector.length === vectors[0]?.length && vector.every(Number.isFinite);
-    if (vectors.length !== texts.length || !vectors.every(isSound))
+    if (vectors.length !== texts.length || !vectors.every(isSound)) {
       throw new SwitchboardError('invalid_response', 'The embedding model did not give one vector for each text');
+    }
     return vectors.map((vector) => {
       const length = Math.hypot(...vector) || 1;
       return Float32Array.from(vector, (value) => value / length);

@@ -50,9 +50,10 @@ export function readerFor(name: string, contentType = ''): (bytes: Buffer) => Pr
   const byName = FORMATS.find(({ names }) => names.test(name));
   // Hosts of raw files call them all plain text.
   const format = contentType.startsWith('text/plain') ? (byName ?? byType) : (byType ?? byName);
-  if (!format)
+  if (!format) {
     throw new SwitchboardError('unsupported', 'This kind of file cannot be read', {
       hint: 'Save it as Markdown, text, HTML, PDF, DOCX or CSV.',
     });
+  }
   return (bytes) => format.read(bytes, /charset="?([\w-]+)/i.exec(contentType)?.[1]);
 }

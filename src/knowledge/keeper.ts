@@ -73,8 +73,9 @@ export class KnowledgeKeeper {
     const unreadable = (project: string, source: string, error: string) => {
       hasUrlFailed ||= /^https?:\/\//.test(source);
       const fault = JSON.stringify([project, source, error]);
-      if (!this.#reported.has(fault))
+      if (!this.#reported.has(fault)) {
         this.#log.warn({ project, source, error }, 'A source of knowledge could not be read');
+      }
       this.#reported.add(fault);
     };
     const counts = await this.#knowledge.sync({ signal: this.#stopping.signal, unreadable, onSearchable });

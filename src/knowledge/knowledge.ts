@@ -74,10 +74,11 @@ export class Knowledge {
   async search(projectId: string, question: string, limit: number): Promise<Passage[]> {
     const { db, projects } = this.#parts;
     const project = projects.get(projectId);
-    if (!project)
+    if (!project) {
       throw new SwitchboardError('not_found', `There is no project "${projectId}"`, {
         hint: suggest(projectId, projects.keys(), 'Add it under "projects".'),
       });
+    }
 
     const query = question.slice(0, MAX_QUERY_LENGTH).toWellFormed();
     const rankings = await Promise.all([

@@ -56,21 +56,24 @@ const unreadable = (name: string, error: SwitchboardError): Source => ({
 async function collect(path: string, name: string, sources: Source[], above: Set<string>): Promise<void> {
   try {
     const status = await stat(path);
-    if (status.isFile())
+    if (status.isFile()) {
       sources.push({
         name,
         stamp: `${status.size} ${status.mtimeMs} ${status.ctimeMs}`,
         read: () => readDocument(path, status.size),
       });
+    }
     if (!status.isDirectory()) return;
 
     // A link may lead back up.
     const real = await realpath(path);
     const children = above.has(real) ? [] : (await readdir(path)).filter((child) => !LITTER.test(child)).sort();
-    if (sources.length + children.length > MAX_FILES)
+    if (sources.length + children.length > MAX_FILES) {
       throw new SwitchboardError('too_large', `A project may have ${MAX_FILES} files`, { hint: 'Split it.' });
-    for (const child of children)
+    }
+    for (const child of children) {
       await collect(join(path, child), join(name, child), sources, new Set([...above, real]));
+    }
   } catch (error) {
     sources.push(unreadable(name, fileFault(error)));
   }
@@ -78,8 +81,9 @@ async function collect(path: string, name: string, sources: Source[], above: Set
 
 async function readDocument(path: string, size: number): Promise<string> {
   const read = readerFor(path);
-  if (size > MAX_BYTES)
+  if (size > MAX_BYTES) {
     throw new SwitchboardError('too_large', `The file is larger than ${MAX_BYTES / 1e6} MB`, { hint: 'Split it.' });
+  }
   return read(await readFile(path).catch((error) => Promise.reject(fileFault(error))));
 }
 

@@ -104,11 +104,12 @@ export async function embedMissing(
       'document',
       watch.signal,
     );
-    if (embedded[0]?.length !== dimensions)
+    if (embedded[0]?.length !== dimensions) {
       throw new SwitchboardError(
         'invalid_response',
         `The embedding model's vectors no longer have ${dimensions} dimensions`,
       );
+    }
     await vectors.save(
       key,
       batch.map(({ id, project }, index) => ({ id, project, vector: embedded[index] ?? new Float32Array() })),

@@ -22,10 +22,11 @@ export async function tableText(csv: string): Promise<string> {
     statedDelimiter ?? DELIMITERS.reduce((best, other) => (evenness(other) > evenness(best) ? other : best)),
   );
   const unclosed = errors.find(({ code }) => code === 'MissingQuotes');
-  if (unclosed)
+  if (unclosed) {
     throw new SwitchboardError('unreadable', `A quote in row ${(unclosed.row ?? 0) + 1} is never closed`, {
       hint: 'Close it, or double it.',
     });
+  }
 
   const rows = data.map((row) => row.map((cell) => cell.replace(/\s+/g, ' ').trim()));
   // A title or a note above the table fills only one cell.

@@ -80,8 +80,9 @@ function counted(usage: Usage | undefined): Required<Usage> {
 
 function emptyAnswer({ stopReason }: ModelResponse): SwitchboardError {
   if (stopReason === 'refusal') return new SwitchboardError('refused', 'The model declined to answer');
-  if (stopReason !== 'max_tokens')
+  if (stopReason !== 'max_tokens') {
     return new SwitchboardError('empty_answer', 'The model gave an empty answer', { retryable: true });
+  }
   return new SwitchboardError('empty_answer', 'The model ran out of tokens before it had answered', {
     hint: "Raise the assistant's max_tokens.",
   });

@@ -145,8 +145,9 @@ export class ModelRouter {
     else log.info(entry, 'A model answered');
 
     const change = this.#breakers.note(referenceTo(ref), error, Date.now());
-    if (change === 'down')
+    if (change === 'down') {
       log.error({ ...model, error }, 'A model is down, and the rest of its chain goes first for now');
+    }
     if (change) events.emit(`model.${change}`, { ...model, detail: entry.error ?? '' });
   }
 
@@ -159,12 +160,13 @@ export class ModelRouter {
     const cause = errors.find(isRefusal);
     const noneWasAsked = errors.length > 0 && errors.every(({ code }) => code === 'spend_cap' || code === 'model_busy');
 
-    if (waitMs <= LONGEST_WAIT_MS)
+    if (waitMs <= LONGEST_WAIT_MS) {
       return new SwitchboardError(noneWasAsked ? 'model_busy' : 'model_failed', message, {
         retryable: true,
         retryAfterMs: waitMs,
         cause,
       });
+    }
     return new SwitchboardError(
       errors.some(({ code }) => code === 'spend_cap') ? 'spend_cap' : 'model_failed',
       message,

@@ -20,7 +20,8 @@ export class WarmPrefixes {
       this.#prefixes.delete(other);
     }
     this.#prefixes.delete(key);
-    if (usage.cacheReadTokens + usage.cacheWriteTokens > 0)
+    if (usage.cacheReadTokens + usage.cacheWriteTokens > 0) {
       this.#prefixes.set(key, { tokens: promptTokens, coldAt: now + WARM_MS });
+    }
   }
 }

@@ -22,8 +22,9 @@ const PRIVATE = { code: 'private_address', hint: expect.stringContaining('networ
 
 test('a local address is refused, however it is written, unless its host is listed', async () => {
   const web = await startRedirector();
-  for (const host of ['127.0.0.1', 'localhost', '2130706433', '0x7f.1', '[::ffff:127.0.0.1]'])
+  for (const host of ['127.0.0.1', 'localhost', '2130706433', '0x7f.1', '[::ffff:127.0.0.1]']) {
     await expect(clientFor()(`http://${host}:${web.port}`), host).rejects.toMatchObject(PRIVATE);
+  }
   await expect(clientFor(web.host)(`http://localhost:${web.port}`)).rejects.toMatchObject(PRIVATE);
   expect(web.requests).toEqual([]);
 
@@ -34,8 +35,9 @@ test('a local address is refused, however it is written, unless its host is list
 test('a redirect is checked like the first address', async () => {
   const [listed, other] = await Promise.all([startRedirector(), startRedirector()]);
   const request = clientFor(listed.host);
-  for (const to of [other.url, `http://localhost:${other.port}`])
+  for (const to of [other.url, `http://localhost:${other.port}`]) {
     await expect(request(`${listed.url}/302?${to}`)).rejects.toMatchObject(PRIVATE);
+  }
   await expect(request(`${listed.url}/302?data:,hello`)).rejects.toThrow('not an http or https address');
   await expect(request(`${listed.url}/302?`)).rejects.toThrow('more than 5 redirects');
   await expect(request(`http://ada:secret@${listed.host}`)).rejects.toThrow('has a password in it');
@@ -64,9 +66,10 @@ test('an answer has limits of time and of size, counted after decompression', as
   const request = clientFor(web.host);
   expect((await request(`${web.url}/full`)).body).toHaveLength(1000);
   await expect(request(`${web.url}/packed`)).rejects.toMatchObject({ code: 'too_large' });
-  for (const path of ['/silent', '/drip'])
+  for (const path of ['/silent', '/drip']) {
     await expect(request(web.url + path, { timeoutMs: 200 })).rejects.toMatchObject({
       code: 'timeout',
       retryable: true,
     });
+  }
 });

@@ -41,10 +41,13 @@ const refused = (host: string) =>
 const publicLookup: LookupFunction = (hostname, options, callback) => {
   lookup(hostname, { ...options, all: true }, (error, found) => {
     const [first] = found ?? [];
-    if (error || !first || !found.every(({ address }) => isPublicAddress(address)))
+    if (error || !first || !found.every(({ address }) => isPublicAddress(address))) {
       callback(error ?? refused(hostname), '');
-    else if (options.all) callback(null, found);
-    else callback(null, first.address, first.family);
+    } else if (options.all) {
+      callback(null, found);
+    } else {
+      callback(null, first.address, first.family);
+    }
   });
 };
 
@@ -106,8 +109,9 @@ export class GuardedClient implements HttpClient {
       };
     }
     await response.body?.cancel();
-    if (redirectsLeft === 0)
+    if (redirectsLeft === 0) {
       throw new SwitchboardError('invalid_request', `There were more than ${MAX_REDIRECTS} redirects`);
+    }
     const next = new URL(location, url);
     const keepsMethod = response.status >= 307 || method === 'HEAD';
     const sameOrigin = next.origin === url.origin;

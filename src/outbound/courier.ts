@@ -66,15 +66,17 @@ export class Courier {
       log.error({ ...fields, error }, 'A reply was set aside. See: switchboard failed list');
       return { status: 'failed', error };
     };
-    if (!channel)
+    if (!channel) {
       return setAside(
         `The config has no channel "${fields.channel}" on the assistant "${lease.conversation.assistant}"`,
       );
+    }
     if (Date.now() - Date.parse(reply.queuedAt) > EXPIRY_MS) return setAside('It could not be sent within 24 hours');
 
     try {
-      if (channel.hasEnded && (await this.#ask(async () => channel.hasEnded?.(reply.replyTo))))
+      if (channel.hasEnded && (await this.#ask(async () => channel.hasEnded?.(reply.replyTo)))) {
         return { status: 'closed' };
+      }
       await this.#send(channel, reply);
       return { status: 'sent' };
     } catch (failure) {

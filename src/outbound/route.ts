@@ -40,11 +40,12 @@ export async function tellChannel(
   replyTo: JsonObject,
 ): Promise<void> {
   const tell = async () => channel?.[news]?.(replyTo);
-  if (channel?.[news])
+  if (channel?.[news]) {
     await settlesWithin(
       TELL_TIMEOUT_MS,
       tell().catch((error) => log.debug({ error }, `The channel's ${news} failed`)),
     );
+  }
 }
 
 type Place = { assistant: string; channel: string; conversation_id: string };

@@ -21,8 +21,9 @@ export function placeOf(
 ): Omit<Unprompted, 'text'> {
   const channel = name === 'terminal' || name === 'test' ? undefined : findChannel(assistant, name);
   if (!channel) throw new SwitchboardError('not_found', `The assistant "${assistant}" has no channel "${name}"`);
-  if (!channel.destination)
+  if (!channel.destination) {
     throw new SwitchboardError('unsupported', `The ${name} channel cannot begin a conversation`);
+  }
   if (!address) throw new SwitchboardError('invalid_request', 'The address is empty');
   const { conversation: key, replyTo, shared = false } = channel.destination(address);
   return { replyTo, conversation: { assistant, channel: name, key, shared, scope: 'gateway' } };

@@ -49,8 +49,9 @@ export class Hooks {
   }
 
   add(name: HookName, by: Pick<Registration, 'plugin' | 'owner' | 'hook'>, options: HookOptions = {}): void {
-    if (!HOOK_NAMES.includes(name))
+    if (!HOOK_NAMES.includes(name)) {
       throw new SwitchboardError('invalid_plugin', `There is no hook "${name}"`, { hint: suggest(name, HOOK_NAMES) });
+    }
     const { priority = HookPriority.NORMAL, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
     const all = [...(this.#registered.get(name) ?? []), { ...by, priority, timeoutMs }];
     this.#registered.set(
@@ -60,11 +61,12 @@ export class Hooks {
   }
 
   removeAllOf(owner: object): void {
-    for (const [name, all] of this.#registered)
+    for (const [name, all] of this.#registered) {
       this.#registered.set(
         name,
         all.filter((registration) => registration.owner !== owner),
       );
+    }
   }
 
   has(name: HookName): boolean {
@@ -78,8 +80,9 @@ export class Hooks {
       try {
         const result = await call(registration, current);
         if (!isRecord(result)) continue;
-        if (result.veto)
+        if (result.veto) {
           return { ...current, veto: `${registration.plugin}: ${this.#mask.apply(String(result.veto))}` };
+        }
         current = { ...current, ...changesIn(result, HOOK_CHANGES[name], current) };
       } catch (error) {
         await this.pluginFailed(registration.plugin, name, error);
@@ -98,16 +101,18 @@ export class Hooks {
   /** A hook that hears of such an error may set the timer that throws the next, so a quick repeat is only logged. */
   async strayError(plugin: string, error: unknown): Promise<void> {
     const during = 'a callback';
-    if (Date.now() - (this.#lastStrayAt.get(plugin) ?? 0) < STRAY_QUIET_MS)
+    if (Date.now() - (this.#lastStrayAt.get(plugin) ?? 0) < STRAY_QUIET_MS) {
       return this.#log.error({ plugin, during, error }, 'A plugin failed');
+    }
     this.#lastStrayAt.set(plugin, Date.now());
     await this.pluginFailed(plugin, during, error);
   }
 
   async pluginFailed(plugin: string, during: string, error: unknown): Promise<void> {
     this.#log.error({ plugin, during, error }, 'A plugin failed');
-    if (during !== 'on_plugin_error')
+    if (during !== 'on_plugin_error') {
       await this.notify('on_plugin_error', { plugin, during, error: this.#mask.describe(error) });
+    }
   }
 }
 
@@ -130,8 +135,9 @@ function changesIn(result: Record<string, unknown>, changeable: readonly string[
   const changes = Object.entries(result).filter(([key, value]) => changeable.includes(key) && value !== undefined);
   for (const [key, value] of changes) {
     const wanted = kindOf(before.get(key) ?? '');
-    if (kindOf(value) !== wanted)
+    if (kindOf(value) !== wanted) {
       throw new SwitchboardError('invalid_plugin', `The hook's "${key}" must be of type ${wanted}`);
+    }
   }
   return Object.fromEntries(changes);
 }

@@ -36,8 +36,9 @@ export const hasImplementation = (folder: string): boolean =>
 export function implementationOf({ manifest, folder }: Plugin): string {
   const name = implementationName(manifest.type);
   const file = findFile(folder, name);
-  if (!file)
+  if (!file) {
     throw new SwitchboardError('invalid_plugin', `A plugin of type ${manifest.type} needs ${name}.ts or ${name}.js`);
+  }
   return file;
 }
 

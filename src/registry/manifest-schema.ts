@@ -69,14 +69,16 @@ const TOOL_KEYS = ['confirm', 'idempotent', 'timeoutMs', 'configSchema'];
 function assertNoSlips(value: unknown, keys: string[]): void {
   for (const key of Object.keys(isRecord(value) ? value : {})) {
     const meant = keys.includes(key) ? undefined : closest(key, keys);
-    if (meant)
+    if (meant) {
       throw new SwitchboardError('invalid_plugin', `There is no key "${key}"`, { hint: `Did you mean "${meant}"?` });
+    }
   }
 }
 
 export function assertManifest(value: unknown): asserts value is Manifest {
-  if (isRecord(value) && !('name' in value) && !('type' in value))
+  if (isRecord(value) && !('name' in value) && !('type' in value)) {
     throw new SwitchboardError('invalid_plugin', 'The manifest must be the default export, with a name and a type');
+  }
   assertShape(manifest, value, 'manifest');
   assertNoSlips(value, MANIFEST_KEYS);
 }

@@ -15,11 +15,13 @@ test('every plugin is either ordered after its dependencies, or named in a real 
       const { order, cycles } = startOrder(all);
       const names = order.map(({ name }) => name);
       expect([...names, ...cycles.flat()].sort()).toEqual(NAMES);
-      for (const [index, { dependencies }] of order.entries())
+      for (const [index, { dependencies }] of order.entries()) {
         expect(dependencies.filter((name) => names.indexOf(name) >= index)).toEqual([]);
+      }
       for (const cycle of cycles) {
-        for (const [index, name] of cycle.entries())
+        for (const [index, name] of cycle.entries()) {
           expect(all[NAMES.indexOf(name)].dependencies).toContain(cycle[(index + 1) % cycle.length]);
+        }
       }
     }),
     { seed: 1, numRuns: 300 },

@@ -58,8 +58,9 @@ export class Registry {
   static async discover(discovery: Discovery): Promise<Registry> {
     const registry = new Registry();
     const builtIn = builtInFolders();
-    for (const folder of new Set([...builtIn, ...discovery.folders]))
+    for (const folder of new Set([...builtIn, ...discovery.folders])) {
       await registry.#read(folder, builtIn.includes(folder), discovery);
+    }
 
     const ready = registry.findings.flatMap((finding) =>
       finding.manifest && finding.state === 'ready' ? [{ ...finding.manifest, finding }] : [],
@@ -69,15 +70,17 @@ export class Registry {
       const members = registry.findings.filter(({ name }) => cycle.includes(name));
       const message = `These plugins depend on each other in a circle: ${[...cycle, cycle[0]].join(' → ')}`;
       for (const finding of members) Object.assign(finding, { state: 'skipped', reason: message });
-      if (members[0])
+      if (members[0]) {
         discovery.problems.push({
           file: manifestFile(members[0].folder),
           message,
           fix: 'Remove one of the dependencies.',
         });
+      }
     }
-    for (const { finding } of order)
+    for (const { finding } of order) {
       await registry.#admit(finding, discovery).catch((error) => skip(finding, describeError(error), discovery));
+    }
     return registry;
   }
 
@@ -142,10 +145,11 @@ export class Registry {
     const implementedIn = (program && this.#packageRunner()?.folder) ?? folder;
     const plugin = { manifest, program, folder: implementedIn, standIn: discovery.standInFor({ manifest, folder }) };
     const absent = manifest.dependencies?.find((name) => !this.plugins.some((other) => other.manifest.name === name));
-    if (absent)
+    if (absent) {
       throw new Error(
         `It depends on "${absent}", which is ${this.isOut(absent) ? 'skipped or turned off' : 'not installed'}`,
       );
+    }
     implementationOf(plugin);
     if (!builtIn) compileSettings(manifest.configSchema);
     const objection = discovery.objection(manifest);
@@ -169,9 +173,11 @@ export class Registry {
       item: Item,
     ) => {
       const rival = offered.get(name)?.plugin.manifest.name;
-      if (rival)
+      if (rival) {
         clash(folder, `The plugins "${rival}" and "${manifest.name}" both have ${kind} named "${name}"`, discovery);
-      else offered.set(name, item);
+      } else {
+        offered.set(name, item);
+      }
     };
     for (const tool of tools) offer('a tool', this.tools, tool.name, { tool, plugin });
     for (const output of outputs) offer('an output type', this.outputs, output.name, { output, plugin });

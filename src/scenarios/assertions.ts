@@ -68,8 +68,9 @@ const fold = (text: string) => text.normalize().toLowerCase();
 /** Why the run went where it did in a step: what its guards found, what was refused, and what went wrong. */
 export function reasonsIn(seen: Observation): string[] {
   const reasons = eventsOf(seen).flatMap((event) => {
-    if (event.type === 'guard_evaluation')
+    if (event.type === 'guard_evaluation') {
       return `${event.state} → ${event.to}: the ${event.guard} guard ${event.passed ? 'passed' : 'failed'}: ${event.reason}`;
+    }
     if (event.type === 'data_rejected') return `${event.state}: ${event.key} was refused: ${event.reason}`;
     return event.type === 'error' || (event.type === 'run_ended' && event.status === 'abandoned')
       ? `${event.state}: ${event.reason}`

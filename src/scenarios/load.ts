@@ -34,8 +34,9 @@ export async function loadScenario(file: string, config: Config, overrides: Over
   const subject = findSubject({ written, root }, config, overrides);
   if (!subject) throw new InvalidFilesError(problems);
 
-  if (!subject.definition && Object.keys(written.initial_data).length > 0)
+  if (!subject.definition && Object.keys(written.initial_data).length > 0) {
     root.at('initial_data').error('There is no workflow to give this to', 'Add "workflow:" with its name.');
+  }
   warnOfUnknownNames(written, subject.assistant, root);
   const now = written.now === undefined ? undefined : instantOf(written.now, subject.assistant.timezone);
   const clock = { now: now ?? new Date(), timezone: subject.assistant.timezone };
@@ -87,9 +88,11 @@ async function checkInitialData(
   for (const [key, value] of Object.entries(data)) {
     const field = fieldsOf(definition).get(key);
     const checked = field && (await checkValue(field, value, clock));
-    if (!keys.has(key)) place.at(key).warn(`There is no field or data key "${key}"`, suggest(key, keys));
-    else if (checked && 'reason' in checked)
+    if (!keys.has(key)) {
+      place.at(key).warn(`There is no field or data key "${key}"`, suggest(key, keys));
+    } else if (checked && 'reason' in checked) {
       place.at(key).warn(`This ${checked.reason}`, 'Change it, or the run starts without it.');
+    }
   }
 }
 
@@ -101,8 +104,9 @@ function warnOfUnknownNames({ steps, initial_data }: WrittenScenario, assistant:
   };
   const keys = new Set([...dataKeysOf(assistant.workflows.flat()), ...Object.keys(initial_data)]);
   for (const [index, { assert }] of steps.entries()) {
-    for (const key of Object.keys(assert.data ?? {}).filter((key) => !keys.has(key)))
+    for (const key of Object.keys(assert.data ?? {}).filter((key) => !keys.has(key))) {
       root.at('steps', index, 'assert', 'data', key).warn(`There is no field or data key "${key}"`, suggest(key, keys));
+    }
     for (const key of ['state', 'state_not', 'state_visited', 'tools_called', 'tools_not_called'] as const) {
       const kind = key.startsWith('state') ? 'state' : 'tool';
       const isKnown = (name: string) => [...known[kind]].some((pattern) => matchesWildcard(pattern, name));

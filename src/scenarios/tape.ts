@@ -65,8 +65,9 @@ export class Tape<Answer> {
   }
 
   assertPlayedOut(): void {
-    if (this.#played < this.exchanges.length)
+    if (this.#played < this.exchanges.length) {
       throw drift(`${this.#what} ${this.#played + 1} of the recording was not made this time.`);
+    }
   }
 
   #clean(value: object, steadied: (text: string) => string) {

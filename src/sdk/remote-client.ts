@@ -37,8 +37,9 @@ export function keepConnected(provider: RemoteProvider, given: RemoteAddress): {
       hint: 'Pass url and token, or set SWITCHBOARD_PROVIDER_URL and SWITCHBOARD_PROVIDER_TOKEN.',
     });
   }
-  if (!provider.complete && !provider.stream)
+  if (!provider.complete && !provider.stream) {
     throw new SwitchboardError('invalid_request', 'A provider needs complete, stream or both');
+  }
 
   const closing = new AbortController();
   const { signal } = closing;

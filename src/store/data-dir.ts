@@ -42,9 +42,10 @@ export function keptSecret(dataDir: string, name: string): string {
     }
   }
   const secret = readFileSync(file, 'utf8').trim();
-  if (!secret)
+  if (!secret) {
     throw new SwitchboardError('data_dir', `${file} is empty`, {
       hint: 'Restore it, or remove it to have a new one made.',
     });
+  }
   return secret;
 }

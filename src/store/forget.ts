@@ -90,8 +90,9 @@ async function blotOut(db: Database, forms: string, pattern: RegExp): Promise<vo
         select ctid::text as at, ${field}::text as content from ${table} where ${field}::text ~* ${forms} for update
       `.execute(db);
       const rewrite = columns.json.some((other) => other === column) ? blotJson : blot;
-      for (const { at, content } of rows)
+      for (const { at, content } of rows) {
         await sql`update ${table} set ${field} = ${rewrite(content)} where ctid = ${at}::tid`.execute(db);
+      }
     }
   }
 }

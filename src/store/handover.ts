@@ -20,10 +20,11 @@ export async function actAsStaff(db: Database, conversationId: string, action: S
       .orderBy('id', 'desc')
       .limit(1)
       .executeTakeFirst());
-  if (!conversation || !last)
+  if (!conversation || !last) {
     throw new SwitchboardError('not_found', 'There is no such conversation on a channel or the API', {
       hint: 'See: switchboard conversations list',
     });
+  }
 
   return db.transaction().execute(async (transaction) => {
     const post = (staff: StaffAction) =>

@@ -30,8 +30,9 @@ export function notesOn(db: Database, about: { assistant: string; channel: strin
         );
       }
       const topics = Object.keys(await list());
-      if (topics.length >= MAX_NOTES && !topics.includes(topic))
+      if (topics.length >= MAX_NOTES && !topics.includes(topic)) {
         throw new SwitchboardError('too_large', `There are ${MAX_NOTES} notes already`, { hint: 'Remove one.' });
+      }
       await db
         .insertInto('notes')
         .values({ ...person, topic, text })

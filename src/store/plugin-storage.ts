@@ -16,8 +16,9 @@ export function pluginStorage(db: Database, ...ownerPath: string[]): PluginStora
   const rows = () => db.selectFrom('pluginValues').where('owner', '=', owner).where(isLive);
   const insert = (key: string, value: Json, ttlMs?: number) => {
     const text = json(value);
-    if (Buffer.byteLength(text) > MAX_VALUE_BYTES)
+    if (Buffer.byteLength(text) > MAX_VALUE_BYTES) {
       throw new SwitchboardError('too_large', 'A stored value may be at most 1 MB');
+    }
     return db
       .insertInto('pluginValues')
       .values({ owner, key: indexable(key), value: text, expiresAt: ttlMs === undefined ? null : fromNow(ttlMs) });

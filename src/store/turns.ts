@@ -138,8 +138,9 @@ function turnWrites(
     );
   }
   // An image that a model has refused must not fail every later turn as well.
-  if (state.status === 'failed')
+  if (state.status === 'failed') {
     writes.push(db.deleteFrom('files').where((eb) => eb.and({ conversationId: conversation.id, turnId: turn.id })));
+  }
   return writes;
 }
 

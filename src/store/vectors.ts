@@ -88,8 +88,9 @@ export class Vectors {
     for (const [id, vector] of await this.#load(project, model)) {
       let match = 0;
       for (let index = 0; index < query.length; index++) match += (query[index] ?? 0) * (vector[index] ?? 0);
-      if (best.length < limit || match > (best.at(-1)?.match ?? 0))
+      if (best.length < limit || match > (best.at(-1)?.match ?? 0)) {
         best = [...best, { id, match }].sort((a, b) => b.match - a.match).slice(0, limit);
+      }
     }
     return best;
   }
@@ -133,8 +134,9 @@ export class Vectors {
         .select(['chunkId', 'embedding'])
         .where(sql<boolean>`chunk_id = any(${added.slice(from, from + LOAD_BATCH)})`)
         .execute();
-      for (const { chunkId, embedding } of rows)
+      for (const { chunkId, embedding } of rows) {
         vectors.set(chunkId, new Float32Array(new Uint8Array(embedding).buffer));
+      }
     }
     return vectors;
   }

@@ -5,10 +5,11 @@ import { nextSlot } from './scheduler.ts';
 
 export function findTask(tasks: ReadonlyMap<string, Task>, id: string): Task {
   const task = tasks.get(id);
-  if (!task)
+  if (!task) {
     throw new SwitchboardError('not_found', `There is no task "${id}"`, {
       hint: suggest(id, tasks.keys(), 'Add it under "tasks".'),
     });
+  }
   return task;
 }
 

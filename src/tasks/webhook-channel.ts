@@ -15,8 +15,9 @@ export function taskWebhookChannel(tasks: ReadonlyMap<string, Task>, http: HttpC
       const to = tasks.get(String(replyTo.task))?.deliver;
       // What a tool says in the middle of a run has nobody to go to.
       if (!replyTo.task) return key;
-      if (!to || !('webhook' in to))
+      if (!to || !('webhook' in to)) {
         throw new SwitchboardError('not_found', `The task "${replyTo.task}" no longer has a webhook`);
+      }
 
       const { status } = await http.request({
         method: 'POST',

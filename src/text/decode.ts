@@ -29,8 +29,9 @@ export async function decodeText(bytes: Uint8Array, declared?: string): Promise<
   const { default: iconv } = await import('iconv-lite');
   if (wide) return { text: tidy(iconv.decode(buffer, wide)) };
   // What is declared is often wrong, so it counts only once the bytes have shown that they are not UTF-8.
-  if (declared && !/^(utf|iso-8859-1$|us-ascii)/i.test(declared) && iconv.encodingExists(declared))
+  if (declared && !/^(utf|iso-8859-1$|us-ascii)/i.test(declared) && iconv.encodingExists(declared)) {
     return { text: tidy(iconv.decode(buffer, declared)) };
+  }
   if (isMostlyUtf8(buffer)) {
     const text = buffer
       .toString('latin1')

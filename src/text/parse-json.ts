@@ -9,7 +9,8 @@ export function parseJson(text: string, what: string): Json {
   } catch (cause) {
     throw new SwitchboardError('invalid_request', `${what} is not valid JSON`, { cause });
   }
-  if (nestsTooDeep(value))
+  if (nestsTooDeep(value)) {
     throw new SwitchboardError('invalid_request', `${what} nests deeper than ${MAX_DEPTH} levels`);
+  }
   return value;
 }

@@ -52,8 +52,9 @@ export class Shift {
     let work = await loadWork(route.db, route.lease.conversation.id);
     if (await this.#postDueTimers(work.runs)) work = await loadWork(route.db, route.lease.conversation.id);
     for (const run of work.runs) this.#runs.set(run.id, run);
-    for (const turn of work.interrupted)
+    for (const turn of work.interrupted) {
       if (turn.id !== work.turn?.id) await keepOnlyHeard(route.db, route.lease, turn);
+    }
 
     const courier = new Courier(route, work.replies);
     await courier.deliver();
@@ -131,8 +132,9 @@ export class Shift {
     const scope = { assistant: equipped, journal, route, courier, services, interruption: interruption.signal };
     const isTask = lease.conversation.channel === TASK_CHANNEL && !start.messages[0]?.staff;
     const turn = isTask ? new TaskTurn(scope) : new Turn(scope, await this.#runOf(start));
-    if (stored && stored.falseStarts >= MAX_FALSE_STARTS)
+    if (stored && stored.falseStarts >= MAX_FALSE_STARTS) {
       return turn.giveUp(stored.error ?? 'The process stopped each time that it took this message up');
+    }
     if (stored) await saveSetback(db, lease, stored.id, { falseStarts: stored.falseStarts + 1 });
 
     const stopListening = route.channel?.live

@@ -111,9 +111,11 @@ export class Worker {
     } finally {
       this.#leases.forget(lease);
       const due = await releaseLease(db, lease, next);
-      if (due?.dueInMs === 0) queue.wake(due);
-      else if (due && due.dueInMs <= LONGEST_ALARM_MS)
+      if (due?.dueInMs === 0) {
+        queue.wake(due);
+      } else if (due && due.dueInMs <= LONGEST_ALARM_MS) {
         setTimeout(() => this.#stopping || queue.wake(due), due.dueInMs + 5).unref();
+      }
     }
   }
 

@@ -63,14 +63,16 @@ function report(issue: z.core.$ZodIssue, place: Place): undefined {
   switch (issue.code) {
     case 'unrecognized_keys':
       for (const key of issue.keys) {
-        if (issue.input?.[key] === null && /^\d|\s/.test(key))
+        if (issue.input?.[key] === null && /^\d|\s/.test(key)) {
           place
             .at(key)
             .error(
               'A comma has cut the value before this short',
               'Put text in double quotes, and write numbers with no commas.',
             );
-        else place.unknownKey(key, issue.message.split(' '));
+        } else {
+          place.unknownKey(key, issue.message.split(' '));
+        }
       }
       return;
     case 'invalid_type':

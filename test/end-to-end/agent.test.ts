@@ -166,8 +166,9 @@ describe('a long conversation', () => {
     });
     models.contextWindow = 4000;
     const { say } = await start();
-    for (let number = 0; number < 25; number++)
+    for (let number = 0; number < 25; number++) {
       expect((await say(`number ${number} ${'word '.repeat(200)}`)).reply).toBe('Noted.');
+    }
 
     const summaries = models.requests
       .filter(({ model }) => model === 'utility')

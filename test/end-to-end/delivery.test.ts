@@ -214,8 +214,9 @@ test.each(['recorded', 'not yet recorded'])(
     if (when !== 'recorded') slack.fail('chat.postMessage', { connection: 'hang', accept: true, times: 1 });
     await slack.deliver(slack.dm('hi'));
     await expect.poll(posted).toEqual(['A first try']);
-    if (when === 'recorded')
+    if (when === 'recorded') {
       await expect.poll(() => sql(`select from turns where draft ->> 'messageId' is not null`)).toHaveLength(1);
+    }
     await first.kill('SIGKILL');
     await sql('update conversations set lease_until = now()');
     models.respond = () => 'The answer';

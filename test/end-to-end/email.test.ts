@@ -134,8 +134,9 @@ test('the model gets a mail’s PDF, text and image, and is told of a PDF that c
       ['dot.png', 'image/png', Buffer.from('89504e470d0a1a0a0000000d49484452', 'hex')],
     ]),
   );
-  for (const part of ['Rest for a week', 'has no text in it', 'is damaged', 'días,5', '"type":"image"'])
+  for (const part of ['Rest for a week', 'has no text in it', 'is damaged', 'días,5', '"type":"image"']) {
     expect(seen).toContain(part);
+  }
 });
 
 test('a whole hand-over and hand-back by email stays in one thread', async () => {

@@ -206,13 +206,14 @@ test('a tool call cut off by kill -9 runs again only if it is idempotent, with t
   };
   const respond = (request) => {
     const [name] = unanswered(request);
-    if (name)
+    if (name) {
       return {
         toolCalls: [
           { name: 'charge', input: { name: 'done' } },
           { name, input: { name } },
         ],
       };
+    }
     return toolResults(request)
       .map(({ content }) => content)
       .join(' / ');

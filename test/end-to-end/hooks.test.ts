@@ -111,8 +111,9 @@ test('an authorization hook can admit or refuse a sender, and fails closed', asy
     files: servicePlugin('door', body),
   });
   const { get } = await start();
-  for (const event of [slack.dm('break'), slack.dm('spam'), slack.dm('guest', { user: 'U0BOB', channel: 'D0BOB' })])
+  for (const event of [slack.dm('break'), slack.dm('spam'), slack.dm('guest', { user: 'U0BOB', channel: 'D0BOB' })]) {
     expect(await slack.deliver(event)).toBe(200);
+  }
   await expect.poll(idle).toBe(true);
   expect(posted()).toEqual(['You said: guest']);
   expect((await get('/refusals')).refusals.map(({ reason }) => reason).sort()).toEqual([

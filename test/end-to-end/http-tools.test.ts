@@ -157,8 +157,9 @@ tasks:
     ':8: mcp_servers.files.headers: This is for a server with a url',
     ':10: assistants.mandy.tools.files: There is no tool "files". Write files__*',
     ':12: tasks.tidy.tools.files__write: "files__write" needs a person\'s yes',
-  ])
+  ]) {
     expect(stderr).toContain(fault);
+  }
 });
 
 test('an answer is read in the code page that it declares, and a failure that is not text still has its status', async () => {

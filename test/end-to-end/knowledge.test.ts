@@ -24,10 +24,11 @@ test('with no key, Mandy answers from her handbook with its source, midway throu
     'Is there a budget for books?': 'Training budget',
     'can I work from home': 'Working from home',
   };
-  for (const [question, heading] of Object.entries(answers))
+  for (const [question, heading] of Object.entries(answers)) {
     expect((await say(question)).reply).toMatch(
       new RegExp(`> .*Source: \`docs/handbook.md\`, Staff handbook › ${heading}$`, 's'),
     );
+  }
   expect((await say('Can I bring my dog to work?')).reply).toMatch(/^I found nothing/);
   expect((await say('Can I bring my dog to work?', { assistant: 'sam' })).reply).toContain('Pets (fact 1)');
 
@@ -38,8 +39,9 @@ test('with no key, Mandy answers from her handbook with its source, midway throu
 test('the config that ships answers a handbook question with its source', async () => {
   const { server: _, storage: __, ...shipped } = parse(readFileSync(`${ROOT}config/switchboard.yaml`, 'utf8'));
   const { folder, start } = await createDeployment(shipped);
-  for (const part of ['knowledge', 'workflows'])
+  for (const part of ['knowledge', 'workflows']) {
     cpSync(`${ROOT}config/${part}`, `${folder}/${part}`, { recursive: true });
+  }
   const { reply } = await (await start()).say('Is there a budget for books?');
   expect(reply).toMatch(/Source: `knowledge\/handbook.md`, Staff handbook › Training budget$/);
 });
@@ -177,7 +179,8 @@ test('a question is answered by what was said before it, and a word is found wit
     'Where is my e-mail?': 'Email',
     'When am I on call?': 'On-call',
   };
-  for (const [question, heading] of Object.entries(answers))
+  for (const [question, heading] of Object.entries(answers)) {
     expect((await say(question)).reply).toContain(`Source: \`docs/it.md\`, ${heading}`);
+  }
   expect((await say('My parrot has escaped. What do I do?')).reply).toMatch(/^I found nothing/);
 });

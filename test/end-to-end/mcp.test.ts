@@ -238,6 +238,7 @@ test('a server that lists too many tools is refused, and an answer that is too l
   await expect
     .poll(async () => server.latest().sendToolListChanged() ?? (await statusOf(gateway)).tools)
     .toContain('demo__big');
-  for (const tool of ['demo__big', 'odd__t1'])
+  for (const tool of ['demo__big', 'odd__t1']) {
     expect(await callerOf(gateway)(tool)).toMatch(/^Failed: .*a message of over 10 MB/);
+  }
 });

@@ -57,8 +57,9 @@ test('an llm guard takes a spare model rather than wait, and waits when there is
   models.respond = (request) => (isGuard(request) ? verdicts.shift() : puppet(request));
   const { say } = await start();
 
-  for (const conversation of ['one', 'two'])
+  for (const conversation of ['one', 'two']) {
     expect((await say('start triage', { conversation })).reply).toBe('On my way');
+  }
   const asked = models.requests.filter(isGuard).map(({ model }) => model);
   expect(asked).toEqual(['utility', ...Array(3).fill('claude-sonnet-5-5')]);
 });

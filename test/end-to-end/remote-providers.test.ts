@@ -88,8 +88,9 @@ test('only a model with vision is sent an image, and custom_models overrides jus
 
 test("a token opens only its own provider's door and id, and a faulty frame is refused with its fault", async () => {
   const { url } = await (await createDeployment(configWith())).start();
-  for (const token of ['wrong', OTHER_TOKEN, ADMIN_TOKEN])
+  for (const token of ['wrong', OTHER_TOKEN, ADMIN_TOKEN]) {
     await expect(rawProvider(doorOf(url), {}, says(''), token)).rejects.toThrow('401');
+  }
 
   const faults: [object, string][] = [
     [{ providerId: 'spare' }, 'This token is for the provider "my-llm"'],

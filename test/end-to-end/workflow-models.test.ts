@@ -57,8 +57,9 @@ states:
   const refused = 'stock is not available at this point of the conversation.';
 
   const replies = [];
-  for (const text of ['call stock', 'start order', 'call stock', 'size=1', 'call stock', 'call stock'])
+  for (const text of ['call stock', 'start order', 'call stock', 'size=1', 'call stock', 'call stock']) {
     replies.push((await say(text)).reply);
+  }
   expect(replies).toEqual([refused, 'Ask is active.', refused, 'Recorded size.', 'three', refused]);
   const heads = models.requests
     .filter(({ model }) => model !== 'utility')

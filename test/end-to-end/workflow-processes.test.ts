@@ -43,16 +43,18 @@ test('runs that wait, or are cut off in a request, outlast kill -9 and the editi
     get: 'As first written',
     post: 'Please check',
   };
-  for (const [conversation, last] of Object.entries(outcomes))
+  for (const [conversation, last] of Object.entries(outcomes)) {
     await expect.poll(async () => (await repliesIn(second, conversation)).at(-1), { timeout: 60_000 }).toBe(last);
+  }
   expect((await second.say('start sign')).reply).toBe('As edited');
 
   const keysOf = (path: string) =>
     web.requests.filter(({ url }) => url === path).map(({ headers }) => headers['idempotency-key']);
   expect(keysOf('/POST')).toHaveLength(1);
   expect(keysOf('/GET')).toEqual([keysOf('/GET')[0], keysOf('/GET')[0]]);
-  for (const { id, state } of await scene.sql('select id, state from runs'))
+  for (const { id, state } of await scene.sql('select id, state from runs')) {
     expect(rebuild((await second.get(`/runs/${id}/events`)).events)).toEqual(state);
+  }
 });
 
 /** The events of a stream, as they come. */

@@ -173,8 +173,9 @@ test('a timer ends a wait, and a timeout ends a silence or a wait for a webhook'
   const gateway = await scene.start();
   const outcomes = Object.entries({ pause: 'Done', long: 'Sorry', hook: 'Sorry', ask: 'Sorry' });
   for (const [conversation] of outcomes) await gateway.say(`start ${conversation}`, { conversation });
-  for (const [conversation, last] of outcomes)
+  for (const [conversation, last] of outcomes) {
     await expect.poll(() => repliesIn(gateway, conversation)).toEqual(['A is active.', last]);
+  }
 });
 
 test('a wait takes a webhook with its own token only, early or on time, and a repeat only once', async () => {

@@ -99,8 +99,9 @@ test('kept tests are exported with their clock, stubs, decisions and webhooks, a
   expect((await cli(['workflow-test', 'export'])).stdout).toBe('There are no conversations yet.\n');
 
   const { db } = await start({ role: 'local' });
-  for (const id of ids)
+  for (const id of ids) {
     write({ [`exported/${id}.yaml`]: await exportConversation(db, await conversationById(db, id), true) });
+  }
   const { code, stdout } = await cli(['workflow-test', 'run', 'exported', '--coverage']);
   expect(stdout).toMatch(/^Coverage: (\d+)\/\1 states, (\d+)\/\2 transitions$/m);
   expect(stdout).toContain('PASS response_contains: "IT has repaired your device. New battery."');

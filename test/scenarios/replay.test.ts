@@ -54,8 +54,9 @@ test('a recording holds no secret, replays with no key, model or service, and sa
   const { cli, models, folder, write, configure, config } = await createScene({
     respond: ({ tools: [tool] }) => {
       if (tool?.name === 'choose_intent') return { error: { status: 400, message: 'not today' } };
-      if (tool?.name === 'give_verdict')
+      if (tool?.name === 'give_verdict') {
         return { toolCalls: [{ name: tool.name, input: { answer: 'yes', reason: 'So they say' } }] };
+      }
       return { thinking: 'Time to ask.', text: 'How was it?' };
     },
     mandy: { workflows: ['order'] },

@@ -87,8 +87,9 @@ test('a run prints its trace, goes on after a failure unless told to stop, and r
     'Coverage: 3/5 states, 2/5 transitions',
     'never taken: Count days → Too long (days greater_than 25)',
     '1 passed, 1 failed, 1 error.',
-  ])
+  ]) {
     expect(whole.stdout).toContain(line);
+  }
   expect(whole.stdout).not.toContain('Mind the rota.');
 
   const junit = readFileSync(join(folder, 'out/junit.xml'), 'utf8');
@@ -164,15 +165,17 @@ test('ids may be numbers, flags override them, and faults are named by their lin
     'steps.yaml:5: steps[1].approve: This decides nothing',
     'steps.yaml:6: steps[2].advance: This is not a length of time',
     'typo.yaml:2: warning: steps[0].assert.state_not: There is no state "Sya"',
-  ])
+  ]) {
     expect(stderr).toContain(fault);
+  }
 
   for (const [args, error] of [
     [['nowhere'], 'There is no scenario at nowhere'],
     [['--repeat', '0'], 'whole number'],
     [['--record', '--replay'], 'cannot be used with'],
-  ] as const)
+  ] as const) {
     expect(await cli([...RUN, ...args])).toMatchObject({ code: 2, stderr: expect.stringContaining(error) });
+  }
 });
 
 test('a test reaches no channel and no webhook, and a service only where a stub says so', async () => {

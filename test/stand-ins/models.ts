@@ -73,8 +73,9 @@ async function serve(
   const hangUp = new AbortController();
   response.on('close', () => response.writableEnded || hangUp.abort());
   const sent = await buffer(incoming);
-  if (!isAuthorized(incoming, api, models.accessTokens))
+  if (!isAuthorized(incoming, api, models.accessTokens)) {
     return sendFailure(response, dialect, { status: 401, message: 'invalid API key' });
+  }
 
   const refuse = (error: unknown) => {
     const refusal = error instanceof z.ZodError ? new Refusal(z.prettifyError(error)) : error;

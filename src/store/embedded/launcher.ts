@@ -77,6 +77,7 @@ export function commandLine(
 export function handOver(folder: string, { owner }: Launcher): void {
   if (owner === undefined || statSync(folder).uid === owner) return;
   // The folder itself goes last, so that a hand-over which is cut short is done again.
-  for (const name of [...readdirSync(folder, { recursive: true, encoding: 'utf8' }), '.'])
+  for (const name of [...readdirSync(folder, { recursive: true, encoding: 'utf8' }), '.']) {
     lchownSync(join(folder, name), owner, owner);
+  }
 }

@@ -44,10 +44,11 @@ export class McpServers {
         log,
         mask: this.#parts.mask,
         report(state) {
-          if (reports)
+          if (reports) {
             storage
               .set('state', state, { ttlMs: STATE_TTL_MS })
               .catch((error) => log.debug({ error }, 'A state was not kept'));
+          }
         },
       });
       this.#servers.set(config.id, server);
@@ -73,8 +74,9 @@ export class McpServers {
         if (grant) tools.push([listed.name, { ...grant, tool: toolOf(server, listed), checksArguments: true }]);
       }
       // No model is told of a tool that was never listed, but a logic state that calls it learns why it cannot.
-      for (const [name, grant] of own.filter(([name]) => isMissing(name, listing)))
+      for (const [name, grant] of own.filter(([name]) => isMissing(name, listing))) {
         tools.push([name, { ...grant, use: 'by logic', tool: { ...grant.tool, run: () => refuse(server, name) } }]);
+      }
     }
     return tools;
   }

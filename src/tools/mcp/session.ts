@@ -82,8 +82,9 @@ export class Session {
       const page = await this.#client.request({ method: 'tools/list', params: { cursor } }, ListToolsResultSchema);
       for (const tool of page.tools) tools.set(tool.name, tool);
       cursor = page.nextCursor;
-      if (tools.size > MAX_TOOLS || pages > MAX_PAGES)
+      if (tools.size > MAX_TOOLS || pages > MAX_PAGES) {
         throw new SwitchboardError('too_large', `It lists over ${MAX_TOOLS} tools, or ${MAX_PAGES} pages of them`);
+      }
     }
     const offered = [...tools.values()].flatMap(({ name, description, title, annotations, execution, ...tool }) => {
       const inputSchema = portableSchema(tool.inputSchema);

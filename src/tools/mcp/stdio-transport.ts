@@ -24,10 +24,11 @@ export class StdioTransport implements Transport {
   async start(): Promise<void> {
     const { command, ...rest } = this.#address;
     const program = findProgram(command, rest.env.PATH, rest.cwd);
-    if (!program)
+    if (!program) {
       throw new SwitchboardError('not_found', `There is no program "${command}"`, {
         hint: command.includes(' ') ? 'Put its arguments under "args".' : 'Install it, or give its path.',
       });
+    }
     const child = new ChildProgram({ program, ...rest });
     this.#child = child;
     child.process.stdout.on('data', (chunk) => this.#read(chunk));

@@ -104,12 +104,13 @@ export function maskByName(values: Record<string, string> | undefined, mask: Sec
 
 function forUrl(value: string, expression: string): string {
   // These would move along the path however they were encoded.
-  if (/^\.{0,2}$/.test(value))
+  if (/^\.{0,2}$/.test(value)) {
     throw new SwitchboardError(
       'invalid_request',
       `${expression.trim()} is "${value}", which cannot stand in an address`,
       { hint: 'A value that may be empty belongs under "query".' },
     );
+  }
   return encodeURIComponent(value.toWellFormed());
 }
 

@@ -25,8 +25,9 @@ test('the command line for Docker has the limits, mounts nothing writable, and p
     '--cap-drop ALL',
     '--pull never',
     '--name one',
-  ])
+  ]) {
     expect(line).toContain(part);
+  }
   expect(line).toMatch(/--entrypoint timeout node:22-slim -s KILL 6 node \S+guest\.js$/);
   const mounts = start.args.filter((_, index) => start.args[index - 1] === '--mount');
   expect(mounts).toContain(`type=bind,"source=${folder}/a,b","target=${folder}/a,b",readonly`);

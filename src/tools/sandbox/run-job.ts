@@ -66,8 +66,9 @@ function converse(guest: ChildProgram, job: Job, sandbox: Sandbox, serve: Serve,
     const hear = async (line: string) => {
       if (isOver || signal.aborted) return;
       const message = guestMessage.safeParse(parseJson(line, 'What the sandbox sent')).data;
-      if (!message)
+      if (!message) {
         throw new SwitchboardError('invalid_request', 'The tool gave its context a value of the wrong type');
+      }
       if (message.type === 'done') return resolve(message.value);
       if (message.type === 'failed') throw new SwitchboardError('tool_failed', message.message);
       if (++requests > MAX_REQUESTS) throw overLimit(`${MAX_REQUESTS} uses of its context`);

@@ -26,8 +26,9 @@ export function sandboxedTools({ manifest, folder }: Plugin, sandbox: Sandbox, e
   let listing: Promise<Json> | undefined;
 
   const call = (tool: string, timeoutMs: number) => (input: JsonObject, context: ToolContext) => {
-    if (running >= sandbox.concurrency)
+    if (running >= sandbox.concurrency) {
       throw new SwitchboardError('rate_limited', 'The tool is busy with other calls, so this one was not run');
+    }
     const { assistant, conversation, sender, settings, pluginSettings, idempotencyKey } = context;
     const facts = { assistant, conversation, sender, settings, pluginSettings, idempotencyKey };
     const job = { plugin, call: { tool, input, facts, timeoutMs, hasNotes: context.notes !== undefined } };
@@ -75,10 +76,11 @@ async function serve(request: GuestRequest, means: Means, { network }: Sandbox):
     case 'deleteNote':
       return void (await means.notes?.delete(request.topic));
     case 'fetch': {
-      if (!network || !means.fetch)
+      if (!network || !means.fetch) {
         throw new SwitchboardError('unsupported', 'This sandbox has no network', {
           hint: 'An admin can grant it with "network: true".',
         });
+      }
       const { url, method, headers, body } = request;
       const response = await means.fetch(url, { method, headers, body: body && Buffer.from(body, 'base64') });
       const content = response.body && Buffer.from(await response.arrayBuffer()).toString('base64');

@@ -20,10 +20,11 @@ export function checkGraph(workflow: Workflow, all: ReadonlyMap<string, Workflow
       .filter(({ to }) => !states.has(to))
       .map((edge) => ({ name, edge })),
   );
-  for (const { name, edge } of broken)
+  for (const { name, edge } of broken) {
     at(name)
       .at(...edge.path)
       .error(`There is no state "${edge.to}"`, suggest(edge.to, states.keys()));
+  }
   // A misspelt target would show again as an unreachable state and a dead end.
   if (broken.length > 0) return;
 

@@ -53,10 +53,11 @@ export function checkNames(
   for (const [key, field] of Object.entries(workflow.fields)) {
     checkField(field, root.at('fields', key));
     const rival = family.find((other) => Object.hasOwn(other.fields, key) && other.fields[key]?.type !== field.type);
-    if (rival)
+    if (rival) {
       root
         .at('fields', key)
         .error(`"${rival.id}" shares this run's data, and gives this key another type`, 'Rename one of the two.');
+    }
   }
   for (const [name, state] of Object.entries(workflow.states)) checkState(state, names, root.at('states', name));
 }
@@ -65,11 +66,13 @@ function checkField(field: FieldDefinition, place: Place): void {
   if (field.type === 'choice' && !field.options?.length) place.at('options').missing('A choice needs a list of them.');
   const belongsTo = { options: 'choice', min: 'number', max: 'number', pattern: 'text' };
   for (const [key, type] of Object.entries(belongsTo)) {
-    if (key in field && field.type !== type)
+    if (key in field && field.type !== type) {
       place.at(key).error(`Only a ${type} field takes this`, `Remove it, or set "type: ${type}".`);
+    }
   }
-  if (field.min !== undefined && field.max !== undefined && field.min > field.max)
+  if (field.min !== undefined && field.max !== undefined && field.min > field.max) {
     place.at('min').error('This is more than "max", so no answer would do', 'Change one of the two.');
+  }
   try {
     new RegExp(field.pattern ?? '');
   } catch (error) {
@@ -85,12 +88,14 @@ function checkState(state: State, names: Names, place: Place): void {
   const checkTool = (tool: string, at: Place) =>
     tool.includes('*') ? at.error('This must name one tool', 'Write its name without "*".') : checkTools(tool, at);
 
-  for (const [index, key] of requiredBy(state).entries())
+  for (const [index, key] of requiredBy(state).entries()) {
     checkKnown('field', key, names.fields.keys(), place.at('requires', index));
+  }
   for (const [index, key] of state.clear.entries()) checkKey(key, place.at('clear', index));
   for (const [index, tool] of toolsAddedBy(state).entries()) checkTools(tool, place.at('tools', index));
-  for (const [key, tool] of Object.entries('results' in state ? state.results : {}))
+  for (const [key, tool] of Object.entries('results' in state ? state.results : {})) {
     checkTool(tool, place.at('results', key));
+  }
 
   for (const source of sourcesOf(state)) checkSource(source, names, place.at(...source.path));
   if (state.type === 'output' && state.webhook) checkUrl(state.webhook.url, place.at('webhook', 'url'));
@@ -117,16 +122,18 @@ function checkState(state: State, names: Names, place: Place): void {
 
 export function checkBody({ method, json, form }: HttpRequest, place: Place): void {
   const bodies = [json, form].filter((body) => body !== undefined).length;
-  if (bodies > (['GET', 'HEAD'].includes(method) ? 0 : 1))
+  if (bodies > (['GET', 'HEAD'].includes(method) ? 0 : 1)) {
     place.error('This request cannot have such a body', 'Give one of json and form, with a method such as POST.');
+  }
 }
 
 function checkUrl(url: string, place: Place): void {
-  if (!/^(?:https?:\/\/|\$\{)/i.test(url))
+  if (!/^(?:https?:\/\/|\$\{)/i.test(url)) {
     place.error(
       'This is not a web address',
       'Begin it with https://, http:// or a variable. A {{ value }} is only ever a part.',
     );
+  }
 }
 
 function checkKnown(kind: string, name: string, known: Iterable<string>, place: Place): void {
@@ -139,8 +146,9 @@ function checkEquals({ equals }: Matcher, field: FieldDefinition | undefined, pl
   if (!field || equals === undefined) return;
   if (field.options) checkKnown('option', String(equals), field.options, place);
   const form = FORMS[field.type];
-  if (form && !form.schema.safeParse(equals).success)
+  if (form && !form.schema.safeParse(equals).success) {
     place.error(`A ${field.type} field never equals ${JSON.stringify(equals)}`, form.fix);
+  }
 }
 
 function checkSource(source: Source, names: Names, place: Place): void {

@@ -79,8 +79,9 @@ export function edgesOf(state: State): Edge[] {
           { via: 'rejected', to: state.on_rejected, path: ['on_rejected'] },
         ]
       : state.transitions.map(({ to, when }, via) => ({ via, to, when, path: ['transitions', via, 'to'] }));
-  if ('timeout' in state && state.timeout)
+  if ('timeout' in state && state.timeout) {
     edges.push({ via: 'timeout', to: state.timeout.to, path: ['timeout', 'to'] });
+  }
   if (state.on_error) edges.push({ via: 'error', to: state.on_error, path: ['on_error'] });
   return edges;
 }

@@ -31,8 +31,9 @@ export async function evaluate(source: string, scope: Scope): Promise<Json | und
     throw new SwitchboardError('bad_expression', `${subject} failed: ${describeError(cause)}`, { cause });
   }
   if (json === undefined) return undefined;
-  if (json.length > MAX_RESULT_LENGTH)
+  if (json.length > MAX_RESULT_LENGTH) {
     throw new SwitchboardError('too_large', `${subject} gave over ${MAX_RESULT_LENGTH} characters`);
+  }
   return JSON.parse(json);
 }
 

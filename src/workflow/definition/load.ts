@@ -39,8 +39,9 @@ export async function loadWorkflows(
     if (!yaml) continue;
 
     const namesake = places.get(id);
-    if (namesake)
+    if (namesake) {
       yaml.root.at('id').error(`${displayPath(namesake.file)} also has the id "${id}"`, 'Change one of the two.');
+    }
     const workflow = parseWorkflow(id, yaml.value, yaml.root, options.variables);
     if (workflow && !namesake) workflows.set(id, workflow);
     if (!namesake) places.set(id, yaml.root);
@@ -70,8 +71,9 @@ export function parseWorkflow(id: string, written: unknown, root: Place, variabl
   if (!parsed) return undefined;
 
   const names = Object.keys(parsed.states);
-  if (names.length > MAX_STATES)
+  if (names.length > MAX_STATES) {
     return root.at('states').error(`There are over ${MAX_STATES} states`, 'Move some into a subworkflow.');
+  }
   // An object puts names like "1" first, so the first state is the first in the file.
   const entry = [...root.at('states').keys(), ...names].find((name) => names.includes(name)) ?? '';
   return { ...parsed, id, entry };

@@ -17,8 +17,9 @@ export function toMermaid(workflow: Workflow): string {
   const states = Object.entries(workflow.states);
   const node = (name: string) => `s${states.findIndex(([other]) => other === name)}`;
   const lines = [`begin((" ")) --> ${node(workflow.entry)}`];
-  for (const [name, { type }] of states)
+  for (const [name, { type }] of states) {
     lines.push(`${node(name)}${SHAPES[type][0]}"${label(name)}<br>${type}"${SHAPES[type][1]}`);
+  }
   for (const [name, state] of states) {
     for (const edge of edgesOf(state)) {
       const arrow = edge.via === 'timeout' || edge.via === 'error' ? '-.->' : '-->';

@@ -54,10 +54,13 @@ export async function start(
   for (const [key, value] of Object.entries(initialData)) {
     const field = fieldsOf(definition).get(key);
     const checked = field && (await checkValue(field, value, world));
-    if (!checked) step.save(key, value, 'deterministic_operation');
-    else if ('value' in checked)
+    if (!checked) {
+      step.save(key, value, 'deterministic_operation');
+    } else if ('value' in checked) {
       step.emit({ type: 'data_recorded', key, value: checked.value, words: String(value), source: 'user_stated' });
-    else step.emit({ type: 'data_rejected', key, reason: `The initial value ${checked.reason}.` });
+    } else {
+      step.emit({ type: 'data_rejected', key, reason: `The initial value ${checked.reason}.` });
+    }
   }
   step.emit({ type: 'message_heard', opening: true });
   return settle(step);

@@ -34,10 +34,12 @@ function checksOf(
   { all_required_answered, data = {}, tool_called = [], expression, llm }: Guards,
 ): Check[] {
   const checks: Check[] = [];
-  if (all_required_answered !== undefined)
+  if (all_required_answered !== undefined) {
     checks.push(['all_required_answered', () => answered(step.missing, all_required_answered)]);
-  for (const [key, matcher] of Object.entries(data))
+  }
+  for (const [key, matcher] of Object.entries(data)) {
     checks.push(['data', () => match(key, entryOf(step.run, key), matcher)]);
+  }
   for (const tool of tool_called) checks.push(['tool_called', () => called(tool, step.run.visit.toolsCalled)]);
   if (expression !== undefined) checks.push(['expression', () => holds(expression, step)]);
   if (llm !== undefined) checks.push(['llm', () => step.world.judge(llm, step.scope.values)]);

@@ -32,8 +32,9 @@ export async function runOperation(
     const { key, expression } = set_data;
     const value =
       expression === undefined ? await renderJson(set_data.value ?? null, scope) : await evaluate(expression, scope);
-    if (value === undefined)
+    if (value === undefined) {
       throw new SwitchboardError('bad_expression', `The expression "${expression}" gave nothing for ${key}`);
+    }
     step.save(key, value, 'deterministic_operation');
     step.emit({
       type: 'deterministic_step',

@@ -123,8 +123,9 @@ test('on any graph, every step ends, and the event log alone rebuilds the state 
         step = await advance(definition, throughJson(run), aimed(next, run, world), world);
       }
       expect(log.slice(0, -1).map(({ type }) => type)).not.toContain('run_ended');
-      for (const event of log)
+      for (const event of log) {
         seen.add(event.type).add(event.via).add(event.reason).add(stateAt(definition, event).type);
+      }
     },
   );
   await fc.assert(property, { seed: 3, numRuns: 400 });

@@ -73,9 +73,11 @@ async function takeTransition(step: Step, { transitions }: Transitions, complete
 function end(step: Step): void {
   const { callers } = step.run.position;
   const caller = callers.at(-1);
-  if (caller) step.enter({ ...caller, callers: callers.slice(0, -1) }, 'return');
-  else
+  if (caller) {
+    step.enter({ ...caller, callers: callers.slice(0, -1) }, 'return');
+  } else {
     step.emit({ type: 'run_ended', status: 'completed', reason: 'reached a state with no transitions', failed: false });
+  }
 }
 
 /** A conversation state has its say before it is left, unless all that it would ask for is known already. */

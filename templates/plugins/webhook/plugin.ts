@@ -9,8 +9,9 @@ export default definePlugin<SettingsOf<typeof manifest>>(({ settings: { token, t
     // Anyone can reach a public route, so it checks who is calling.
     public: true,
     async handle({ headers, body }) {
-      if (!token || !to || !timingSafeEqual(digest(headers.authorization), digest(`Bearer ${token}`)))
+      if (!token || !to || !timingSafeEqual(digest(headers.authorization), digest(`Bearer ${token}`))) {
         return { status: 401 };
+      }
       await send(to, body.toString(), { once: headers['idempotency-key'] });
       return { status: 202 };
     },

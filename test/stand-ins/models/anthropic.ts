@@ -78,8 +78,9 @@ export function anthropicDialect(): Dialect {
       if (script.toolSearch) {
         const [call, result] = searchBlocks(script.toolSearch);
         yield start({ ...call, input: {} });
-        for (const piece of halves(JSON.stringify(call.input)))
+        for (const piece of halves(JSON.stringify(call.input))) {
           yield add({ type: 'input_json_delta', partial_json: piece });
+        }
         yield* [stop(), start(result), stop()];
       }
       let writing = false;

@@ -11,6 +11,7 @@ export default defineConfig({
   test: {
     globalSetup: ['test/global-setup.ts'],
     reporters: ['dot'],
+    silent: 'passed-only',
     include: ['{src,channels,plugins,test}/**/*.test.ts'],
     // Generous: these only end a test that hangs. No test asserts on speed through them.
     testTimeout: 90_000,

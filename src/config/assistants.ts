@@ -1,28 +1,20 @@
-import type { SecretMask } from '../log/secret-mask.ts';
 import type { Cap } from '../models/spend-caps.ts';
 import { referenceTo } from '../models/tiers.ts';
-import type { Registry } from '../registry/registry.ts';
 import { suggest } from '../text/suggest.ts';
 import { addressesIn, type Definition, definitionOf } from '../workflow/definition/definition.ts';
 import type { LoadedWorkflows } from '../workflow/definition/load.ts';
 import type { Place } from '../yaml/place.ts';
 import { resolveChannels } from './channels.ts';
 import type { Assistant } from './config.ts';
-import type { DeclaredTools } from './declared-tools.ts';
 import type { ModelChoices } from './models.ts';
 import type { WrittenAssistant, WrittenConfig } from './schema.ts';
 import { resolveTasks } from './tasks.ts';
-import { resolveTools } from './tools.ts';
+import { resolveTools, type ToolSurroundings } from './tools.ts';
 
 const DEFAULT_APOLOGY = "Sorry, I can't answer that right now. Please try again in a little while.";
 const DEFAULT_CAP_NOTICE = "Sorry, I've reached my usage limit for now. Please try again later.";
 
-interface Surroundings {
-  written: WrittenConfig;
-  root: Place;
-  registry: Registry;
-  declared: DeclaredTools;
-  mask: SecretMask;
+interface Surroundings extends ToolSurroundings {
   models: ModelChoices;
   workflows: LoadedWorkflows;
 }

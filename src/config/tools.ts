@@ -16,7 +16,7 @@ import type { DeclaredTools } from './declared-tools.ts';
 import { PLUGIN_KEYS, reportAbsent } from './plugins.ts';
 import type { WrittenConfig } from './schema.ts';
 
-interface Surroundings {
+export interface ToolSurroundings {
   written: WrittenConfig;
   root: Place;
   registry: Registry;
@@ -25,7 +25,7 @@ interface Surroundings {
 }
 
 /** Checks the settings of tool plugins wherever they are written, whether or not an assistant uses them. */
-export function checkPluginSettings(surroundings: Surroundings): void {
+export function checkPluginSettings(surroundings: ToolSurroundings): void {
   const { written, root, registry } = surroundings;
   for (const [project, { plugins }] of Object.entries(written.projects)) {
     for (const name of Object.keys(plugins)) {
@@ -41,7 +41,7 @@ export function checkPluginSettings(surroundings: Surroundings): void {
 const hasOwnSettings = (entry: Settings = {}) => Object.keys(entry).some((key) => !PLUGIN_KEYS.includes(key));
 
 /** Every tool's name, and a pattern for each MCP server, whose tools are known only once it runs. */
-export const knownTools = ({ registry, declared }: Pick<Surroundings, 'registry' | 'declared'>): string[] => [
+export const knownTools = ({ registry, declared }: Pick<ToolSurroundings, 'registry' | 'declared'>): string[] => [
   ...registry.tools.keys(),
   ...declared.httpTools.keys(),
   ...declared.mcpServers.map(({ id }) => allToolsOf(id)),
@@ -57,7 +57,7 @@ export function writtenFor(name: string, tools: Record<string, Settings>): Setti
 function describedTool(
   name: string,
   project: string | undefined,
-  surroundings: Surroundings,
+  surroundings: ToolSurroundings,
 ): Pick<AssistantTool, 'tool' | 'plugin' | 'pluginSettings'> | undefined {
   const { registry, declared } = surroundings;
   const registered = registry.tools.get(name);
@@ -81,7 +81,7 @@ function describedTool(
 export function resolveTools(
   assistant: { project?: string; tools: Record<string, Settings>; workflows: Workflow[] },
   place: Place,
-  surroundings: Surroundings,
+  surroundings: ToolSurroundings,
 ): Map<string, AssistantTool> {
   const { mask } = surroundings;
   const states = assistant.workflows.flatMap((workflow) => Object.values(workflow.states));
@@ -137,7 +137,7 @@ export function resolveTools(
 function pluginSettings(
   name: string,
   project: string | undefined,
-  { written, root, registry, mask }: Surroundings,
+  { written, root, registry, mask }: ToolSurroundings,
 ): Settings {
   const inProject = project ? written.projects[project]?.plugins[name] : undefined;
   const place = project && (inProject || !hasOwnSettings(written.plugins[name])) ? root.at('projects', project) : root;

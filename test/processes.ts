@@ -46,10 +46,14 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-/** Skips the test, saying what to install, if a program is missing. In CI that is a failure. */
 export function needs(context: Pick<TestContext, 'skip' | 'task'>, program: string, debianPackage: string): void {
   if (spawnSync('sh', ['-c', 'PATH="$PATH:/usr/sbin" command -v "$0"', program]).status === 0) return;
-  const note = `needs ${program} (Debian: apt-get install ${debianPackage})`;
+  skipWithout(context, program, debianPackage);
+}
+
+/** Skips the test, saying what to install. In CI that is a failure. */
+export function skipWithout(context: Pick<TestContext, 'skip' | 'task'>, missing: string, debianPackage: string): void {
+  const note = `needs ${missing} (Debian: apt-get install ${debianPackage})`;
   if (process.env.CI === 'true') throw new Error(`This test ${note}`);
   process.stderr.write(`Skipped "${context.task.name}": ${note}\n`);
   context.skip(note);

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { createDeployment } from '../deployment.ts';
-import { ROOT } from '../processes.ts';
+import { ROOT, skipWithout } from '../processes.ts';
 import { packagePlugin } from '../remote-provider.ts';
 import { createScene, notesIn, toolPlugin, toolResults } from '../scene.ts';
 
@@ -140,11 +140,11 @@ test("the docs' plugin is listed and answers in chat and in a scenario, beside a
   expect(await cli(['workflow-test', 'run', 'hello.yaml'])).toMatchObject({ code: 0 });
 });
 
-test("the docs' provider in Python answers", async ({ skip }) => {
+test("the docs' provider in Python answers", async (context) => {
   const python = ['python3', '/usr/bin/python3'].find(
     (name) => spawnSync(name, ['-c', 'import websocket']).status === 0,
   );
-  if (!python && process.env.CI !== 'true') skip('needs websocket-client (Debian: apt-get install python3-websocket)');
+  if (!python) skipWithout(context, "Python's websocket-client", 'python3-websocket');
   const { start } = await createDeployment(
     { providers: { snake: {} }, models: { main: 'snake:asp' }, assistants: { mandy: {} } },
     packagePlugin('snake', { 'main.py': example('python') }, [String(python), 'main.py']),

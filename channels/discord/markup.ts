@@ -1,4 +1,5 @@
 import { type MarkdownDialect, renderMarkdown } from 'switchboard/sdk';
+import { style } from '../_markup/style.ts';
 
 const MAX_LENGTH = 2000;
 const DEEPEST_HEADING = 3;
@@ -11,11 +12,6 @@ function escapeText(text: string): string {
 
 /** Nothing can be escaped inside code, so a run of backticks is broken up before it can end it. */
 const withoutRuns = (code: string) => code.replace(/`(?=`)/g, `\`${ZERO_WIDTH_SPACE}`);
-
-/** Markers must touch the words, and headings end with their line. */
-function style(opening: string, closing = opening): (inner: string) => string {
-  return (inner) => inner.replace(/\S(?:.*\S)?/g, (line) => opening + line + closing);
-}
 
 const discord: MarkdownDialect = {
   escape: escapeText,

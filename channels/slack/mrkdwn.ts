@@ -1,4 +1,5 @@
 import { type MarkdownDialect, renderMarkdown } from 'switchboard/sdk';
+import { style } from '../_markup/style.ts';
 
 /** `chat.update` takes less than `chat.postMessage`. Counted in bytes, a part fits however Slack counts it. */
 const MAX_BYTES = 4000;
@@ -12,11 +13,6 @@ function escapeText(text: string): string {
 /** mrkdwn has no escape for a backtick, so a run of them is broken up before it can open or close a block. */
 function escapeWithFences(text: string): string {
   return escapeText(text).replace(/``(?=`)/g, `\`\`${ZERO_WIDTH_SPACE}`);
-}
-
-/** A style ends with its line, and its markers must touch the words. */
-function style(marker: string): (inner: string) => string {
-  return (inner) => inner.replace(/\S(?:.*\S)?/g, (line) => marker + line + marker);
 }
 
 const mrkdwn: MarkdownDialect = {

@@ -12,8 +12,6 @@ export const POST = 'POST /channels/:id/messages';
 export const HISTORY = 'GET /channels/:id/messages';
 const API = '/api/v10';
 
-export type DiscordStandIn = Awaited<ReturnType<typeof startDiscord>>;
-
 /** `user` is Alice and `channel` is GENERAL when left out. The rest goes into the message. */
 type Options = Partial<Message> & { user?: string; channel?: string };
 

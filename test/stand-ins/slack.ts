@@ -11,7 +11,6 @@ export { postSigned, type SlackEvent } from './slack/events.ts';
 export { BOT_USER, TEAM } from './slack/workspace.ts';
 
 export type SlackMode = 'socket' | 'events';
-export type SlackStandIn = Awaited<ReturnType<typeof startSlack>>;
 
 /** Slack on loopback: the Web API, Socket Mode, the Events API's deliveries and file downloads. */
 export async function startSlack() {

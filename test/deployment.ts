@@ -10,6 +10,7 @@ import { createLog } from '../src/log/logger.ts';
 import { SecretMask } from '../src/log/secret-mask.ts';
 import type { GatewayOptions } from '../src/wiring/options.ts';
 import { BIN, launch, ROOT } from './processes.ts';
+import './watched-routes.ts';
 
 export const ADMIN_TOKEN = 'test-admin-token-0123456789';
 export const VACATION = readFileSync(`${ROOT}config/workflows/vacation.yaml`, 'utf8');

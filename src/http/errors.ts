@@ -2,6 +2,8 @@ import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
+import { InvalidFilesError } from '../yaml/problems.ts';
+import type { errorAnswer } from './shapes.ts';
 
 const STATUS: Record<string, number> = {
   invalid_request: 400,
@@ -15,12 +17,16 @@ const STATUS: Record<string, number> = {
 
 interface ErrorAnswer {
   status: number;
-  body: { error: { code: string; message: string } };
+  body: z.input<typeof errorAnswer>;
 }
 
 /** A fault of the request is explained to its caller. A fault of ours is only reported. */
 function answerFor(error: unknown, report: (error: unknown) => void): ErrorAnswer {
   const answer = (status: number, code: string, message: string) => ({ status, body: { error: { code, message } } });
+  if (error instanceof InvalidFilesError) {
+    const { code, message, problems } = error;
+    return { status: 422, body: { error: { code, message, problems } } };
+  }
   const own = error instanceof SwitchboardError && STATUS[error.code];
   if (own) return answer(own, error.code, describeError(error));
 

@@ -3,14 +3,14 @@ import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import type { Assistant } from '../config/config.ts';
 import type { Fronts } from '../inbound/fronts.ts';
-import { SwitchboardError } from '../sdk/errors.ts';
 import { conversationAt } from '../store/conversations.ts';
 import type { Database } from '../store/database.ts';
 import { repliesAfter } from '../store/outbox.ts';
 import type { Answer } from '../store/turns.ts';
-import { suggest } from '../text/suggest.ts';
-import { parseRequest } from './errors.ts';
+import { endpoint } from './endpoint.ts';
 import { EventStream, wantsEvents, whileConnected } from './event-stream.ts';
+import { findAssistant } from './find-assistant.ts';
+import { byId, timestamp } from './shapes.ts';
 
 const LONGEST_WAIT_MS = 280_000;
 const PAGE_SIZE = 200;
@@ -32,6 +32,27 @@ const getQuery = z.object({
     .default('0'),
 });
 
+export const messageAnswer = z.object({
+  conversation_id: z.string(),
+  conversation: z.string(),
+  reply: z.string(),
+  workflow: z
+    .object({
+      id: z.string(),
+      run_id: z.string(),
+      state: z.string(),
+      status: z.string(),
+      data: z.record(z.string(), z.unknown()),
+    })
+    .nullable(),
+});
+export const pendingAnswer = z
+  .object({ status: z.literal('pending'), conversation: z.string(), id: z.string() })
+  .describe('There is no answer yet. Send the message again with this conversation and id to go on waiting');
+export const repliesAnswer = z.object({
+  replies: z.array(z.object({ id: z.string(), text: z.string(), created_at: timestamp })),
+});
+
 export interface MessageParts {
   db: Database;
   fronts: Fronts;
@@ -40,19 +61,16 @@ export interface MessageParts {
 }
 
 export function messageRoutes(api: FastifyInstance, { db, fronts, assistants, closing }: MessageParts): void {
-  const assistantOf = (id: string) => {
-    const assistant = assistants.get(id);
-    if (!assistant) {
-      throw new SwitchboardError('not_found', `There is no assistant "${id}"`, {
-        hint: suggest(id, assistants.keys()),
-      });
-    }
-    return assistant;
+  const sending = {
+    summary: 'Send an assistant a message, and wait for the answer',
+    params: byId,
+    body: postBody,
+    response: messageAnswer,
+    others: { 202: pendingAnswer },
+    events: { delta: z.object({ text: z.string() }), reset: z.object({}), done: messageAnswer, pending: pendingAnswer },
   };
-
-  api.post<{ Params: { id: string } }>('/assistants/:id/messages', async (request, reply) => {
-    const assistant = assistantOf(request.params.id);
-    const body = parseRequest(postBody, request.body);
+  endpoint(api, 'POST /assistants/:id/messages', sending, async ({ params, body, request, reply }) => {
+    const assistant = findAssistant(assistants, params.id);
     const conversation = body.conversation ?? body.id ?? randomUUID();
     // The caller holds the admin token, and so vouches for the sender.
     const message = {
@@ -73,16 +91,23 @@ export function messageRoutes(api: FastifyInstance, { db, fronts, assistants, cl
       .finally(() => clearTimeout(timer));
 
     // With these two, the same request can be made again, to go on waiting.
-    const result = answer ? answerBody(answer, conversation) : { status: 'pending', conversation, id: message.id };
-    if (!events) return reply.code(answer ? 200 : 202).send(result);
+    const result = answer
+      ? answerBody(answer, conversation)
+      : { status: 'pending' as const, conversation, id: message.id };
+    reply.code(answer ? 200 : 202);
+    if (!events) return result;
     events.send(answer ? 'done' : 'pending', result);
     events.end();
-    return reply;
   });
 
-  api.get<{ Params: { id: string } }>('/assistants/:id/replies', async (request) => {
-    const assistant = assistantOf(request.params.id);
-    const query = parseRequest(getQuery, request.query);
+  const reading = {
+    summary: 'Read what an assistant has said in an API conversation',
+    params: byId,
+    query: getQuery,
+    response: repliesAnswer,
+  };
+  endpoint(api, 'GET /assistants/:id/replies', reading, async ({ params, query }) => {
+    const assistant = findAssistant(assistants, params.id);
     const conversation = await conversationAt(db, { assistant: assistant.id, channel: 'api', key: query.conversation });
     const replies = conversation ? await repliesAfter(db, conversation.id, query.after, PAGE_SIZE) : [];
     return { replies: replies.map(({ id, text, createdAt }) => ({ id, text, created_at: createdAt })) };

@@ -8,13 +8,15 @@ import { eventsAfter, type LocatedRun, type LoggedEvent, listRuns, runById, runT
 import { pollUntil } from '../time/poll.ts';
 import { historyOf } from '../workflow/machine/history.ts';
 import { dueAt } from '../workflow/machine/run-state.ts';
+import { endpoint } from './endpoint.ts';
 import { parseRequest } from './errors.ts';
 import { EventStream, wantsEvents, whileConnected } from './event-stream.ts';
+import { byId, listLimit, timestamp } from './shapes.ts';
 
 const listQuery = z.object({
   conversation_id: z.string().refine(isUuid, 'Expected the id of a conversation').optional(),
   workflow: z.string().optional(),
-  limit: z.coerce.number().int().min(1).max(500).default(50),
+  limit: listLimit,
 });
 const position = z.coerce
   .number()
@@ -22,6 +24,41 @@ const position = z.coerce
   .min(0)
   .max(2 ** 31 - 1)
   .default(0);
+
+export const runSummary = z.object({
+  id: z.string(),
+  workflow: z.string(),
+  assistant: z.string(),
+  conversation_id: z.string(),
+  sender: z.string(),
+  status: z.enum(['active', 'completed', 'abandoned']),
+  state: z.string(),
+  failure: z.string().nullable(),
+  due_at: timestamp.nullable(),
+  created_at: timestamp,
+});
+export const runsAnswer = z.object({ runs: z.array(runSummary) });
+export const runAnswer = runSummary.extend({
+  data: z.record(z.string(), z.object({ value: z.unknown(), words: z.string().optional(), source: z.string() })),
+  history: z.array(
+    z.object({
+      workflow: z.string(),
+      state: z.string(),
+      via: z.union([z.string(), z.number()]),
+      guards: z.array(z.object({ to: z.string(), guard: z.string(), passed: z.boolean(), reason: z.string() })),
+      entered_at: timestamp,
+      left_at: timestamp.nullable(),
+    }),
+  ),
+});
+/** The rest of its keys depend on its type: see `RunEvent`. */
+const runEvent = z.looseObject({
+  id: z.number(),
+  type: z.string(),
+  workflow: z.string(),
+  state: z.string(),
+  at: timestamp,
+});
 
 export interface RunParts {
   db: Database;
@@ -36,23 +73,31 @@ export function runRoutes(api: FastifyInstance, { db, bus, closing }: RunParts):
     return run;
   };
 
-  api.get('/runs', async (request) => {
-    const { conversation_id, ...filter } = parseRequest(listQuery, request.query);
+  endpoint(api, 'GET /runs', { summary: 'List runs', query: listQuery, response: runsAnswer }, async ({ query }) => {
+    const { conversation_id, ...filter } = query;
     return { runs: (await listRuns(db, { ...filter, conversationId: conversation_id })).map(runBody) };
   });
 
-  api.get<{ Params: { id: string } }>('/runs/:id', async (request) => {
-    const run = await runOf(request.params.id);
+  endpoint(api, 'GET /runs/:id', { summary: 'Show a run', params: byId, response: runAnswer }, async ({ params }) => {
+    const run = await runOf(params.id);
     const events = await eventsAfter(db, run.id, 0);
     return { ...runBody(run), data: run.state.data, history: historyOf(events.map(({ event }) => event)) };
   });
 
-  api.get<{ Params: { id: string }; Querystring: { after?: string } }>('/runs/:id/events', async (request, reply) => {
-    const run = await runOf(request.params.id);
-    let after = parseRequest(position, request.headers['last-event-id'] ?? request.query.after);
+  const following = {
+    summary: "Read a run's events, or follow them as they happen",
+    params: byId,
+    query: z.object({ after: position }),
+    response: z.object({ events: z.array(runEvent) }),
+    events: { '<its type>': runEvent },
+    others: { 204: 'The run has ended, and there are no more events to follow' },
+  };
+  endpoint(api, 'GET /runs/:id/events', following, async ({ params, query, request, reply }) => {
+    const run = await runOf(params.id);
+    let after = parseRequest(position, request.headers['last-event-id'] ?? query.after);
     if (!wantsEvents(request)) return { events: (await eventsAfter(db, run.id, after)).map(eventBody) };
     // This status is what stops a browser from connecting again.
-    if (run.state.status !== 'active' && after >= run.state.eventCount) return reply.code(204).send();
+    if (run.state.status !== 'active' && after >= run.state.eventCount) return void reply.code(204);
 
     const { signal } = whileConnected(reply, closing);
     const news = pollUntil(() =>
@@ -71,7 +116,6 @@ export function runRoutes(api: FastifyInstance, { db, bus, closing }: RunParts):
     }
     stopListening();
     stream.end();
-    return reply;
   });
 }
 

@@ -8,8 +8,10 @@ import type { Logger } from '../sdk/plugin.ts';
 import { ping } from '../store/database.ts';
 import { settlesWithin, withDeadline } from '../time/deadline.ts';
 import { requireAdmin } from './admins.ts';
+import { acceptEmptyJson } from './endpoint.ts';
 import { answerErrors } from './errors.ts';
 import { type MessageParts, messageRoutes } from './message-routes.ts';
+import { collectEndpoints, openApiRoutes } from './openapi.ts';
 import { pluginRoutes } from './plugin-routes.ts';
 import { type ProviderParts, providerRoutes } from './provider-routes.ts';
 import { MAX_BODY_BYTES } from './raw-body.ts';
@@ -51,6 +53,8 @@ export async function startHttp(address: { host: string; port: number }, parts: 
 
   const app = Fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 120_000 });
   const sockets = new SocketServer(app.server, (error) => log.error({ error }, "A socket's listener failed"));
+  const endpoints = collectEndpoints(app);
+  acceptEmptyJson(app);
   answerErrors(app, (error) => {
     log.error({ error }, 'A request failed');
     void hooks.notify('on_error', { source: 'request', error: mask.describe(error) });
@@ -85,6 +89,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
         staffRoutes(api, parts);
         taskRoutes(api, parts);
         providerRoutes(api, parts);
+        openApiRoutes(api, endpoints);
         api.register(async (own) => pluginRoutes(own, parts.routes, sockets, ['/plugins']));
       },
       { prefix: '/api/v1' },

@@ -9,6 +9,7 @@ import { closeSession, openSession, SESSION_MS } from '../store/sessions.ts';
 import { withDeadline } from '../time/deadline.ts';
 import { type AdminParts, adminOf, admit, SESSION_COOKIE } from './admins.ts';
 import { readCookie, setCookie } from './cookies.ts';
+import { endpoint } from './endpoint.ts';
 import { webhookRequest } from './raw-body.ts';
 
 const ATTEMPT_COOKIE = 'switchboard_sign_in';
@@ -17,6 +18,8 @@ const PLUGIN_TIMEOUT_MS = 20_000;
 
 const attemptSchema = z.object({ state: z.string(), memo: z.json().optional(), expiresAt: z.number() });
 const identitySchema = z.object({ id: z.string().min(1), name: z.string().optional() });
+
+export const meAnswer = z.object({ method: z.string(), identity: identitySchema });
 
 export interface SignInParts extends AdminParts {
   signInKey: Buffer;
@@ -86,7 +89,9 @@ export function signInRoutes(app: FastifyInstance, parts: SignInParts): void {
     },
   );
 
-  app.get('/api/v1/me', (request) => adminOf(request, parts));
+  endpoint(app, 'GET /api/v1/me', { summary: 'Show who is signed in', response: meAnswer }, ({ request }) =>
+    adminOf(request, parts),
+  );
 
   app.post('/auth/logout', async (request, reply) => {
     const { identity } = await adminOf(request, parts);

@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { MAX_TEXT_LENGTH } from '../inbound/admission.ts';
 import type { WakeQueue } from '../queue/queue.ts';
@@ -8,19 +8,63 @@ import { actAsStaff, decideAsStaff, pendingInbox } from '../store/handover.ts';
 import type { StaffAction } from '../store/tables.ts';
 import { listConversations, transcriptOf } from '../store/transcripts.ts';
 import { signedIn } from './admins.ts';
-import { parseRequest } from './errors.ts';
+import { endpoint } from './endpoint.ts';
+import { acceptedAnswer, byId, listLimit, timestamp } from './shapes.ts';
 
 const listQuery = z.object({
   assistant: z.string().optional(),
   channel: z.string().optional(),
   sender: z.string().optional(),
-  limit: z.coerce.number().int().min(1).max(500).default(50),
+  limit: listLimit,
 });
 const handOverBody = z.strictObject({ reason: z.string().max(500).optional() }).prefault({});
 const replyBody = z.strictObject({ text: z.string().regex(/\S/, 'Expected some text').max(MAX_TEXT_LENGTH) });
 const decisionBody = z.strictObject({ approved: z.boolean(), comment: z.string().max(500).default('') });
 
-type ById = { Params: { id: string } };
+export const conversationSummary = z.object({
+  id: z.string(),
+  assistant: z.string(),
+  channel: z.string(),
+  shared: z.boolean(),
+  senders: z.array(z.string()),
+  handover: z.object({ since: timestamp, reason: z.string(), summary: z.string().optional() }).nullable(),
+  last_message: z.string().nullable(),
+  created_at: timestamp,
+  updated_at: timestamp,
+});
+export const conversationsAnswer = z.object({ conversations: z.array(conversationSummary) });
+export const conversationAnswer = conversationSummary.extend({
+  messages: z.array(
+    z.object({
+      from: z.enum(['person', 'assistant', 'staff']),
+      name: z.string().nullable(),
+      text: z.string(),
+      files: z.array(z.string()),
+      at: timestamp,
+    }),
+  ),
+});
+const waiting = z.object({ conversation_id: z.string(), assistant: z.string(), sender: z.string().nullable() });
+export const inboxAnswer = z.object({
+  handovers: z.array(
+    waiting.extend({
+      channel: z.string(),
+      since: timestamp,
+      reason: z.string(),
+      summary: z.string().nullable(),
+      last_message: z.string().nullable(),
+      last_message_at: timestamp.nullable(),
+    }),
+  ),
+  approvals: z.array(
+    waiting.extend({
+      run_id: z.string(),
+      workflow: z.string(),
+      approver: z.record(z.string(), z.string().optional()).optional(),
+      text: z.string().optional(),
+    }),
+  ),
+});
 
 export interface StaffParts {
   db: Database;
@@ -29,40 +73,63 @@ export interface StaffParts {
 
 /** Reading conversations, and the work that waits for a person. */
 export function staffRoutes(api: FastifyInstance, { db, queue }: StaffParts): void {
-  api.get('/conversations', async (request) => ({
-    conversations: await listConversations(db, parseRequest(listQuery, request.query)),
-  }));
+  endpoint(
+    api,
+    'GET /conversations',
+    { summary: 'List conversations, the latest first', query: listQuery, response: conversationsAnswer },
+    async ({ query }) => ({ conversations: await listConversations(db, query) }),
+  );
 
-  api.get<ById>('/conversations/:id', async ({ params: { id } }) => {
-    const [conversation] = await listConversations(db, { id, limit: 1 });
-    if (!conversation) throw new SwitchboardError('not_found', 'There is no such conversation');
-    return { ...conversation, messages: await transcriptOf(db, id) };
-  });
+  endpoint(
+    api,
+    'GET /conversations/:id',
+    { summary: 'Read a conversation', params: byId, response: conversationAnswer },
+    async ({ params: { id } }) => {
+      const [conversation] = await listConversations(db, { id, limit: 1 });
+      if (!conversation) throw new SwitchboardError('not_found', 'There is no such conversation');
+      return { ...conversation, messages: await transcriptOf(db, id) };
+    },
+  );
 
-  api.get('/inbox', () => pendingInbox(db));
+  endpoint(api, 'GET /inbox', { summary: 'List what waits for a person', response: inboxAnswer }, () =>
+    pendingInbox(db),
+  );
 
-  const actions: Record<string, (request: FastifyRequest) => StaffAction> = {
-    'hand-over': (request) => ({
-      type: 'hand_over',
-      reason: parseRequest(handOverBody, request.body).reason ?? `${signedIn(request).id} took over`,
-    }),
-    reply: (request) => ({ type: 'reply', text: parseRequest(replyBody, request.body).text, by: signedIn(request).id }),
-    'hand-back': () => ({ type: 'hand_back' }),
+  const queued = { params: byId, status: 202, response: acceptedAnswer };
+  const act = async (conversationId: string, action: StaffAction) => {
+    queue.wake(await actAsStaff(db, conversationId, action));
+    return { status: 'accepted' as const };
   };
-  for (const [path, actionOf] of Object.entries(actions)) {
-    api.post<ById>(`/conversations/:id/${path}`, async (request, reply) => {
-      queue.wake(await actAsStaff(db, request.params.id, actionOf(request)));
-      return reply.code(202).send({ status: 'accepted' });
-    });
-  }
 
-  api.post<ById>('/runs/:id/approval', async (request, reply) => {
-    queue.wake(
-      await decideAsStaff(db, request.params.id, {
-        ...parseRequest(decisionBody, request.body),
-        by: signedIn(request).id,
-      }),
-    );
-    return reply.code(202).send({ status: 'accepted' });
-  });
+  endpoint(
+    api,
+    'POST /conversations/:id/hand-over',
+    { summary: 'Take a conversation over from its assistant', body: handOverBody, ...queued },
+    ({ params, body, request }) =>
+      act(params.id, { type: 'hand_over', reason: body.reason ?? `${signedIn(request).id} took over` }),
+  );
+
+  endpoint(
+    api,
+    'POST /conversations/:id/reply',
+    { summary: 'Reply as a member of staff', body: replyBody, ...queued },
+    ({ params, body, request }) => act(params.id, { type: 'reply', text: body.text, by: signedIn(request).id }),
+  );
+
+  endpoint(
+    api,
+    'POST /conversations/:id/hand-back',
+    { summary: 'Hand a conversation back to its assistant', ...queued },
+    ({ params }) => act(params.id, { type: 'hand_back' }),
+  );
+
+  endpoint(
+    api,
+    'POST /runs/:id/approval',
+    { summary: "Decide a run's approval in its approver's place", body: decisionBody, ...queued },
+    async ({ params, body, request }) => {
+      queue.wake(await decideAsStaff(db, params.id, { ...body, by: signedIn(request).id }));
+      return { status: 'accepted' as const };
+    },
+  );
 }

@@ -9,7 +9,16 @@ import type { Database } from '../store/database.ts';
 import { listRefusals } from '../store/inbox.ts';
 import { usageFilter, usageReport } from '../store/usage.ts';
 import type { McpServers } from '../tools/mcp/servers.ts';
-import { parseRequest } from './errors.ts';
+import { endpoint } from './endpoint.ts';
+import {
+  apiCallsAnswer,
+  channelsAnswer,
+  knowledgeAnswer,
+  mcpServersAnswer,
+  pluginsAnswer,
+  refusalsAnswer,
+  usageAnswer,
+} from './status-answers.ts';
 
 export interface StatusParts {
   db: Database;
@@ -26,13 +35,22 @@ export function statusRoutes(
   api: FastifyInstance,
   { db, channels, registry, host, mcp, assistants, knowledge }: StatusParts,
 ): void {
-  api.get('/channels', async () => ({ channels: channels.health() }));
+  endpoint(api, 'GET /channels', { summary: "Show each channel's health", response: channelsAnswer }, () => ({
+    channels: channels.health(),
+  }));
 
-  api.get('/usage', (request) => usageReport(db, parseRequest(usageFilter, request.query)));
+  endpoint(
+    api,
+    'GET /usage',
+    { summary: 'Show what model calls have cost', query: usageFilter, response: usageAnswer },
+    ({ query }) => usageReport(db, query),
+  );
 
-  api.get('/knowledge', () => knowledge.status());
+  endpoint(api, 'GET /knowledge', { summary: 'List the sources of knowledge', response: knowledgeAnswer }, () =>
+    knowledge.status(),
+  );
 
-  api.get('/refusals', async () => ({
+  endpoint(api, 'GET /refusals', { summary: 'List who was turned away', response: refusalsAnswer }, async () => ({
     refusals: (await listRefusals(db)).map(({ senderId, lastAt, ...refusal }) => ({
       ...refusal,
       sender: senderId,
@@ -40,7 +58,7 @@ export function statusRoutes(
     })),
   }));
 
-  api.get('/plugins', async () => ({
+  endpoint(api, 'GET /plugins', { summary: 'List the plugins', response: pluginsAnswer }, () => ({
     plugins: registry.findings.map(({ name, manifest, state, reason }) => ({
       name,
       type: manifest?.type ?? null,
@@ -51,12 +69,12 @@ export function statusRoutes(
     })),
   }));
 
-  api.get('/mcp-servers', async () => {
+  endpoint(api, 'GET /mcp-servers', { summary: 'List the MCP servers', response: mcpServersAnswer }, async () => {
     const holders = [...assistants.values()].flatMap((assistant) => [assistant, ...assistant.tasks.values()]);
     return { mcp_servers: await mcp.describe(holders.flatMap(({ tools }) => [...tools.keys()])) };
   });
 
-  api.get('/api-calls', async () => ({
+  endpoint(api, 'GET /api-calls', { summary: "List plugins' latest calls", response: apiCallsAnswer }, async () => ({
     api_calls: (await listApiCalls(db, 200)).map(({ conversationId, senderId, durationMs, createdAt, ...call }) => ({
       ...call,
       conversation_id: conversationId,

@@ -1,0 +1,35 @@
+import { z } from 'zod';
+
+// What several routes' schemas share. A handler gives a schema's input, and a client gets its output: `z.infer`.
+
+export const byId = z.object({ id: z.string() });
+
+/** A handler may give a Date. */
+export const timestamp = z
+  .union([z.string(), z.date().transform((date) => date.toISOString())])
+  .pipe(z.iso.datetime({ offset: true }));
+
+export const listLimit = z.coerce.number().int().min(1).max(500).default(50);
+
+export const acceptedAnswer = z.object({ status: z.literal('accepted') });
+
+export const problem = z.object({
+  file: z.string(),
+  line: z.number().optional(),
+  key: z.string().optional(),
+  path: z
+    .array(z.union([z.string(), z.number()]))
+    .readonly()
+    .optional(),
+  message: z.string(),
+  fix: z.string(),
+  warning: z.boolean().optional(),
+});
+
+export const errorAnswer = z.object({
+  error: z.object({
+    code: z.string(),
+    message: z.string(),
+    problems: z.array(problem).readonly().optional().describe('With 422: what is wrong in a file, and where'),
+  }),
+});

@@ -58,7 +58,8 @@ export class Place {
 
   #report(message: string, fix: string, warning: boolean): void {
     const { file, problems } = this.#source;
-    const problem = { file, line: this.#source.lineOf(this.path), key: formatKey(this.path), message, fix, warning };
+    const { path } = this;
+    const problem = { file, line: this.#source.lineOf(path), key: formatKey(path), path, message, fix, warning };
     // An inherited key is checked once for each heir, and reported once.
     const same = (other: Problem) => other.file === file && other.key === problem.key && other.message === message;
     if (!problems.some(same)) problems.push(problem);

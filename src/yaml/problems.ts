@@ -8,6 +8,7 @@ export interface Problem {
   file: string;
   line?: number;
   key?: string;
+  path?: KeyPath;
   message: string;
   fix: string;
   warning?: boolean;

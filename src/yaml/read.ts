@@ -8,18 +8,21 @@ import {
   isSeq,
   Lexer,
   LineCounter,
-  parseDocument,
   type Scalar,
   visit,
 } from 'yaml';
 import { asSwitchboardError, describeError } from '../sdk/errors.ts';
 import { MAX_DEPTH, nestsTooDeep } from '../sdk/json.ts';
 import { readTextFile } from '../text/read-file.ts';
+import { documentOf } from './document.ts';
 import { Place } from './place.ts';
 import type { KeyPath, Problem } from './problems.ts';
 
-const MAX_BYTES = 1_000_000;
+export const MAX_YAML_BYTES = 1_000_000;
 const MAX_ALIASES = 1000;
+
+/** Texts to read in place of files, by path, so that an edit can be checked before it is saved. Null: as if deleted. */
+export type Drafts = ReadonlyMap<string, string | null>;
 
 export interface YamlFile {
   value: unknown;
@@ -27,9 +30,11 @@ export interface YamlFile {
 }
 
 /** Reads a YAML file. What is wrong with it, now or in later checks through `root`, is added to `problems`. */
-export async function readYaml(file: string, problems: Problem[]): Promise<YamlFile | undefined> {
+export async function readYaml(file: string, problems: Problem[], drafts?: Drafts): Promise<YamlFile | undefined> {
+  const draft = drafts?.get(file);
+  if (typeof draft === 'string') return parseYaml(draft, file, problems);
   try {
-    const { text, guessed } = await readTextFile(file, MAX_BYTES);
+    const { text, guessed } = await readTextFile(file, MAX_YAML_BYTES);
     if (guessed) {
       const message = `The file is not UTF-8, and was read as ${guessed}`;
       problems.push({ file, message, fix: 'Save it as UTF-8 if any letter looks wrong.', warning: true });
@@ -48,8 +53,7 @@ export function parseYaml(text: string, file: string, problems: Problem[]): Yaml
   if (bracketsNestTooDeep(text)) return tooDeep();
 
   const lines = new LineCounter();
-  // At the level "silent", a second document would be dropped without an error.
-  const document = parseDocument(text, { lineCounter: lines, merge: true, prettyErrors: false, logLevel: 'error' });
+  const document = documentOf(text, lines);
   if (document.errors.some(({ code }) => code === 'RESOURCE_EXHAUSTION')) return tooDeep();
   const syntax = document.errors[0] ?? findUnquotedText(document, text);
   if (syntax) {
@@ -61,7 +65,6 @@ export function parseYaml(text: string, file: string, problems: Problem[]): Yaml
     );
   }
 
-  keepDigitsAsTyped(document);
   let value: unknown;
   try {
     value = document.toJS({ maxAliasCount: MAX_ALIASES });
@@ -81,15 +84,6 @@ export function parseYaml(text: string, file: string, problems: Problem[]): Yaml
     },
   });
   return { value, root };
-}
-
-/** A number that would not print as it was typed (+15550100, 007, twenty digits) stays text. Schemas make numbers of text. */
-function keepDigitsAsTyped(document: Document): void {
-  visit(document, {
-    Scalar(_, scalar) {
-      if (typeof scalar.value === 'number' && String(scalar.value) !== scalar.source) scalar.value = scalar.source;
-    },
-  });
 }
 
 /** Text that begins with `{{`, `*` or `!` parses, but as a mapping, an alias or a tag. In "order #12", a comment begins. */

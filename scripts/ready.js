@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -33,14 +34,31 @@ whenChanged('node_modules/.switchboard-installed', ['package-lock.json'], () => 
   run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error']);
 });
 
-const sources = ['src', 'channels', 'plugins', 'templates']
-  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`))
-  .filter((file) => file.endsWith('.ts') && !file.endsWith('.test.ts'))
-  .sort();
+const filesIn = (folder) =>
+  readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile() && !entry.name.endsWith('.test.ts'))
+    .map((entry) => join(entry.parentPath, entry.name))
+    .sort();
 
-if (process.argv.includes('--rebuild')) rmSync('dist/.built', { force: true });
-whenChanged('dist/.built', ['tsconfig.json', 'package-lock.json', ...sources], () => {
+const SERVER_FOLDERS = ['src', 'channels', 'plugins', 'templates'];
+const consoleSources = filesIn('src/console');
+const serverSources = SERVER_FOLDERS.flatMap(filesIn).filter(
+  (file) => file.endsWith('.ts') && !consoleSources.includes(file),
+);
+// The pure modules that the console may import besides its own: see src/console/vite.config.ts.
+const sharedSources = ['src/sdk', 'src/text', 'src/yaml'].flatMap(filesIn);
+
+if (process.argv.includes('--rebuild')) rmSync('dist', { recursive: true, force: true });
+
+whenChanged('dist/.built', ['tsconfig.json', 'package-lock.json', ...serverSources], () => {
   console.error('Building…');
-  rmSync('dist', { recursive: true, force: true });
+  for (const built of ['.built', ...SERVER_FOLDERS]) rmSync(`dist/${built}`, { recursive: true, force: true });
   run('node_modules/.bin/tsc', []);
+});
+
+whenChanged('dist/console/.built', ['package-lock.json', ...consoleSources, ...sharedSources], () => {
+  console.error('Building the console…');
+  // A test run sets NODE_ENV, which would choose React's slow build.
+  process.env.NODE_ENV = 'production';
+  run('node_modules/.bin/vite', ['build', 'src/console']);
 });

@@ -1,9 +1,10 @@
 import { join, resolve } from 'node:path';
 import { inspect } from 'node:util';
 import type { Assistant, Config } from '../config/config.ts';
-import { startGateway } from '../gateway.ts';
+import { type Gateway, startGateway } from '../gateway.ts';
 import { createLog } from '../log/logger.ts';
 import { referenceTo } from '../models/tiers.ts';
+import { issueSignInCode, SIGN_IN_CODE_MINUTES } from '../store/sessions.ts';
 import { ADMIN_TOKEN_FILE } from '../wiring/listening.ts';
 import type { Role } from '../wiring/options.ts';
 import { displayPath, formatProblem } from '../yaml/problems.ts';
@@ -28,10 +29,19 @@ export async function start(invocation: Invocation, role: Role): Promise<void> {
   const gateway = await starting;
   for (const warning of gateway.config.warnings) log.warn(formatProblem(warning));
   console.log(greeting(gateway.config, String(gateway.url), role));
+  if (role !== 'worker') console.log(`\n${await consoleLink(gateway)}`);
 
   await stopping;
   log.info('Stopping');
   await gateway.stop();
+}
+
+/** Only a terminal is given a way in: anything else may be a log. */
+async function consoleLink({ config, db, url }: Gateway): Promise<string> {
+  const address = `${config.server.publicUrl ?? url}/`;
+  if (!process.stdout.isTTY) return `The console is at ${address}`;
+  const link = `${address}#code=${await issueSignInCode(db)}`;
+  return `Open the console. This link signs you in once, within ${SIGN_IN_CODE_MINUTES} minutes:\n  ${link}`;
 }
 
 function greeting(config: Config, url: string, role: Role): string {

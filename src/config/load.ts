@@ -3,6 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import type { z } from 'zod';
 import type { Log } from '../log/logger.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
+import { SHORTEST_ADMIN_TOKEN } from '../net/tokens.ts';
 import type { Registry } from '../registry/registry.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { StorageConfig } from '../store/open.ts';
@@ -28,8 +29,6 @@ import { checkPluginSettings, knownTools } from './tools.ts';
 
 /** The settings by which a provider or a channel is reached. */
 const CONNECTION = /^providers\.[^.]+\.(?!plugin$)|^assistants\.[^.]+\.channels\./;
-
-const SHORTEST_ADMIN_TOKEN = 16;
 
 export interface LoadOptions extends Variables {
   mask: SecretMask;

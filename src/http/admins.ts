@@ -1,5 +1,4 @@
 import type { FastifyRequest } from 'fastify';
-import { isToken } from '../net/tokens.ts';
 import type { Hooks } from '../registry/hooks.ts';
 import type { Authenticator } from '../sdk/authenticator.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
@@ -7,13 +6,15 @@ import type { AdminIdentity } from '../sdk/hooks.ts';
 import type { Database } from '../store/database.ts';
 import { findSession, type Session } from '../store/sessions.ts';
 import { readCookie } from './cookies.ts';
+import type { TokenGate } from './token-gate.ts';
 
 export const SESSION_COOKIE = 'switchboard_session';
+export const TOKEN_ADMIN: Session = { method: 'token', identity: { id: 'admin' } };
 
 export interface AdminParts {
   db: Database;
   hooks: Hooks;
-  adminToken: string;
+  tokenGate: TokenGate;
   authenticators: ReadonlyMap<string, Authenticator>;
   publicUrl(): string;
 }
@@ -21,28 +22,33 @@ export interface AdminParts {
 /** Who is asking, by the admin token or by a session. Throws if it is nobody. */
 export async function adminOf(
   request: FastifyRequest,
-  { db, hooks, adminToken, authenticators, publicUrl }: AdminParts,
+  { db, hooks, tokenGate, authenticators, publicUrl }: AdminParts,
 ): Promise<Session> {
   const [, bearer] = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '') ?? [];
-  if (bearer && isToken(bearer, adminToken)) return admit({ method: 'token', identity: { id: 'admin' } }, hooks);
+  if (bearer && tokenGate.opens(request, bearer)) return admit(TOKEN_ADMIN, hooks);
 
   const cookie = bearer ? undefined : readCookie(request, SESSION_COOKIE);
   const session = cookie ? await findSession(db, cookie) : undefined;
-  // Turning a way of signing in off ends its sessions.
-  if (!session || !authenticators.has(session.method)) {
+  const byToken = session?.method === tokenGate.sessionMethod;
+  // Turning a way of signing in off ends its sessions, as does changing the token.
+  if (!session || !(byToken || authenticators.has(session.method))) {
     throw new SwitchboardError('unauthorized', 'This needs the admin token', {
       hint: 'Send "Authorization: Bearer <token>".',
     });
   }
-  // Another site can make a browser send our cookie, but not this header.
-  if (!['GET', 'HEAD'].includes(request.method) && !request.headers['x-requested-with']) {
-    throw new SwitchboardError('not_allowed', 'A request that changes something needs the header X-Requested-With');
-  }
+  refuseForgery(request);
   // A browser can add no header to a WebSocket, but it always says which site is opening one.
   if (request.headers.upgrade && !isOwnOrigin(request, publicUrl())) {
     throw new SwitchboardError('not_allowed', "A session can open a socket only from the gateway's own pages");
   }
-  return session;
+  return byToken ? { ...session, method: TOKEN_ADMIN.method } : session;
+}
+
+/** Another site can make a browser send our cookie, but not this header. */
+export function refuseForgery({ method, headers }: FastifyRequest): void {
+  if (!['GET', 'HEAD'].includes(method) && !headers['x-requested-with']) {
+    throw new SwitchboardError('not_allowed', 'A request that changes something needs the header X-Requested-With');
+  }
 }
 
 function isOwnOrigin({ headers: { origin = '', host } }: FastifyRequest, publicUrl: string): boolean {

@@ -11,8 +11,9 @@ export function setCookie(
   reply: FastifyReply,
   name: string,
   value: string,
-  { maxAgeMs, secure }: { maxAgeMs: number; secure: boolean },
+  { maxAgeMs, publicUrl }: { maxAgeMs: number; publicUrl: string },
 ): void {
+  const secure = publicUrl.startsWith('https:');
   reply.header(
     'set-cookie',
     `${name}=${value}; Max-Age=${maxAgeMs / 1000}; Path=/; HttpOnly; SameSite=Lax${secure ? '; Secure' : ''}`,

@@ -8,6 +8,7 @@ import type { Logger } from '../sdk/plugin.ts';
 import { ping } from '../store/database.ts';
 import { settlesWithin, withDeadline } from '../time/deadline.ts';
 import { requireAdmin } from './admins.ts';
+import { consoleFiles } from './console-files.ts';
 import { acceptEmptyJson } from './endpoint.ts';
 import { answerErrors } from './errors.ts';
 import { type MessageParts, messageRoutes } from './message-routes.ts';
@@ -16,6 +17,7 @@ import { pluginRoutes } from './plugin-routes.ts';
 import { type ProviderParts, providerRoutes } from './provider-routes.ts';
 import { MAX_BODY_BYTES } from './raw-body.ts';
 import { type RunParts, runRoutes } from './run-routes.ts';
+import { sessionRoutes } from './session-routes.ts';
 import { type SignInParts, signInRoutes } from './sign-in-routes.ts';
 import { type StaffParts, staffRoutes } from './staff-routes.ts';
 import { type StatusParts, statusRoutes } from './status-routes.ts';
@@ -77,6 +79,8 @@ export async function startHttp(address: { host: string; port: number }, parts: 
   });
 
   if (!parts.healthOnly) {
+    consoleFiles(app);
+    sessionRoutes(app, parts);
     signInRoutes(app, parts);
     app.register(async (webhooks) => webhookRoutes(webhooks, parts));
     app.register(async (own) => pluginRoutes(own, parts.routes, sockets, ['/webhooks/channels', '/webhooks/plugins']));

@@ -5,21 +5,17 @@ import type { SecretMask } from '../log/secret-mask.ts';
 import { isToken } from '../net/tokens.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { seal, unseal } from '../store/seal.ts';
-import { closeSession, openSession, SESSION_MS } from '../store/sessions.ts';
 import { withDeadline } from '../time/deadline.ts';
-import { type AdminParts, adminOf, admit, SESSION_COOKIE } from './admins.ts';
+import { type AdminParts, admit } from './admins.ts';
 import { readCookie, setCookie } from './cookies.ts';
-import { endpoint } from './endpoint.ts';
 import { webhookRequest } from './raw-body.ts';
+import { beginSession, identitySchema, showRefusal } from './session-routes.ts';
 
 const ATTEMPT_COOKIE = 'switchboard_sign_in';
 const ATTEMPT_MS = 600_000;
 const PLUGIN_TIMEOUT_MS = 20_000;
 
 const attemptSchema = z.object({ state: z.string(), memo: z.json().optional(), expiresAt: z.number() });
-const identitySchema = z.object({ id: z.string().min(1), name: z.string().optional() });
-
-export const meAnswer = z.object({ method: z.string(), identity: identitySchema });
 
 export interface SignInParts extends AdminParts {
   signInKey: Buffer;
@@ -29,8 +25,9 @@ export interface SignInParts extends AdminParts {
 
 /** Sign-in by an authentication plugin. An attempt lives in a sealed cookie, so strangers can make us store nothing. */
 export function signInRoutes(app: FastifyInstance, parts: SignInParts): void {
-  const { db, hooks, authenticators, signInKey, mask, publicUrl } = parts;
-  const lasting = (maxAgeMs: number) => ({ maxAgeMs, secure: publicUrl().startsWith('https:') });
+  const { hooks, authenticators, signInKey, mask, publicUrl } = parts;
+  const lasting = (maxAgeMs: number) => ({ maxAgeMs, publicUrl: publicUrl() });
+  const options = { errorHandler: showRefusal(parts) };
   const wayOf = (method: string) => {
     const authenticator = authenticators.get(method);
     if (!authenticator) throw new SwitchboardError('not_found', 'There is no such way to sign in');
@@ -48,7 +45,7 @@ export function signInRoutes(app: FastifyInstance, parts: SignInParts): void {
       },
     );
 
-  app.get<{ Params: { method: string } }>('/auth/:method/login', async ({ params: { method } }, reply) => {
+  app.get<{ Params: { method: string } }>('/auth/:method/login', options, async ({ params: { method } }, reply) => {
     const { authenticator, callbackUrl } = wayOf(method);
     const state = randomBytes(24).toString('base64url');
     const { redirectUrl, memo } = await ask(method, 'begin', () => authenticator.begin({ callbackUrl, state }));
@@ -59,6 +56,7 @@ export function signInRoutes(app: FastifyInstance, parts: SignInParts): void {
 
   app.get<{ Params: { method: string }; Querystring: { state?: unknown } }>(
     '/auth/:method/callback',
+    options,
     async (request, reply) => {
       const { method } = request.params;
       const { authenticator, callbackUrl } = wayOf(method);
@@ -79,27 +77,8 @@ export function signInRoutes(app: FastifyInstance, parts: SignInParts): void {
           await authenticator.complete({ callbackUrl, state, memo, request: webhookRequest(request, Buffer.alloc(0)) }),
         ),
       );
-      setCookie(
-        reply,
-        SESSION_COOKIE,
-        await openSession(db, await admit({ method, identity }, hooks)),
-        lasting(SESSION_MS),
-      );
-      return reply.redirect(`${publicUrl()}/api/v1/me`);
+      await beginSession(reply, await admit({ method, identity }, hooks), parts);
+      return reply.redirect(`${publicUrl()}/`);
     },
   );
-
-  endpoint(app, 'GET /api/v1/me', { summary: 'Show who is signed in', response: meAnswer }, ({ request }) =>
-    adminOf(request, parts),
-  );
-
-  app.post('/auth/logout', async (request, reply) => {
-    const { identity } = await adminOf(request, parts);
-    const { veto } = await hooks.decide('before_user_logout', { identity });
-    if (veto) throw new SwitchboardError('not_allowed', `Refused by ${veto}`);
-    await closeSession(db, readCookie(request, SESSION_COOKIE) ?? '');
-    setCookie(reply, SESSION_COOKIE, '', lasting(0));
-    await hooks.notify('after_user_logout', { identity });
-    return reply.code(204).send();
-  });
 }

@@ -4,6 +4,10 @@ import type { AdminIdentity } from '../sdk/hooks.ts';
 import { type Database, fromNow, json } from './database.ts';
 
 export const SESSION_MS = 12 * 3_600_000;
+export const SIGN_IN_CODE_MINUTES = 15;
+
+/** A code is kept as a session that no way of signing in owns, so it is of no use as a cookie. */
+const CODE_METHOD = 'once:code';
 
 export interface Session {
   method: string;
@@ -14,12 +18,12 @@ export interface Session {
 const hashOf = (token: string) => createHash('sha256').update(token).digest('hex');
 
 /** Gives the token for the browser's cookie. */
-export async function openSession(db: Database, { method, identity }: Session): Promise<string> {
+export async function openSession(db: Database, { method, identity }: Session, lastsMs = SESSION_MS): Promise<string> {
   const token = randomBytes(32).toString('base64url');
   await db.deleteFrom('sessions').where(sql<boolean>`expires_at <= now()`).execute();
   await db
     .insertInto('sessions')
-    .values({ tokenHash: hashOf(token), method, identity: json(identity), expiresAt: fromNow(SESSION_MS) })
+    .values({ tokenHash: hashOf(token), method, identity: json(identity), expiresAt: fromNow(lastsMs) })
     .execute();
   return token;
 }
@@ -35,4 +39,18 @@ export function findSession(db: Database, token: string): Promise<Session | unde
 
 export async function closeSession(db: Database, token: string): Promise<void> {
   await db.deleteFrom('sessions').where('tokenHash', '=', hashOf(token)).execute();
+}
+
+/** A code that can be traded for a session, once. */
+export const issueSignInCode = (db: Database): Promise<string> =>
+  openSession(db, { method: CODE_METHOD, identity: { id: '' } }, SIGN_IN_CODE_MINUTES * 60_000);
+
+export async function spendSignInCode(db: Database, code: string): Promise<boolean> {
+  const { numDeletedRows } = await db
+    .deleteFrom('sessions')
+    .where('tokenHash', '=', hashOf(code))
+    .where('method', '=', CODE_METHOD)
+    .where(sql<boolean>`expires_at > now()`)
+    .executeTakeFirstOrThrow();
+  return numDeletedRows > 0;
 }

@@ -1,4 +1,5 @@
 import type { HttpServer } from '../http/server.ts';
+import { TokenGate } from '../http/token-gate.ts';
 import { keptSecret } from '../store/data-dir.ts';
 import { deriveKey } from '../store/secrets.ts';
 import type { Parts } from './parts.ts';
@@ -24,7 +25,7 @@ export async function listen(parts: Parts): Promise<{ http?: HttpServer; publicU
     host,
     mcp,
     callbackKey,
-    adminToken,
+    tokenGate: new TokenGate(adminToken, deriveKey(key, 'admin-token')),
     authenticators: instances.authenticators,
     signInKey: deriveKey(key, 'sign-in'),
     publicUrl,

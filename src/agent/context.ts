@@ -1,3 +1,4 @@
+import type { Assistant } from '../config/config.ts';
 import type { Sender } from '../sdk/channel.ts';
 import type { TurnContext } from '../sdk/turn-context.ts';
 import type { Run } from '../store/runs.ts';
@@ -14,14 +15,22 @@ export function bindingsOf({ route, services }: TurnScope, runId: string, { id, 
   };
 }
 
+export function clockOf({ timezone }: Assistant, now: Date): TurnContext {
+  const { dateTime, weekday } = localTime(now, timezone);
+  return { now: dateTime, weekday, timezone };
+}
+
+export function offersOf({ workflows }: Assistant): TurnContext['offers'] {
+  return workflows.map(([{ name, description, triggers }]) => ({ name, description, example: triggers[0] }));
+}
+
 /** The facts that change from turn to turn, as the model is to be told them now. */
 export async function contextOf(scope: TurnScope, run: Run | undefined): Promise<TurnContext> {
   const { assistant, journal, services } = scope;
   const { timezone, workflows } = assistant;
   const { said, rejected } = journal.turn.progress;
   const now = services.now();
-  const { dateTime, weekday } = localTime(now, timezone);
-  const context: TurnContext = { now: dateTime, weekday, timezone };
+  const context = clockOf(assistant, now);
 
   if (run) {
     const bindings = bindingsOf(scope, run.id, run.sender);
@@ -33,11 +42,7 @@ export async function contextOf(scope: TurnScope, run: Run | undefined): Promise
       ...(rejected?.length && { rejected }),
     };
   } else if (workflows.length > 0) {
-    context.offers = workflows.map(([{ name, description, triggers }]) => ({
-      name,
-      description,
-      example: triggers[0],
-    }));
+    context.offers = offersOf(assistant);
   }
   if (said.length > 0) context.already_said = said;
   return context;

@@ -1,13 +1,15 @@
+import type { Assistant } from '../config/config.ts';
 import { loggedFetch } from '../net/logged-fetch.ts';
 import { announce, factsOf, tellChannel } from '../outbound/route.ts';
+import type { Hooks } from '../registry/hooks.ts';
 import type { OutboundFile } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Json, JsonObject } from '../sdk/json.ts';
-import type { ApiCall } from '../sdk/tool.ts';
+import type { ApiCall, ToolContext } from '../sdk/tool.ts';
 import { type AssistantTool, refusal, resultText, runTool, type ToolResult } from '../tools/run-tool.ts';
 import { notesOf } from './notes.ts';
 import { requestHandover } from './staff.ts';
-import type { TurnScope } from './turn-scope.ts';
+import type { Services, TurnScope } from './turn-scope.ts';
 
 const MAX_FILES = 10;
 const MAX_FILE_BYTES = 10_000_000;
@@ -29,17 +31,20 @@ export async function invokeTool(
 
   await tellChannel(route, 'toolStarted', journal.turn.replyTo);
   const outcome = await runTool(own, input, contextFor(scope, own, idempotencyKey), route.mask);
-  const result = { ...outcome, value: await screenResult(scope, outcome.value) };
+  const result = { ...outcome, value: await screenResult(route.hooks, facts, outcome.value) };
   await route.hooks.notify('after_tool_call', { ...facts, input, ok: result.ok, result: result.value });
   announce(route, 'tool.called', (place) => ({ ...place, tool, ok: result.ok }));
   return result;
 }
 
-async function screenResult({ route }: TurnScope, value: Json): Promise<Json> {
-  if (!route.hooks.has('before_input_storage')) return value;
-  const { assistant, channel } = factsOf(route);
+export async function screenResult(
+  hooks: Hooks,
+  { assistant, channel }: { assistant: string; channel: string },
+  value: Json,
+): Promise<Json> {
+  if (!hooks.has('before_input_storage')) return value;
   const original = resultText(value);
-  const { text, veto } = await route.hooks.decide('before_input_storage', {
+  const { text, veto } = await hooks.decide('before_input_storage', {
     assistant,
     channel,
     source: 'tool_result',
@@ -51,6 +56,13 @@ async function screenResult({ route }: TurnScope, value: Json): Promise<Json> {
   } catch {
     return text;
   }
+}
+
+export function knowledgeOf({ project }: Assistant, services: Services): ToolContext['searchKnowledge'] {
+  return async (query, limit) => {
+    if (project) return services.searchKnowledge(project, query, limit);
+    throw new SwitchboardError('not_found', 'The assistant has no documents', { hint: 'Give it a project.' });
+  };
 }
 
 function contextFor(
@@ -73,12 +85,7 @@ function contextFor(
     logger: services.log.child({ conversation: conversation.id, tool: tool.name }),
     logApiCall,
     notes: notesOf(scope),
-    async searchKnowledge(query, limit) {
-      if (!assistant.project) {
-        throw new SwitchboardError('not_found', 'The assistant has no documents', { hint: 'Give it a project.' });
-      }
-      return services.searchKnowledge(assistant.project, query, limit);
-    },
+    searchKnowledge: knowledgeOf(assistant, services),
     handOver: (reason) => requestHandover(scope, reason),
     fetchWithin: (within) => loggedFetch(services.http, logApiCall, within),
     async say(text: string, files: OutboundFile[] = []) {

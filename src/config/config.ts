@@ -10,6 +10,7 @@ import type { Definition } from '../workflow/definition/definition.ts';
 import type { Workflow } from '../workflow/definition/schema.ts';
 import type { Problem } from '../yaml/problems.ts';
 import type { Environment } from '../yaml/references.ts';
+import type { Catalog } from './catalog.ts';
 import type { DeclaredTools } from './declared-tools.ts';
 
 export interface ChannelConfig {
@@ -79,6 +80,9 @@ export interface Config extends DeclaredTools {
   readonly pluginDir: string;
   readonly services: readonly ServiceConfig[];
   readonly providers: ReadonlyMap<string, ProviderConfig>;
+  readonly catalog: Catalog;
+  /** For an assistant that names none of its own. */
+  readonly defaultModels: Partial<Tiers>;
   readonly workflows: ReadonlyMap<string, Workflow>;
   readonly tasks: ReadonlyMap<string, Task>;
   readonly projects: ReadonlyMap<string, Project>;

@@ -79,6 +79,8 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
     projects: resolveProjects(written, root),
     embedding: models.embedding(),
     providers: models.providers,
+    catalog: models.catalog,
+    defaultModels: models.defaults,
     usesSecrets: mentionsSecret([yaml.value, [...workflows.workflows.values()]]),
     warnings: warningsOrThrow(problems.filter(({ key = '' }) => !(given.withoutCredentials && CONNECTION.test(key)))),
   });

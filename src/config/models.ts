@@ -2,18 +2,15 @@ import type { SecretMask } from '../log/secret-mask.ts';
 import type { ModelRef, ProviderConfig, Tiers } from '../models/tiers.ts';
 import type { PluginOf, Registry } from '../registry/registry.ts';
 import { checkSettings, withOptional } from '../registry/settings.ts';
-import type { ModelInfo } from '../sdk/provider.ts';
 import type { Settings } from '../sdk/settings.ts';
 import { closest, suggest } from '../text/suggest.ts';
 import type { Place } from '../yaml/place.ts';
 import type { Variables } from '../yaml/references.ts';
-import { checkCustomModel, customise } from './custom-models.ts';
+import { Catalog, UNDESCRIBED_MODEL } from './catalog.ts';
+import { checkCustomModel } from './custom-models.ts';
 import { resolveOAuth } from './oauth.ts';
 import { reportAbsent } from './plugins.ts';
 import type { WrittenConfig, WrittenTiers } from './schema.ts';
-
-/** Assumed of a model that nobody has described. */
-const UNDESCRIBED_MODEL = { contextWindow: 128_000 };
 
 interface Surroundings extends Variables {
   registry: Registry;
@@ -23,12 +20,14 @@ interface Surroundings extends Variables {
 /** Resolves `providers`, `custom_models` and every `<provider>:<model>` that refers to them. */
 export class ModelChoices {
   readonly providers = new Map<string, ProviderConfig>();
+  readonly catalog: Catalog;
+  readonly defaults: Partial<Tiers>;
   readonly #written: WrittenConfig;
   readonly #root: Place;
   readonly #surroundings: Surroundings;
-  readonly #defaults: Partial<Tiers>;
 
   constructor(written: WrittenConfig, root: Place, surroundings: Surroundings) {
+    this.catalog = new Catalog(written.custom_models);
     this.#written = written;
     this.#root = root;
     this.#surroundings = surroundings;
@@ -53,20 +52,20 @@ export class ModelChoices {
 
     const chosen = this.#chains(written.models, root.at('models'));
     const fromPlugin = chosen.main ? {} : this.#pluginDefaults();
-    this.#defaults = { main: chosen.main ?? fromPlugin.main, utility: chosen.utility ?? fromPlugin.utility };
+    this.defaults = { main: chosen.main ?? fromPlugin.main, utility: chosen.utility ?? fromPlugin.utility };
   }
 
   /** An assistant's tiers: its own override, else the deployment's default. */
   tiersFor(overrides: WrittenTiers, place: Place): Tiers {
     const own = this.#chains(overrides, place);
-    const main = own.main ?? this.#defaults.main;
+    const main = own.main ?? this.defaults.main;
     if (!main && this.providers.size >= Object.keys(this.#written.providers).length) {
       const [id = 'provider'] = this.providers.keys();
       this.#root
         .at('models', 'main')
         .error('No main model is chosen, and there is no default for it', `Add "models: { main: ${id}:<model id> }".`);
     }
-    return { main: main ?? [], utility: own.utility ?? this.#defaults.utility ?? main ?? [] };
+    return { main: main ?? [], utility: own.utility ?? this.defaults.utility ?? main ?? [] };
   }
 
   embedding(): { provider: ProviderConfig; model: string } | undefined {
@@ -117,20 +116,15 @@ export class ModelChoices {
 
   #resolve(reference: string, place: Place): ModelRef | undefined {
     const named = this.#split(reference, place);
-    const model = named && this.#describe(named.provider, named.model, place);
-    if (!model) return undefined;
-    const { id, plugin } = named.provider;
-    const custom = this.#written.custom_models.find(
-      ({ plugin_name, model_id }) => plugin_name === plugin.manifest.name && model_id === model.id,
-    );
-    return { provider: id, model, ...(custom && { customise: (described) => customise(described, custom) }) };
+    if (!named || !this.#admits(named.provider, named.model, place)) return undefined;
+    return this.catalog.refTo(named.provider, named.model);
   }
 
   #split(reference: string, place: Place): { provider: ProviderConfig; model: string } | undefined {
     const [, id, modelId] = /^([^:]+): *(.+)$/.exec(reference) ?? [];
     if (!id || !modelId) {
       const owner = [...this.providers.values()].find(({ plugin }) =>
-        this.#catalog(plugin).some((model) => model.id === reference),
+        this.catalog.modelsOf(plugin).some((model) => model.id === reference),
       );
       const fix = owner ? `Did you mean "${owner.id}:${reference}"?` : 'Write it as <provider id>:<model id>.';
       return place.error(`"${reference}" does not name both a provider and a model`, fix);
@@ -153,42 +147,20 @@ export class ModelChoices {
     return { provider, model: modelId };
   }
 
-  #describe({ id, plugin }: ProviderConfig, modelId: string, place: Place): ModelInfo | undefined {
+  #admits({ id, plugin }: ProviderConfig, modelId: string, place: Place): true | undefined {
     if (plugin.manifest.type !== 'llm') return place.error(`"${id}" only makes embeddings`, 'Name a language model.');
-    const catalog = this.#catalog(plugin);
-    const listed = catalog.find((model) => model.id === modelId);
-    if (listed) return listed;
+    const listed = this.catalog.modelsOf(plugin).map((model) => model.id);
+    if (plugin.manifest.unlistedModel || listed.includes(modelId)) return true;
 
-    const { name, unlistedModel } = plugin.manifest;
-    if (!unlistedModel) {
-      const message = `The ${name} plugin does not list a model "${modelId}"`;
-      const meant = closest(
-        modelId,
-        catalog.map((model) => model.id),
-      );
-      if (meant) {
-        return place.error(message, `Did you mean "${id}:${meant}"? If it is a new model, add it under custom_models.`);
-      }
-      place.warn(
-        message,
-        `It is used as named, with a context window of ${UNDESCRIBED_MODEL.contextWindow}. Describe it under custom_models.`,
-      );
+    const message = `The ${plugin.manifest.name} plugin does not list a model "${modelId}"`;
+    const meant = closest(modelId, listed);
+    if (meant) {
+      return place.error(message, `Did you mean "${id}:${meant}"? If it is a new model, add it under custom_models.`);
     }
-    return { ...(unlistedModel ?? UNDESCRIBED_MODEL), id: modelId, name: modelId };
-  }
-
-  /** Custom models come first, so that they win. */
-  #catalog({ manifest }: ProviderConfig['plugin']): ModelInfo[] {
-    if (manifest.type !== 'llm') return [];
-    const builtIn = manifest.models ?? [];
-    const custom = this.#written.custom_models
-      .filter((model) => model.plugin_name === manifest.name)
-      .map((model) =>
-        customise(
-          builtIn.find(({ id }) => id === model.model_id) ?? manifest.unlistedModel ?? UNDESCRIBED_MODEL,
-          model,
-        ),
-      );
-    return [...custom, ...builtIn];
+    place.warn(
+      message,
+      `It is used as named, with a context window of ${UNDESCRIBED_MODEL.contextWindow}. Describe it under custom_models.`,
+    );
+    return true;
   }
 }

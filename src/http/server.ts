@@ -8,11 +8,15 @@ import type { Logger } from '../sdk/plugin.ts';
 import { ping } from '../store/database.ts';
 import { settlesWithin, withDeadline } from '../time/deadline.ts';
 import { requireAdmin } from './admins.ts';
+import { assistantRoutes } from './assistant-routes.ts';
 import { consoleFiles } from './console-files.ts';
 import { acceptEmptyJson } from './endpoint.ts';
 import { answerErrors } from './errors.ts';
 import { type MessageParts, messageRoutes } from './message-routes.ts';
+import { modelRoutes } from './model-routes.ts';
+import { offerRoutes } from './offer-routes.ts';
 import { collectEndpoints, openApiRoutes } from './openapi.ts';
+import { type PlaygroundParts, playgroundRoutes } from './playground-routes.ts';
 import { pluginRoutes } from './plugin-routes.ts';
 import { type ProviderParts, providerRoutes } from './provider-routes.ts';
 import { MAX_BODY_BYTES } from './raw-body.ts';
@@ -29,7 +33,15 @@ const CLOSE_TIMEOUT_MS = 2000;
 
 export interface HttpParts
   extends Omit<
-    MessageParts & RunParts & WebhookParts & StatusParts & SignInParts & StaffParts & TaskParts & ProviderParts,
+    MessageParts &
+      RunParts &
+      WebhookParts &
+      StatusParts &
+      SignInParts &
+      StaffParts &
+      TaskParts &
+      ProviderParts &
+      PlaygroundParts,
     'closing'
   > {
   routes: Routes;
@@ -93,6 +105,10 @@ export async function startHttp(address: { host: string; port: number }, parts: 
         staffRoutes(api, parts);
         taskRoutes(api, parts);
         providerRoutes(api, parts);
+        modelRoutes(api, parts);
+        assistantRoutes(api, parts);
+        offerRoutes(api, parts);
+        playgroundRoutes(api, { ...parts, closing: closing.signal });
         openApiRoutes(api, endpoints);
         api.register(async (own) => pluginRoutes(own, parts.routes, sockets, ['/plugins']));
       },

@@ -21,8 +21,18 @@ export function schemaOfFields(fields: FieldMap): ObjectSchema {
   };
 }
 
+export function jsonSchemaOf(schema: ConfigSchema = {}): ObjectSchema {
+  return isJsonSchema(schema) ? schema : schemaOfFields(schema);
+}
+
 function schemaOfField({ type, fields, options, format, minimum, maximum, ...field }: Field): object {
-  const notes = { default: field.default, description: field.helpText, writeOnly: field.secret };
+  const notes = {
+    title: field.label,
+    examples: field.placeholder ? [field.placeholder] : undefined,
+    default: field.default,
+    description: field.helpText,
+    writeOnly: field.secret,
+  };
   if (type === 'list') return { ...notes, type: 'array', items: { type: 'string' } };
   if (fields) return { ...notes, ...schemaOfFields(fields) };
   return { ...notes, type, enum: options, format, minimum, maximum };
@@ -30,12 +40,12 @@ function schemaOfField({ type, fields, options, format, minimum, maximum, ...fie
 
 /** The same schema, but for one setting that may now be left out. */
 export function withOptional(key: string, schema: ConfigSchema = {}): ConfigSchema {
-  const { required, ...rest } = isJsonSchema(schema) ? schema : schemaOfFields(schema);
+  const { required, ...rest } = jsonSchemaOf(schema);
   return { ...rest, required: Array.isArray(required) ? required.filter((other) => other !== key) : [] };
 }
 
 export function compileSettings(schema: ConfigSchema = {}): ValidateFunction {
-  return compileSettingsSchema(isJsonSchema(schema) ? schema : schemaOfFields(schema));
+  return compileSettingsSchema(jsonSchemaOf(schema));
 }
 
 /**
@@ -96,7 +106,7 @@ export function describeSettings(schema: ConfigSchema = {}, settings: Settings =
         },
       ];
     });
-  return walk(isJsonSchema(schema) ? schema : schemaOfFields(schema), settings, '');
+  return walk(jsonSchemaOf(schema), settings, '');
 }
 
 function withoutEmpty(entries: [string, unknown][]): Record<string, unknown> {

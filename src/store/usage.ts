@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { z } from 'zod';
 import { type Database, onlyRow } from './database.ts';
+import type { ModelCallRecord } from './turns.ts';
 
 export const GROUPINGS = ['day', 'assistant', 'model', 'tier', 'conversation'] as const;
 export type Grouping = (typeof GROUPINGS)[number];
@@ -71,4 +72,17 @@ export async function usageReport(db: Database, filter: UsageFilter): Promise<Us
   }>`select to_json(whole) as report from (select ${FIGURES}, ${sql.join(groups)} from ${calls(filter)}) whole`;
   const found = onlyRow(await report.execute(db)).report;
   return { ...found, total_usd: found.total_usd ?? 0 };
+}
+
+/** Logs calls that belong to no conversation. */
+export async function saveLoneCalls(
+  db: Database,
+  payer: { assistant: string; senderId: string },
+  calls: ModelCallRecord[],
+): Promise<void> {
+  if (calls.length === 0) return;
+  await db
+    .insertInto('modelCalls')
+    .values(calls.map((call) => ({ ...call, ...payer })))
+    .execute();
 }

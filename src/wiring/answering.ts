@@ -39,6 +39,7 @@ export async function startAnswering(
   await mcp.start({ reports: role !== 'local' });
 
   const findAssistant = (id: string) => instances.equip(config.assistants.get(id), mcp);
+  parts.playground.open({ services, findAssistant });
   const worker = new Worker({ ...shared, findAssistant, services, concurrency: config.server.concurrency });
   defer(() => worker.stop(role === 'local' ? 0 : config.server.shutdownMs));
   await worker.consume();

@@ -18,6 +18,8 @@ export async function listen(parts: Parts): Promise<{ http?: HttpServer; publicU
   const publicUrl = (): string => server.publicUrl ?? http.url;
   const http = await startHttp(server, {
     ...shared,
+    config: () => config,
+    playground: parts.playground,
     knowledge,
     tasks,
     accounts,

@@ -1,3 +1,4 @@
+import { Playground } from '../agent/playground.ts';
 import { Instances } from '../host/instances.ts';
 import { PluginHost } from '../host/plugin-host.ts';
 import { KnowledgeKeeper } from '../knowledge/keeper.ts';
@@ -44,6 +45,7 @@ export function createParts(foundation: Foundation, { withoutCredentials, wrapHt
     knowledge,
     keeper: new KnowledgeKeeper(knowledge, log),
     signIns,
+    playground: new Playground(shared),
     accounts: new ProviderAccounts(config.providers, signInOf),
     callbackKey: deriveKey(key, 'callbacks'),
     outside: { http: wrapHttp?.(client) ?? client, logApiCall: apiCallLog(db, mask, log) },

@@ -1,0 +1,155 @@
+import { randomUUID } from 'node:crypto';
+import type { Assistant } from '../config/config.ts';
+import type { SecretMask } from '../log/secret-mask.ts';
+import { BRIEF_WAIT_MS } from '../models/model-call.ts';
+import type { ModelRef } from '../models/tiers.ts';
+import { loggedFetch } from '../net/logged-fetch.ts';
+import type { Hooks } from '../registry/hooks.ts';
+import type { TextStream } from '../sdk/channel.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
+import type { JsonObject } from '../sdk/json.ts';
+import type { AssistantBlock, Message, ToolResultBlock } from '../sdk/messages.ts';
+import type { ApiCall } from '../sdk/tool.ts';
+import { contextTag, defuse } from '../sdk/turn-context.ts';
+import type { Database } from '../store/database.ts';
+import type { ModelCallRecord } from '../store/turns.ts';
+import { saveLoneCalls } from '../store/usage.ts';
+import { refusal, runTool, type ToolResult } from '../tools/run-tool.ts';
+import { clockOf, offersOf } from './context.ts';
+import { knowledgeOf, screenResult } from './invoke-tool.ts';
+import { advertisedTools, systemPrompt } from './system-prompt.ts';
+import type { Services } from './turn-scope.ts';
+import { wellFormed } from './well-formed.ts';
+
+const PLAYGROUND = 'playground';
+
+/** A first message to an assistant, and how far a model has got with it. Nothing of it is stored. */
+export interface Trial {
+  text: string;
+  /** In place of the assistant's own. */
+  instructions?: string;
+  /** The time that the model is told. It stays the same from step to step, or the model's thinking would not hold. */
+  at: Date;
+  steps: { content: AssistantBlock[]; results: ToolResultBlock[] }[];
+}
+
+/** Who is trying, and until when they are watching. */
+interface Asker {
+  adminId: string;
+  signal: AbortSignal;
+}
+
+interface Running {
+  services: Services;
+  /** With its running tools. */
+  findAssistant(id: string): Promise<Assistant | undefined>;
+}
+
+/** Tries an assistant's prompt on any model. A model's tool call is only reported: `callTool` is a request of its own. */
+export class Playground {
+  readonly #parts: { db: Database; hooks: Hooks; mask: SecretMask };
+  #running: Running | undefined;
+
+  constructor(parts: { db: Database; hooks: Hooks; mask: SecretMask }) {
+    this.#parts = parts;
+  }
+
+  /** Called where models and tools run, once they do. */
+  open(running: Running): void {
+    this.#running = running;
+  }
+
+  /** What a turn would send. */
+  async prompt(own: Assistant, { text, instructions = own.instructions, at, steps }: Trial) {
+    const assistant = { ...(await this.#equipped(own)), instructions };
+    const hasWorkflows = assistant.workflows.length > 0;
+    const context = contextTag({ ...clockOf(assistant, at), ...(hasWorkflows && { offers: offersOf(assistant) }) });
+    const messages: Message[] = [
+      { role: 'user', content: [context, defuse(text)].map((each) => ({ type: 'text', text: each })) },
+      ...steps.flatMap(({ content, results }): Message[] => [
+        { role: 'assistant', content },
+        { role: 'user', content: results.map((result) => ({ ...result, content: defuse(result.content) })) },
+      ]),
+    ];
+    return {
+      system: systemPrompt(assistant, hasWorkflows),
+      tools: advertisedTools(assistant, hasWorkflows),
+      messages: wellFormed(messages),
+      maxTokens: assistant.maxTokens,
+      thinkingBudget: assistant.thinkingBudget,
+      enableToolSearch: assistant.toolSearch,
+    };
+  }
+
+  /** One call to one model, under the assistant's caps and on its account. `call` has the figures. */
+  async ask(assistant: Assistant, ref: ModelRef, trial: Trial, asker: Asker & { stream?: TextStream }) {
+    const { router } = this.#services();
+    const prompt = await this.prompt(assistant, trial);
+    const payer = { assistant: assistant.id, senderId: senderOf(asker).id };
+    const calls: ModelCallRecord[] = [];
+    try {
+      const { response } = await router.call({
+        tiers: { main: [ref], utility: [ref] },
+        purpose: 'turn',
+        payer: { ...payer, caps: assistant.caps },
+        prompt: () => prompt,
+        patienceMs: BRIEF_WAIT_MS,
+        signal: asker.signal,
+        stream: asker.stream,
+        record: (call) => calls.push({ ...call, purpose: PLAYGROUND }),
+      });
+      return { response, call: calls.at(-1) };
+    } finally {
+      await saveLoneCalls(this.#parts.db, payer, calls);
+    }
+  }
+
+  /** Runs a tool for real, with the hooks around it. What needs a conversation fails, and says so. */
+  async callTool(assistant: Assistant, tool: string, given: JsonObject, asker: Asker): Promise<ToolResult> {
+    const { hooks, mask } = this.#parts;
+    const services = this.#services();
+    const own = (await this.#equipped(assistant)).tools.get(tool);
+    if (!own || own.use === 'by logic') return refusal(`"${tool}" is not a tool that can be run here.`);
+
+    const [id, sender] = [randomUUID(), senderOf(asker)];
+    const facts = { assistant: assistant.id, channel: PLAYGROUND, conversationId: id, sender, tool };
+    const { input, veto } = await hooks.decide('before_tool_call', { ...facts, input: given });
+    if (veto) return refusal(`The call was refused by ${veto}`);
+
+    const logApiCall = (call: ApiCall) => services.logApiCall({ plugin: own.plugin, tool, senderId: sender.id }, call);
+    const needsConversation = () => {
+      throw new SwitchboardError('unsupported', 'This needs a conversation, and the playground has none');
+    };
+    const context: Parameters<typeof runTool>[2] = {
+      assistant: { id: assistant.id, name: assistant.name, timezone: assistant.timezone },
+      conversation: { id, channel: PLAYGROUND },
+      sender,
+      idempotencyKey: id,
+      signal: asker.signal,
+      logger: services.log.child({ tool }),
+      logApiCall,
+      fetchWithin: (within) => loggedFetch(services.http, logApiCall, within),
+      searchKnowledge: knowledgeOf(assistant, services),
+      notes: undefined,
+      handOver: needsConversation,
+      say: needsConversation,
+    };
+    const outcome = await runTool(own, input, context, mask);
+    const result = { ...outcome, value: await screenResult(hooks, facts, outcome.value) };
+    await hooks.notify('after_tool_call', { ...facts, input, ok: result.ok, result: result.value });
+    return result;
+  }
+
+  async #equipped(assistant: Assistant): Promise<Assistant> {
+    return (await this.#running?.findAssistant(assistant.id)) ?? assistant;
+  }
+
+  #services(): Services {
+    if (this.#running) return this.#running.services;
+    throw new SwitchboardError('conflict', 'This process has the role "gateway", so it runs no models or tools', {
+      hint: 'Use the playground of one that has the role "all".',
+    });
+  }
+}
+
+const senderOf = ({ adminId }: Asker) => ({ id: `${PLAYGROUND}:${adminId}`, verified: true });

@@ -8,6 +8,10 @@ import { departure, registeredRoutes } from '../watched-routes.ts';
 const PUBLIC = [
   '/healthz',
   '/readyz',
+  '/*',
+  '/assets/:name',
+  '/auth/methods',
+  '/auth/session',
   '/auth/:method/login',
   '/auth/:method/callback',
   '/webhooks/channels/*',

@@ -2,6 +2,7 @@ import type { SecretMask } from '../log/secret-mask.ts';
 import type { Registry } from '../registry/registry.ts';
 import { checkSettings } from '../registry/settings.ts';
 import type { Settings } from '../sdk/settings.ts';
+import { TEST_RUN_CHANNEL } from '../store/conversations.ts';
 import { TASK_CHANNEL } from '../store/tasks.ts';
 import { checkShape } from '../yaml/check-shape.ts';
 import type { Place } from '../yaml/place.ts';
@@ -10,7 +11,7 @@ import type { Assistant, ChannelConfig } from './config.ts';
 import { reportAbsent } from './plugins.ts';
 
 /** The ways in that are no plugin and take no channel slot. Their names cannot be a channel's. */
-export const FRONTS = ['api', 'terminal', 'test'] as const;
+export const FRONTS = ['api', 'terminal', 'test', TEST_RUN_CHANNEL] as const;
 export type Front = (typeof FRONTS)[number];
 
 /** Whether the conversations of this channel are calls, which do not wait behind text. */

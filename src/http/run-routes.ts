@@ -52,7 +52,7 @@ export const runAnswer = runSummary.extend({
   ),
 });
 /** The rest of its keys depend on its type: see `RunEvent`. */
-const runEvent = z.looseObject({
+export const runEvent = z.looseObject({
   id: z.number(),
   type: z.string(),
   workflow: z.string(),
@@ -134,4 +134,4 @@ function runBody({ id, definition, conversation, sender, state, createdAt }: Loc
   };
 }
 
-const eventBody = ({ position, event }: LoggedEvent) => ({ id: position, ...event });
+export const eventBody = ({ position, event }: LoggedEvent) => ({ id: position, ...event });

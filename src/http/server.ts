@@ -26,6 +26,7 @@ import { type SignInParts, signInRoutes } from './sign-in-routes.ts';
 import { type StaffParts, staffRoutes } from './staff-routes.ts';
 import { type StatusParts, statusRoutes } from './status-routes.ts';
 import { type TaskParts, taskRoutes } from './task-routes.ts';
+import { type TestRunParts, testRunRoutes } from './test-run-routes.ts';
 import { type WebhookParts, webhookRoutes } from './webhook-routes.ts';
 
 const READY_TIMEOUT_MS = 2000;
@@ -35,6 +36,7 @@ export interface HttpParts
   extends Omit<
     MessageParts &
       RunParts &
+      TestRunParts &
       WebhookParts &
       StatusParts &
       SignInParts &
@@ -101,6 +103,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
         api.addHook('onRequest', requireAdmin(parts));
         messageRoutes(api, { ...parts, closing: closing.signal });
         runRoutes(api, { ...parts, closing: closing.signal });
+        testRunRoutes(api, { ...parts, closing: closing.signal });
         statusRoutes(api, parts);
         staffRoutes(api, parts);
         taskRoutes(api, parts);

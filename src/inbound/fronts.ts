@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import type { Front } from '../config/channels.ts';
 import type { Assistant } from '../config/config.ts';
-import type { Channel, Sender, TextStream } from '../sdk/channel.ts';
+import type { Channel, Receipt, Sender, TextStream } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Bus } from '../store/bus.ts';
 import type { Database } from '../store/database.ts';
@@ -15,7 +15,7 @@ import type { Intake } from './intake.ts';
 /** Small enough that a piece fits in one notification, whatever its characters. */
 const PIECES = /[\s\S]{1,1000}/gu;
 
-const SCOPES: Record<Front, Scope> = { api: 'gateway', terminal: 'local', test: 'test' };
+const SCOPES: Record<Front, Scope> = { api: 'gateway', terminal: 'local', test: 'test', test_run: 'test' };
 
 const news = z.union([z.object({ text: z.string() }), z.enum(['reset', 'sent'])]);
 
@@ -81,37 +81,42 @@ export class Fronts {
   ): Promise<Answer | undefined> {
     const { assistant, front, key } = conversation;
     const { stream, signal } = options;
-    const topic = topicOf(assistant.id, front, key);
-    const id = `${topic}:${message.id ?? randomUUID()}`;
+    const id = message.id ?? randomUUID();
+    const platformId = `${topicOf(assistant.id, front, key)}:${id}`;
 
-    const answer = pollUntil(() => answerTo(this.#db, { assistant: assistant.id, channel: front, platformId: id }));
+    const answer = pollUntil(() => answerTo(this.#db, { assistant: assistant.id, channel: front, platformId }));
     const stopListening = await this.listen(conversation, { stream, onReply: answer.nudge });
     try {
-      const outcome = await this.#intake.receive(
-        { assistant, channel: front, allow: 'everyone', scope: SCOPES[front] },
-        {
-          id,
-          conversation: key,
-          sender: message.sender,
-          text: message.text,
-          replyTo: { topic, watched: stream !== undefined },
-        },
-        message.start,
-      );
-      if (outcome.receipt === 'refused') {
-        throw new SwitchboardError(outcome.objection.code, `The sender ${outcome.objection.reason}`);
-      }
+      const receipt = await this.tell(conversation, { ...message, id }, { watched: stream !== undefined });
       options.onStored?.();
-      if (outcome.receipt === 'duplicate') answer.nudge();
+      if (receipt === 'duplicate') answer.nudge();
       return await answer.wait(signal);
     } finally {
       stopListening();
     }
   }
 
+  /** Stores a message, and does not wait for its answer. A watched one's answer is streamed to those who `listen`. */
+  async tell(
+    { assistant, front, key }: FrontConversation,
+    { id = randomUUID(), sender, text, start }: FrontMessage,
+    { watched }: { watched: boolean },
+  ): Promise<Receipt> {
+    const topic = topicOf(assistant.id, front, key);
+    const outcome = await this.#intake.receive(
+      { assistant, channel: front, allow: 'everyone', scope: SCOPES[front] },
+      { id: `${topic}:${id}`, conversation: key, sender, text, replyTo: { topic, watched } },
+      start,
+    );
+    if (outcome.receipt === 'refused') {
+      throw new SwitchboardError(outcome.objection.code, `The sender ${outcome.objection.reason}`);
+    }
+    return outcome.receipt;
+  }
+
   /** Follows a conversation, including what is said in it unprompted. Resolves to the way to stop. */
   listen(
-    { assistant, front, key }: FrontConversation,
+    { assistant, front, key }: Omit<FrontConversation, 'assistant'> & { assistant: Pick<Assistant, 'id'> },
     { stream, onReply }: { stream?: TextStream; onReply(): void },
   ): Promise<() => void> {
     return this.#bus.subscribe(topicOf(assistant.id, front, key), (payload) => {

@@ -1,3 +1,4 @@
+import { FRONTS } from '../config/channels.ts';
 import type { WakeQueue } from '../queue/queue.ts';
 import type { Hooks } from '../registry/hooks.ts';
 import type { Channel } from '../sdk/channel.ts';
@@ -19,7 +20,7 @@ export function placeOf(
   { assistant, channel: name, address }: Addressee,
   findChannel: FindChannel,
 ): Omit<Unprompted, 'text'> {
-  const channel = name === 'terminal' || name === 'test' ? undefined : findChannel(assistant, name);
+  const channel = name !== 'api' && FRONTS.some((front) => front === name) ? undefined : findChannel(assistant, name);
   if (!channel) throw new SwitchboardError('not_found', `The assistant "${assistant}" has no channel "${name}"`);
   if (!channel.destination) {
     throw new SwitchboardError('unsupported', `The ${name} channel cannot begin a conversation`);

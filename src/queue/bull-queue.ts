@@ -1,6 +1,7 @@
 import { createPostgresBackend, type Processor, Queue, Worker, withBackend } from 'bullmq';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
+import { isForGateways } from '../store/conversations.ts';
 import type { Store } from '../store/open.ts';
 import { settlesWithin } from '../time/deadline.ts';
 import type { WakeQueue } from './queue.ts';
@@ -49,8 +50,9 @@ export async function bullQueue(options: Options): Promise<WakeQueue> {
   backend.queue.on('error', report);
 
   return {
-    wake({ id, fence, scope, busy }) {
-      if (busy || scope !== 'gateway' || !backend.isConnected()) return;
+    wake(conversation) {
+      const { id, fence, busy } = conversation;
+      if (busy || !isForGateways(conversation) || !backend.isConnected()) return;
       // Wake-ups fold into one until a worker takes the lease. After that the fence has moved on, so a job that died
       // with its worker cannot swallow the sweep's.
       const deduplication = { id: `${id}-${fence}`, keepLastIfActive: true };

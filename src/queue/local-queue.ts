@@ -1,3 +1,4 @@
+import { isForGateways } from '../store/conversations.ts';
 import type { WakeQueue } from './queue.ts';
 
 /** For a command that runs its own turns. It takes only the conversations that the command began. */
@@ -8,8 +9,9 @@ export function localQueue(): WakeQueue {
     work = undefined;
   };
   return {
-    wake({ id, scope, busy }) {
-      if (scope === 'gateway') return;
+    wake(conversation) {
+      const { id, busy } = conversation;
+      if (isForGateways(conversation)) return;
       own.add(id);
       if (!busy) void work?.(id);
     },

@@ -29,6 +29,13 @@ export interface Wake {
   busy: boolean;
 }
 
+/** The channel of the tests that admins run from the console. */
+export const TEST_RUN_CHANNEL = 'test_run';
+
+/** Whether any gateway's worker may take its turns, rather than only the command that began it. */
+export const isForGateways = ({ scope, channel }: Pick<Wake, 'scope' | 'channel'>): boolean =>
+  scope === 'gateway' || channel === TEST_RUN_CHANNEL;
+
 export const isUuid = (text: string): boolean => UUID.test(text);
 
 /** An index holds only so much, so a very long key is stored as its hash. */
@@ -96,7 +103,7 @@ export function dueConversations(db: Database, only?: string[]): Promise<(Wake &
     .selectFrom('conversations')
     .select(WAKE_COLUMNS)
     .select(sql<number>`(extract(epoch from now() - due_at) * 1000)::float8`.as('overdueMs'))
-    .where(only ? sql<boolean>`id = any(${only})` : sql<boolean>`scope = 'gateway'`)
+    .where(only ? sql<boolean>`id = any(${only})` : sql<boolean>`(scope = 'gateway' or channel = ${TEST_RUN_CHANNEL})`)
     .where(sql<boolean>`due_at <= now() and (lease_until is null or lease_until < now())`)
     .orderBy('dueAt')
     .limit(1000)

@@ -19,7 +19,8 @@ type JsonColumn<T> = ColumnType<
 
 /**
  * Who takes a conversation's turns: any gateway, or only the command that began it.
- * A test conversation is such a command's too, and nothing in it reaches a real channel or an ordinary list.
+ * Nothing in a test conversation reaches a real channel or an ordinary list. It is such a command's too, unless it was
+ * begun in the console: see `isForGateways`.
  */
 export type Scope = 'gateway' | 'local' | 'test';
 

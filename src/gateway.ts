@@ -1,22 +1,24 @@
 import type { Config } from './config/config.ts';
-import { liveContext } from './host/context.ts';
 import { pluginBehind } from './host/stray-errors.ts';
 import type { Fronts } from './inbound/fronts.ts';
 import type { Intake } from './inbound/intake.ts';
 import type { KnowledgeKeeper } from './knowledge/keeper.ts';
 import type { Knowledge } from './knowledge/knowledge.ts';
 import type { ProviderAccounts } from './models/sign-in.ts';
-import { unpromptedSender } from './outbound/unprompted.ts';
 import type { WakeQueue } from './queue/queue.ts';
 import type { Database } from './store/database.ts';
 import { startAnswering } from './wiring/answering.ts';
 import { openFoundation } from './wiring/foundation.ts';
 import { listen } from './wiring/listening.ts';
+import { openRouter } from './wiring/models.ts';
 import type { Defer, GatewayOptions } from './wiring/options.ts';
-import { createParts, type Parts } from './wiring/parts.ts';
+import { createParts } from './wiring/parts.ts';
+import { startPlugins } from './wiring/plugins.ts';
+import { startReloading } from './wiring/reloading.ts';
 import { startRoutines } from './wiring/routines.ts';
 
 export interface Gateway {
+  /** As it was at the start. */
   config: Config;
   /** Where it listens. A local one does not. */
   url: string | undefined;
@@ -53,23 +55,28 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
 /** Messages are let in last, once all that answers them is running, and so they are shut out first. */
 async function startInOrder(options: GatewayOptions, defer: Defer): Promise<Omit<Gateway, 'stop'>> {
   const parts = createParts(await openFoundation(options, defer), options);
-  const { role, config, channels, accounts, knowledge, keeper } = parts;
+  const { role, live, channels, accounts, knowledge, keeper } = parts;
   const { db, queue, intake, fronts, routes, hooks } = parts.shared;
 
+  const router = await openRouter(parts, options, defer);
   const { http, publicUrl } = await listen(parts);
   defer(() => http?.close());
-  await startPlugins(parts, publicUrl, defer);
+  const plugins = await startPlugins(parts, publicUrl, defer);
 
   defer(() => keeper.stop());
   // A command syncs only once it has something to look up.
   if (role === 'all' || role === 'worker') keeper.start();
-  if (role !== 'gateway') await startAnswering(parts, { ...options, publicUrl }, defer);
+  if (role !== 'gateway') await startAnswering(parts, { ...options, publicUrl, router }, defer);
 
   if (role === 'all' || role === 'gateway') {
     await routes.setUp(publicUrl);
-    defer(await channels.listen());
+    defer(() => channels.stopListening());
+    await channels.listen();
   }
-  if (role !== 'local') startRoutines(parts, defer);
+  if (role !== 'local') {
+    startRoutines(parts, defer);
+    startReloading(parts, { plugins, router, publicUrl }, defer);
+  }
   await hooks.notify('app_startup', { role });
   defer(() => hooks.notify('app_shutdown', { role }));
   http?.open();
@@ -77,22 +84,10 @@ async function startInOrder(options: GatewayOptions, defer: Defer): Promise<Omit
 
   const searchKnowledge = keeper.search.bind(keeper);
   const blamePlugin = (error: unknown) => {
-    const plugin = pluginBehind(error, config.registry.findings);
+    const plugin = pluginBehind(error, live.current.registry.findings);
     if (plugin) void hooks.strayError(plugin, error);
     return Boolean(plugin);
   };
+  const config = live.current;
   return { config, url: http?.url, db, queue, intake, fronts, accounts, knowledge, searchKnowledge, blamePlugin };
-}
-
-async function startPlugins(parts: Parts, publicUrl: string, defer: Defer): Promise<void> {
-  const { role, config, shared, outside, host, instances, channels, findChannel } = parts;
-  const send = unpromptedSender({ ...shared, findChannel });
-  const units = [
-    ...instances.unitsOf(config, role !== 'gateway', shared.mask),
-    ...channels.units(role === 'local' ? 'addresses only' : 'to send'),
-  ];
-  defer(() => host.shutDown());
-  defer(() => shared.events.drain());
-  await host.initialize(units, (unit) => liveContext(unit, { ...shared, ...outside, role, publicUrl, send }));
-  await host.start();
 }

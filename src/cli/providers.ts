@@ -79,7 +79,7 @@ function withAccounts<T>(invocation: Invocation, work: (accounts: ProviderAccoun
       const gateway = await startGateway({ ...invocation, role: 'local', log: await createLog(mask, 'error') });
       return work(gateway.accounts).finally(gateway.stop);
     }
-    const signIns = oauthSignIns(providers.values(), { db, key: deriveKey(master, 'oauth'), mask, log });
-    return work(new ProviderAccounts(providers, (id) => signIns.get(id)));
+    const findSignIn = oauthSignIns(providers, { db, key: deriveKey(master, 'oauth'), mask, log });
+    return work(new ProviderAccounts(providers, findSignIn));
   });
 }

@@ -84,6 +84,7 @@ export interface Config extends DeclaredTools {
   /** For an assistant that names none of its own. */
   readonly defaultModels: Partial<Tiers>;
   readonly workflows: ReadonlyMap<string, Workflow>;
+  readonly workflowFiles: ReadonlyMap<string, string>;
   readonly tasks: ReadonlyMap<string, Task>;
   readonly projects: ReadonlyMap<string, Project>;
   readonly embedding?: { provider: ProviderConfig; model: string };

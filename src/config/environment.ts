@@ -7,9 +7,11 @@ import type { Environment } from '../yaml/references.ts';
 
 const MAX_BYTES = 1_000_000;
 
+export const environmentFile = (configFile: string): string => join(dirname(configFile), '.env');
+
 /** The process's variables, over those of the `.env` beside the config. The process's own are left as they are. */
 export async function readEnvironment(configFile: string, env: Environment, problems: Problem[]): Promise<Environment> {
-  const file = join(dirname(configFile), '.env');
+  const file = environmentFile(configFile);
   if (!existsSync(file)) return env;
   try {
     const [{ text, guessed }, { parse }] = await Promise.all([readTextFile(file, MAX_BYTES), import('dotenv')]);

@@ -13,7 +13,7 @@ import { loadWorkflows } from '../workflow/definition/load.ts';
 import { checkShape, salvageShape } from '../yaml/check-shape.ts';
 import type { Place } from '../yaml/place.ts';
 import { InvalidFilesError, type Problem, warningsOrThrow } from '../yaml/problems.ts';
-import { readYaml } from '../yaml/read.ts';
+import { type Drafts, readYaml } from '../yaml/read.ts';
 import { type Environment, fillReferences, mentionsSecret, type Variables } from '../yaml/references.ts';
 import { text } from '../yaml/shapes.ts';
 import { resolveAssistant } from './assistants.ts';
@@ -33,15 +33,18 @@ const CONNECTION = /^providers\.[^.]+\.(?!plugin$)|^assistants\.[^.]+\.channels\
 export interface LoadOptions extends Variables {
   mask: SecretMask;
   log: Log;
+  drafts?: Drafts;
 }
 
+export const workflowFolder = (configFile: string): string => join(dirname(configFile), 'workflows');
+
 /** Reads the config, its workflows and its plugins, and throws with every fault that they have. */
-export async function loadConfig(path: string, { mask, log, ...given }: LoadOptions): Promise<Config> {
-  const { file, yaml, env, problems } = await open(path, given.env);
+export async function loadConfig(path: string, { mask, log, drafts, ...given }: LoadOptions): Promise<Config> {
+  const { file, yaml, env, problems } = await open(path, given.env, drafts);
   const { root } = yaml;
   const variables = { ...given, env };
   const written = salvageShape(configSchema, fillReferences(yaml.value, root, variables, keepsForLater), root);
-  if (!written) throw new InvalidFilesError(problems);
+  if (!written) throw new InvalidFilesError(masked(problems, mask));
   if (Object.keys(written.assistants).length === 0) {
     root
       .at('assistants')
@@ -50,8 +53,9 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
 
   const registry = await discoverPlugins(written, root, { env, problems, log });
   const declared = resolveDeclaredTools({ written, unfilled: yaml.value, root, registry, variables, mask });
-  const workflows = await loadWorkflows(join(dirname(file), 'workflows'), {
+  const workflows = await loadWorkflows(workflowFolder(file), {
     variables,
+    drafts,
     problems,
     tools: knownTools({ registry, declared }),
   });
@@ -72,6 +76,7 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
     registry,
     ...declared,
     workflows: workflows.workflows,
+    workflowFiles: new Map([...workflows.places].map(([id, place]) => [id, place.file])),
     assistants,
     tasks: new Map([...assistants.values()].flatMap(({ tasks }) => [...tasks])),
     pluginDir: pluginDirOf(written, env, file),
@@ -82,7 +87,12 @@ export async function loadConfig(path: string, { mask, log, ...given }: LoadOpti
     catalog: models.catalog,
     defaultModels: models.defaults,
     usesSecrets: mentionsSecret([yaml.value, [...workflows.workflows.values()]]),
-    warnings: warningsOrThrow(problems.filter(({ key = '' }) => !(given.withoutCredentials && CONNECTION.test(key)))),
+    warnings: warningsOrThrow(
+      masked(
+        problems.filter(({ key = '' }) => !(given.withoutCredentials && CONNECTION.test(key))),
+        mask,
+      ),
+    ),
   });
 }
 
@@ -116,7 +126,7 @@ export async function loadPluginDir(path: string, processEnv: Environment): Prom
   return pluginDirOf({ plugin_dir }, env, file);
 }
 
-async function open(path: string, processEnv: Environment) {
+async function open(path: string, processEnv: Environment, drafts?: Drafts) {
   const file = resolve(path);
   const problems: Problem[] = [];
   if (!existsSync(file)) {
@@ -125,10 +135,14 @@ async function open(path: string, processEnv: Environment) {
     ]);
   }
   const env = await readEnvironment(file, processEnv, problems);
-  const yaml = await readYaml(file, problems);
+  const yaml = await readYaml(file, problems, drafts);
   if (!yaml) throw new InvalidFilesError(problems);
   return { file, yaml, env, problems };
 }
+
+/** A message may quote a value that a reference was filled with. */
+const masked = (problems: Problem[], mask: SecretMask): Problem[] =>
+  problems.map((problem) => ({ ...problem, message: mask.apply(problem.message), fix: mask.apply(problem.fix) }));
 
 /** What an HTTP tool sends is a template, and its references are filled only as the request is made. */
 const keepsForLater = (place: Place, text: string) => isInToolRequest(place.path) || keepsSecretsOut(place, text);

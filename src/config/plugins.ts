@@ -94,7 +94,7 @@ function sandboxFor(plugin: Plugin, entry: Settings, root: Place, env: Environme
   if (!sandbox) throw new Error('It cannot have the sandbox that the config asks for');
   const exposed = exposing(root.file, plugin.folder);
   if (exposed) throw new Error(`Its sandbox could read the config, so move that out of ${exposed}`);
-  return sandboxedTools(plugin, sandbox, env);
+  return { settings: sandbox, create: sandboxedTools(plugin, sandbox, env) };
 }
 
 const isService = (manifest: Manifest): manifest is Manifest & { type: (typeof SERVICE_TYPES)[number] } =>

@@ -9,8 +9,8 @@ import type { Caller } from '../store/api-calls.ts';
 import type { Bus } from '../store/bus.ts';
 import type { Database } from '../store/database.ts';
 import { pluginStorage } from '../store/plugin-storage.ts';
-import type { Unit } from './plugin-host.ts';
 import type { Routes } from './routes.ts';
+import type { Unit } from './unit.ts';
 
 export interface ContextParts extends Extensions, Pick<PluginContext, 'role' | 'publicUrl' | 'send'> {
   db: Database;

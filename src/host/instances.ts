@@ -18,11 +18,20 @@ import type { Provider } from '../sdk/provider.ts';
 import type { Tool } from '../sdk/tool.ts';
 import type { McpServers } from '../tools/mcp/servers.ts';
 import { launch } from './launch.ts';
-import type { Unit } from './plugin-host.ts';
+import type { Unit } from './unit.ts';
+
+/** Where the tools that no plugin offers come from. */
+interface ToolSources {
+  findHttpTool(name: string): Tool<never> | undefined;
+  mcp: McpServers;
+}
 
 /** The providers, tools and output types that are alive in this process. */
 export class Instances {
-  /** By config id. One that could not start fails each call, so that its chains move on. */
+  /**
+   * By config id. One that could not start fails each call, so that its chains move on. One that a reload has removed
+   * stays, for the turns that began with it.
+   */
   readonly providers = new Map<string, Provider>();
   readonly embedders = new Map<string, Embedder>();
   readonly authenticators = new Map<string, Authenticator>();
@@ -72,17 +81,21 @@ export class Instances {
   }
 
   /** An assistant with the tools that are running in place of their descriptions, and without those that are not. */
-  async equip(assistant: Assistant | undefined, mcp: McpServers): Promise<Assistant | undefined> {
+  async equip(assistant: Assistant | undefined, sources: ToolSources): Promise<Assistant | undefined> {
     if (!assistant || assistant.tools.size + assistant.tasks.size === 0) return assistant;
     const tasks = [...assistant.tasks].map(
-      async ([id, task]) => [id, { ...task, tools: await this.#running(task.tools, mcp) }] as const,
+      async ([id, task]) => [id, { ...task, tools: await this.#running(task.tools, sources) }] as const,
     );
-    return { ...assistant, tools: await this.#running(assistant.tools, mcp), tasks: new Map(await Promise.all(tasks)) };
+    return {
+      ...assistant,
+      tools: await this.#running(assistant.tools, sources),
+      tasks: new Map(await Promise.all(tasks)),
+    };
   }
 
-  async #running(granted: Assistant['tools'], mcp: McpServers): Promise<Assistant['tools']> {
+  async #running(granted: Assistant['tools'], { findHttpTool, mcp }: ToolSources): Promise<Assistant['tools']> {
     const here = [...granted].flatMap(([name, grant]) => {
-      const tool = this.tools.get(name);
+      const tool = this.tools.get(name) ?? findHttpTool(name);
       return tool ? [[name, { ...grant, tool }] as const] : [];
     });
     return new Map([...here, ...(await mcp.toolsFor(granted))]);
@@ -90,6 +103,7 @@ export class Instances {
 
   #serviceUnit({ plugin, settings }: ServiceConfig): Unit {
     const { name, type } = plugin.manifest;
+    const withdraw = () => void this.authenticators.delete(name);
     return {
       plugin,
       settings,
@@ -98,7 +112,8 @@ export class Instances {
         if (type === 'authentication' && canSignIn(service)) this.authenticators.set(name, service);
         return service;
       },
-      onFailure: () => void this.authenticators.delete(name),
+      onFailure: withdraw,
+      onGone: withdraw,
     };
   }
 
@@ -149,6 +164,9 @@ function offering<Instance extends object, Item extends { name: string }>(
   itemsOf: (instance: Instance) => Item[],
 ): Unit {
   let items: Item[] = [];
+  const withdraw = () => {
+    for (const { name } of items) offered.delete(name);
+  };
   return {
     plugin,
     settings: {},
@@ -158,8 +176,7 @@ function offering<Instance extends object, Item extends { name: string }>(
       for (const item of items) offered.set(item.name, item);
       return instance;
     },
-    onFailure() {
-      for (const { name } of items) offered.delete(name);
-    },
+    onFailure: withdraw,
+    onGone: withdraw,
   };
 }

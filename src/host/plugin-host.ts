@@ -4,21 +4,8 @@ import type { Plugin } from '../registry/instantiate.ts';
 import { inTime, runStep } from '../registry/lifecycle.ts';
 import type { Registry } from '../registry/registry.ts';
 import type { Lifecycle, Logger, PluginContext, PluginInfo } from '../sdk/plugin.ts';
-import type { Settings } from '../sdk/settings.ts';
 import type { Routes } from './routes.ts';
-
-/** One thing to make from a plugin: its only instance, or the one for an assistant or a provider config. */
-export interface Unit {
-  plugin: Plugin;
-  /** Which assistant or provider it is for. Left out: the plugin's only one. */
-  of?: { assistant: string } | { provider: string };
-  settings: Settings;
-  create(context: PluginContext): Promise<Lifecycle>;
-  /** `by itself`: someone else starts and stops it. `never`: it is made, and no step of its life is run. */
-  runs?: 'by itself' | 'never';
-  /** It could not be made, initialised or started, or a plugin that it depends on could not. */
-  onFailure?(reason: string): void;
-}
+import { isSameUnit, isUnchanged, nameOf, type Unit } from './unit.ts';
 
 interface Running {
   unit: Unit;
@@ -26,8 +13,11 @@ interface Running {
   stage: 'new' | 'initialized' | 'started' | 'failed';
 }
 
+/** One that failed may have done so only because of a dependency, which this reload may mend. */
+const staysAs = ({ unit, stage }: Running, wanted: Unit) =>
+  isUnchanged(unit, wanted) && !(stage === 'failed' && unit.plugin.manifest.dependencies?.length);
+
 interface Parts extends Extensions {
-  registry: Registry;
   routes: Routes;
   mask: SecretMask;
   log: Logger;
@@ -36,31 +26,36 @@ interface Parts extends Extensions {
 /** Takes every plugin through its one life. One that fails is taken out, with its dependents, and the rest run. */
 export class PluginHost {
   readonly #parts: Parts;
-  readonly #units: Running[] = [];
+  #units: Running[] = [];
+  #plugins: readonly Plugin[] = [];
   readonly #failures = new Map<string, string>();
 
   constructor(parts: Parts) {
     this.#parts = parts;
   }
 
-  /** Makes and initialises each unit, after those that it depends on and otherwise by priority. */
-  async initialize(units: Unit[], contextFor: (unit: Unit) => Omit<PluginContext, 'registry'>): Promise<void> {
-    const { registry, log } = this.#parts;
-    for (const { name, manifest, state, builtIn } of registry.findings) {
-      log[builtIn ? 'debug' : 'info'](
-        { plugin: name, type: manifest?.type, version: manifest?.version, state },
-        'Found a plugin',
-      );
-    }
-    const builtIn = registry.findings.flatMap((finding) => (finding.builtIn ? [finding.name] : []));
-    log.info({ plugins: builtIn.join(' ') }, 'Found the built-in plugins');
+  /**
+   * Brings these units to life, each after those that it depends on and otherwise by priority. Those that are running
+   * already, just as they are described, are left alone. Any other that is running is ended.
+   */
+  async run(
+    registry: Registry,
+    units: Unit[],
+    contextFor: (unit: Unit) => Omit<PluginContext, 'registry'>,
+  ): Promise<void> {
+    if (this.#plugins.length === 0) this.#logFindings(registry);
+    const next = registry.plugins
+      .flatMap((plugin) => units.filter((unit) => unit.plugin === plugin))
+      .map((unit): Running => this.#units.find((running) => staysAs(running, unit)) ?? { unit, stage: 'new' });
+    const ended = this.#units.filter((running) => !next.includes(running));
+    const fresh = next.filter(({ stage }) => stage === 'new');
 
-    for (const plugin of registry.plugins) {
-      for (const unit of units.filter((candidate) => candidate.plugin === plugin)) {
-        this.#units.push({ unit, stage: 'new' });
-      }
-    }
-    for (const running of this.#units) {
+    await Promise.all(ended.map(({ unit }) => unit.beforeEnd?.()));
+    await this.#end(ended);
+    [this.#units, this.#plugins] = [next, registry.plugins];
+    for (const { unit } of [...ended, ...fresh]) this.#failures.delete(nameOf(unit));
+
+    for (const running of fresh) {
       await this.#attempt(running, 'initialize', async () => {
         const context = { ...contextFor(running.unit), registry: this.view };
         running.instance = await inTime('loading', () => running.unit.create(context));
@@ -68,10 +63,12 @@ export class PluginHost {
         running.stage = 'initialized';
       });
     }
-  }
-
-  async start(): Promise<void> {
-    for (const running of this.#units) {
+    // Only now, so that nothing slips past a hook while its plugin restarts.
+    for (const { unit } of ended) {
+      this.#unregister(unit);
+      if (!fresh.some((heir) => heir.stage !== 'failed' && isSameUnit(heir.unit, unit))) unit.onGone?.();
+    }
+    for (const running of fresh) {
       await this.#attempt(running, 'start', async () => {
         if (running.instance && !running.unit.runs) await runStep(running.instance, 'start');
         running.stage = 'started';
@@ -79,12 +76,8 @@ export class PluginHost {
     }
   }
 
-  async shutDown(): Promise<void> {
-    const units = this.#units.toReversed();
-    for (const running of units) {
-      if (running.stage === 'started' && !running.unit.runs) await this.#windDown(running, 'stop');
-    }
-    for (const running of units) if (running.stage !== 'failed') await this.#windDown(running, 'cleanup');
+  shutDown(): Promise<void> {
+    return this.#end(this.#units);
   }
 
   /** Why a plugin was taken out, if it was. */
@@ -94,8 +87,10 @@ export class PluginHost {
 
   get view(): PluginContext['registry'] {
     const all = () =>
-      this.#parts.registry.plugins.map((plugin): PluginInfo => {
-        const isRunning = this.#units.some(({ unit, stage }) => unit.plugin === plugin && stage === 'started');
+      this.#plugins.map((plugin): PluginInfo => {
+        const isRunning = this.#units.some(
+          ({ unit, stage }) => nameOf(unit) === plugin.manifest.name && stage === 'started',
+        );
         return {
           manifest: plugin.manifest,
           state: isRunning ? 'running' : this.#failures.has(plugin.manifest.name) ? 'failed' : 'idle',
@@ -108,21 +103,44 @@ export class PluginHost {
     };
   }
 
+  #logFindings({ findings }: Registry): void {
+    const { log } = this.#parts;
+    for (const { name, manifest, state, builtIn } of findings) {
+      const facts = { plugin: name, type: manifest?.type, version: manifest?.version, state };
+      log[builtIn ? 'debug' : 'info'](facts, 'Found a plugin');
+    }
+    const builtIn = findings.flatMap((finding) => (finding.builtIn ? [finding.name] : []));
+    log.info({ plugins: builtIn.join(' ') }, 'Found the built-in plugins');
+  }
+
+  #unregister(unit: Unit): void {
+    const { hooks, events, routes } = this.#parts;
+    for (const registrations of [hooks, events, routes]) registrations.removeAllOf(unit);
+  }
+
+  async #end(units: Running[]): Promise<void> {
+    const lastFirst = units.toReversed();
+    for (const running of lastFirst) {
+      if (running.stage === 'started' && !running.unit.runs) await this.#windDown(running, 'stop');
+    }
+    for (const running of lastFirst) if (running.stage !== 'failed') await this.#windDown(running, 'cleanup');
+  }
+
   async #attempt(running: Running, step: 'initialize' | 'start', work: () => Promise<void>): Promise<void> {
     if (running.stage === 'failed') return;
-    const { hooks, events, routes, mask } = this.#parts;
+    const { hooks, events, mask } = this.#parts;
     const { unit } = running;
     try {
       const failed = this.#failedDependency(unit.plugin);
       if (failed) throw new Error(`It depends on "${failed}", which failed`);
       await work();
     } catch (error) {
-      const { name } = unit.plugin.manifest;
+      const name = nameOf(unit);
       const reason = mask.describe(error);
       running.stage = 'failed';
-      for (const registrations of [hooks, events, routes]) registrations.removeAllOf(unit);
+      this.#unregister(unit);
       // One assistant's broken channel is no fault of the plugin, while another's works.
-      if (this.#units.every((other) => other.unit.plugin !== unit.plugin || other.stage === 'failed')) {
+      if (this.#units.every((other) => nameOf(other.unit) !== name || other.stage === 'failed')) {
         this.#failures.set(name, reason);
       }
       unit.onFailure?.(reason);
@@ -135,7 +153,7 @@ export class PluginHost {
   /** Looks through plugins that are idle, too. */
   #failedDependency({ manifest }: Plugin): string | undefined {
     return manifest.dependencies?.find((name) => {
-      const dependency = this.#parts.registry.plugins.find((plugin) => plugin.manifest.name === name);
+      const dependency = this.#plugins.find((plugin) => plugin.manifest.name === name);
       return this.#failures.has(name) || (dependency && this.#failedDependency(dependency));
     });
   }

@@ -22,6 +22,7 @@ export function routePath({ plugin, assistant, path, access }: Omit<RouteEntry, 
 export class Routes {
   readonly #hooks: Hooks;
   readonly #entries = new Map<string, RouteEntry>();
+  readonly #setUp = new WeakSet<RouteEntry>();
 
   constructor(hooks: Hooks) {
     this.#hooks = hooks;
@@ -45,10 +46,12 @@ export class Routes {
     return this.#entries.get(path);
   }
 
-  /** Puts each public route to the set-up hooks. One that is vetoed is not served. */
+  /** Puts each public route to the set-up hooks, once. One that is vetoed is not served. */
   async setUp(publicUrl: string): Promise<void> {
-    for (const [served, { plugin, assistant, path, access }] of this.#entries) {
-      if (access !== 'public') continue;
+    for (const [served, entry] of this.#entries) {
+      const { plugin, assistant, path, access } = entry;
+      if (access !== 'public' || this.#setUp.has(entry)) continue;
+      this.#setUp.add(entry);
       const facts = { plugin, assistant, path, url: publicUrl + served };
       if ((await this.#hooks.decide('before_webhook_setup', facts)).veto) this.#entries.delete(served);
       else await this.#hooks.notify('after_webhook_setup', facts);

@@ -9,6 +9,7 @@ import { ping } from '../store/database.ts';
 import { settlesWithin, withDeadline } from '../time/deadline.ts';
 import { requireAdmin } from './admins.ts';
 import { assistantRoutes } from './assistant-routes.ts';
+import { type ConfigParts, configRoutes } from './config-routes.ts';
 import { consoleFiles } from './console-files.ts';
 import { acceptEmptyJson } from './endpoint.ts';
 import { answerErrors } from './errors.ts';
@@ -34,7 +35,8 @@ const CLOSE_TIMEOUT_MS = 2000;
 
 export interface HttpParts
   extends Omit<
-    MessageParts &
+    ConfigParts &
+      MessageParts &
       RunParts &
       TestRunParts &
       WebhookParts &
@@ -105,6 +107,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
         runRoutes(api, { ...parts, closing: closing.signal });
         testRunRoutes(api, { ...parts, closing: closing.signal });
         statusRoutes(api, parts);
+        configRoutes(api, parts);
         staffRoutes(api, parts);
         taskRoutes(api, parts);
         providerRoutes(api, parts);

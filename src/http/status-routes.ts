@@ -1,9 +1,8 @@
 import type { FastifyInstance } from 'fastify';
-import type { Assistant } from '../config/config.ts';
+import type { Assistant, Config } from '../config/config.ts';
 import type { PluginHost } from '../host/plugin-host.ts';
 import type { Knowledge } from '../knowledge/knowledge.ts';
 import type { LiveChannels } from '../outbound/live-channels.ts';
-import type { Registry } from '../registry/registry.ts';
 import { listApiCalls } from '../store/api-calls.ts';
 import type { Database } from '../store/database.ts';
 import { listRefusals } from '../store/inbox.ts';
@@ -23,7 +22,7 @@ import {
 export interface StatusParts {
   db: Database;
   channels: LiveChannels;
-  registry: Registry;
+  config(): Config;
   host: PluginHost;
   mcp: McpServers;
   assistants: ReadonlyMap<string, Assistant>;
@@ -33,7 +32,7 @@ export interface StatusParts {
 /** How things stand, for admins. */
 export function statusRoutes(
   api: FastifyInstance,
-  { db, channels, registry, host, mcp, assistants, knowledge }: StatusParts,
+  { db, channels, config, host, mcp, assistants, knowledge }: StatusParts,
 ): void {
   endpoint(api, 'GET /channels', { summary: "Show each channel's health", response: channelsAnswer }, () => ({
     channels: channels.health(),
@@ -59,7 +58,7 @@ export function statusRoutes(
   }));
 
   endpoint(api, 'GET /plugins', { summary: 'List the plugins', response: pluginsAnswer }, () => ({
-    plugins: registry.findings.map(({ name, manifest, state, reason }) => ({
+    plugins: config().registry.findings.map(({ name, manifest, state, reason }) => ({
       name,
       type: manifest?.type ?? null,
       version: manifest?.version ?? null,

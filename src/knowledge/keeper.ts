@@ -21,6 +21,7 @@ export class KnowledgeKeeper {
   readonly #reported = new Set<string>();
   /** After a URL has failed: the next try, each twice as far off as the last. */
   #refetch: { at: number; waitMs: number } | undefined;
+  #reloads = 0;
   #running: Promise<void> | undefined;
   #firstSync: Promise<unknown> | undefined;
 
@@ -45,6 +46,11 @@ export class KnowledgeKeeper {
     return this.#knowledge.search(project, question, limit);
   }
 
+  /** A project's language or the embedding model may have changed, which no look at the sources would show. */
+  syncAgain(): void {
+    this.#reloads++;
+  }
+
   async stop(): Promise<void> {
     this.#stopping.abort();
     if (this.#running) await settlesWithin(STOP_PATIENCE_MS, this.#running);
@@ -57,7 +63,7 @@ export class KnowledgeKeeper {
       let waitMs = AFTER_FAILURE_MS;
       try {
         const startedAt = performance.now();
-        const look = hashOf(JSON.stringify([...(await this.#knowledge.sources()).values()]));
+        const look = hashOf(JSON.stringify([this.#reloads, ...(await this.#knowledge.sources()).values()]));
         const restMs = Math.max(LOOK_EVERY_MS, (performance.now() - startedAt) * LOOKING_SHARE);
         if (look !== synced || (this.#refetch && Date.now() >= this.#refetch.at)) await this.#sync(onSearchable);
         [synced, waitMs] = [look, restMs];

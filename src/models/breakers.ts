@@ -34,6 +34,12 @@ export class Breakers {
     return false;
   }
 
+  /** Ends a model's pause, so that the next call tries it. */
+  tryAgain(model: string): void {
+    const breaker = this.#breakers.get(model);
+    if (breaker) breaker.openUntil = 0;
+  }
+
   /** Takes in how a call ended, and says if that changed the model's standing. */
   note(model: string, error: SwitchboardError | undefined, now: number): 'down' | 'up' | undefined {
     const breaker = this.#breakers.get(model) ?? { failures: 0, openUntil: 0 };

@@ -47,6 +47,10 @@ export class RateBudgets {
     return waitMs > 0 ? { waitMs } : this.#ticket(model, id, { isCounted, hadStrikes });
   }
 
+  reset(model: string): Promise<void> {
+    return this.#change(model, () => NEW_BUDGET);
+  }
+
   #ticket(model: string, id: string, { isCounted, hadStrikes }: { isCounted: boolean; hadStrikes: boolean }): Ticket {
     let isOpen = isCounted;
     const close = (buckets: RateBucket[] | undefined) => {

@@ -72,6 +72,13 @@ export class ModelRouter {
     throw this.#chainFailure(failures);
   }
 
+  /** For models whose provider has new settings: a failure or a rate limit of the old key says nothing of the new. */
+  async forgetFailuresOf(refs: readonly ModelRef[]): Promise<void> {
+    const names = [...new Set(refs.map(referenceTo))];
+    for (const name of names) this.#breakers.tryAgain(name);
+    await Promise.all(names.map((name) => this.#parts.budgets.reset(name)));
+  }
+
   /** The model as its provider now has it. A provider that cannot say is left to fail the call itself. */
   async describe(ref: ModelRef, signal: AbortSignal): Promise<ModelRef> {
     const provider = this.#parts.findProvider(ref.provider);

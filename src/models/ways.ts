@@ -12,14 +12,14 @@ export interface Way {
 
 export interface WayParts {
   configs: ReadonlyMap<string, ProviderConfig>;
-  signIns: ReadonlyMap<string, OAuthSignIn>;
+  findSignIn(id: string): OAuthSignIn | undefined;
   findProvider(id: string): Provider | undefined;
 }
 
 /** OAuth first, then the API key. With neither to be had, the one way fails with advice to sign in. */
-export async function waysTo(ref: ModelRef, { configs, signIns, findProvider }: WayParts): Promise<Way[]> {
+export async function waysTo(ref: ModelRef, { configs, findSignIn, findProvider }: WayParts): Promise<Way[]> {
   const provider = findProvider(ref.provider);
-  const signIn = signIns.get(ref.provider);
+  const signIn = findSignIn(ref.provider);
   const byKey = { ref, provider };
   if (!signIn || !provider) return [byKey];
 

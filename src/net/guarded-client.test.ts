@@ -4,7 +4,7 @@ import { startWeb } from '../../test/stand-ins/web.ts';
 import { GuardedClient, type OutgoingRequest } from './guarded-client.ts';
 
 function clientFor(...allowedHosts: string[]) {
-  const client = new GuardedClient(allowedHosts);
+  const client = new GuardedClient(() => allowedHosts);
   onTestFinished(() => client.close());
   return (url: string, more: Partial<OutgoingRequest> = {}) =>
     client.request({ method: 'GET', url, timeoutMs: 30_000, maxBytes: 1000, ...more });

@@ -53,10 +53,10 @@ const publicLookup: LookupFunction = (hostname, options, callback) => {
 
 /** The one way to call an address that a workflow, a tool's settings or a model may have had a hand in. */
 export class GuardedClient implements HttpClient {
-  readonly #allowedHosts: readonly string[];
+  readonly #allowedHosts: () => readonly string[];
   #agents: { open: Agent; publicOnly: Agent } | undefined;
 
-  constructor(allowedHosts: readonly string[]) {
+  constructor(allowedHosts: () => readonly string[]) {
     this.#allowedHosts = allowedHosts;
   }
 
@@ -90,7 +90,7 @@ export class GuardedClient implements HttpClient {
     if (!url || !['http:', 'https:'].includes(url.protocol) || url.username || url.password) {
       throw new SwitchboardError('invalid_request', 'This is not an http or https address, or it has a password in it');
     }
-    const listed = isListed(url, this.#allowedHosts);
+    const listed = isListed(url, this.#allowedHosts());
     const literal = url.hostname.replace(/^\[|\]$/g, '');
     if (!listed && isIP(literal) && !isPublicAddress(literal)) throw refused(url.hostname);
 

@@ -1,34 +1,20 @@
 import { FRONTS } from '../config/channels.ts';
 import type { Assistant, ChannelConfig } from '../config/config.ts';
-import type { Unit } from '../host/plugin-host.ts';
 import type { Routes } from '../host/routes.ts';
-import { isAllowed } from '../inbound/admission.ts';
+import type { Unit } from '../host/unit.ts';
 import { frontChannel } from '../inbound/fronts.ts';
-import type { Intake } from '../inbound/intake.ts';
 import type { Log } from '../log/logger.ts';
-import type { SecretMask } from '../log/secret-mask.ts';
-import type { WakeQueue } from '../queue/queue.ts';
 import type { Extensions } from '../registry/events.ts';
 import { createChannel } from '../registry/instantiate.ts';
 import { runStep } from '../registry/lifecycle.ts';
-import type { Channel, ChannelContext, ChannelHealth } from '../sdk/channel.ts';
+import type { Channel, ChannelHealth } from '../sdk/channel.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
-import type { PluginContext } from '../sdk/plugin.ts';
-import type { Bus } from '../store/bus.ts';
-import { interruptionTopic, noteInterruption } from '../store/interruptions.ts';
-import type { Store } from '../store/open.ts';
-import { markUndelivered } from '../store/outbox.ts';
-import { holdAlone } from '../store/sole-holder.ts';
-import { excerpt } from '../text/clip.ts';
+import { SoleHolder } from '../store/sole-holder.ts';
 import { addressesIn } from '../workflow/definition/definition.ts';
+import { type ContextParts, channelContext } from './channel-context.ts';
 
-interface Parts extends Extensions {
+interface Parts extends Extensions, ContextParts {
   routes: Routes;
-  store: Store;
-  bus: Bus;
-  queue: WakeQueue;
-  intake: Intake;
-  mask: SecretMask;
   log: Log;
 }
 
@@ -41,31 +27,31 @@ interface LiveChannel {
   known?: ChannelHealth;
   /** How many looks in a row have found it not up. */
   downFor?: number;
+  /** Once it listens or stands by: the way to stop. */
+  listening?: Promise<() => Promise<void>>;
 }
+
+type Purpose = 'to send' | 'addresses only';
 
 const STANDING_BY: ChannelHealth = { status: 'up', detail: 'Standing by: another process listens' };
 
 /** Every assistant's channels and fronts. One that is broken never stops the others. */
 export class LiveChannels {
-  readonly #channels: LiveChannel[] = [];
-  readonly #fronts: LiveChannel[];
-  readonly #assistants: Assistant[];
+  readonly #channels = new Map<string, LiveChannel>();
+  readonly #holder: SoleHolder;
   readonly #parts: Parts;
 
-  constructor(assistants: Iterable<Assistant>, parts: Parts) {
-    this.#assistants = [...assistants];
-    this.#fronts = this.#assistants.flatMap(({ id }) =>
-      FRONTS.map((name) => ({ assistant: id, name, channel: frontChannel(parts.bus, id, name) })),
-    );
+  constructor(parts: Parts) {
     this.#parts = parts;
+    this.#holder = new SoleHolder(parts.store.connection, parts.log);
   }
 
   /**
    * The configured channels, for the plugin host to make. A command that runs its own turns needs them only to work
    * out where a workflow's messages go, so it neither initialises them nor loads those that it can spare.
    */
-  units(purpose: 'to send' | 'addresses only'): Unit[] {
-    const needed = this.#assistants.filter(
+  units(assistants: Iterable<Assistant>, purpose: Purpose): Unit[] {
+    const needed = [...assistants].filter(
       ({ workflows, tasks }) =>
         purpose === 'to send' || tasks.size > 0 || workflows.flat().flatMap(addressesIn).length > 0,
     );
@@ -76,7 +62,7 @@ export class LiveChannels {
 
   /** Tells plugins when a channel has been down at two looks in a row, so not for a mere reconnection, and when it is back. */
   checkHealth(): void {
-    for (const live of this.#channels) {
+    for (const live of this.#channels.values()) {
       const { status, detail = '', ...own } = this.#healthOf(live);
       const downFor = status === 'up' ? 0 : (live.downFor ?? 0) + 1;
       if (downFor === 2) this.#parts.events.emit('channel.down', { ...own, detail });
@@ -85,42 +71,53 @@ export class LiveChannels {
     }
   }
 
-  /** Starts listening, and resolves to the way to stop. */
-  async listen(): Promise<() => Promise<void>> {
-    const shared = this.#channels.filter(({ listensAlone }) => !listensAlone);
-    const duties = this.#channels
-      .filter(({ listensAlone }) => listensAlone)
-      .map((live) => {
-        live.known = STANDING_BY;
-        return {
-          name: `listen ${live.assistant} ${live.name}`,
-          take: () => this.#run(live, 'start'),
-          drop: async () => {
-            await this.#run(live, 'stop');
-            live.known ??= STANDING_BY;
-          },
-        };
-      });
-    const [giveUp] = await Promise.all([
-      holdAlone(this.#parts.store.connection, duties, this.#parts.log),
-      ...shared.map((live) => this.#run(live, 'start')),
-    ]);
-    return async () => void (await Promise.all([giveUp(), ...shared.map((live) => this.#run(live, 'stop'))]));
+  /** Starts each channel that is not listening yet. */
+  async listen(): Promise<void> {
+    for (const live of this.#channels.values()) live.listening ??= this.#start(live);
+    await Promise.all([...this.#channels.values()].map(({ listening }) => listening));
+  }
+
+  async stopListening(): Promise<void> {
+    await Promise.all([...this.#channels.values()].map((live) => this.#stop(live)));
   }
 
   find(assistant: string, name: string): Channel | undefined {
-    const isIt = (live: LiveChannel) => live.assistant === assistant && live.name === name;
-    return (this.#channels.find(isIt) ?? this.#fronts.find(isIt))?.channel;
+    const { assistants, bus } = this.#parts;
+    const front = FRONTS.find((candidate) => candidate === name);
+    if (front) return assistants.has(assistant) ? frontChannel(bus, assistant, front) : undefined;
+    return this.#channels.get(keyOf(assistant, name))?.channel;
   }
 
   /** Of channels alone, without the fronts. */
   health(): ({ assistant: string; channel: string } & ChannelHealth)[] {
-    return this.#channels.map((live) => this.#healthOf(live));
+    return [...this.#channels.values()].map((live) => this.#healthOf(live));
   }
 
   #healthOf({ assistant, name, channel, known }: LiveChannel) {
     const { status, detail } = known ?? channel.health();
     return { assistant, channel: name, status, detail: detail && this.#parts.mask.apply(detail) };
+  }
+
+  async #start(live: LiveChannel): Promise<() => Promise<void>> {
+    if (!live.listensAlone) {
+      await this.#run(live, 'start');
+      return () => this.#run(live, 'stop');
+    }
+    live.known = STANDING_BY;
+    return this.#holder.add({
+      name: `listen ${live.assistant} ${live.name}`,
+      take: () => this.#run(live, 'start'),
+      drop: async () => {
+        await this.#run(live, 'stop');
+        live.known ??= STANDING_BY;
+      },
+    });
+  }
+
+  async #stop(live: LiveChannel): Promise<void> {
+    const stop = await live.listening;
+    live.listening = undefined;
+    await stop?.();
   }
 
   async #run(live: LiveChannel, step: 'start' | 'stop'): Promise<void> {
@@ -133,7 +130,7 @@ export class LiveChannels {
     }
   }
 
-  #unitFor(assistant: Assistant, config: ChannelConfig, purpose: Parameters<LiveChannels['units']>[0]): Unit {
+  #unitFor(assistant: Assistant, config: ChannelConfig, purpose: Purpose): Unit {
     const { plugin, settings } = config;
     const live: LiveChannel = {
       assistant: assistant.id,
@@ -141,9 +138,10 @@ export class LiveChannels {
       channel: brokenChannel('It is starting'),
       listensAlone: plugin.manifest.listensAlone,
     };
-    this.#channels.push(live);
+    const key = keyOf(assistant.id, live.name);
     const use = (channel: Channel) => {
       live.channel = channel;
+      this.#channels.set(key, live);
       for (const [path, route] of Object.entries(channel.routes ?? {})) {
         this.#parts.routes.add({
           plugin: live.name,
@@ -160,35 +158,19 @@ export class LiveChannels {
       plugin,
       settings,
       of: { assistant: assistant.id },
+      facts: assistant.name,
       runs: purpose === 'to send' ? 'by itself' : 'never',
-      create: async (context) => use(await createChannel(plugin, this.#contextFor(assistant, config, context))),
+      create: async (context) =>
+        use(await createChannel(plugin, channelContext(assistant, config, context, this.#parts))),
       onFailure: (reason) => void use(brokenChannel(reason)),
+      beforeEnd: () => this.#stop(live),
+      onGone: () => this.#channels.get(key) === live && this.#channels.delete(key),
     };
     return unit;
   }
-
-  #contextFor(assistant: Assistant, { plugin, allow }: ChannelConfig, base: PluginContext): ChannelContext {
-    const { store, bus, queue, intake, mask } = this.#parts;
-    const channel = plugin.manifest.name;
-    const own = { assistant: assistant.id, channel };
-    return {
-      ...base,
-      assistant: { id: assistant.id, name: assistant.name },
-      webhookUrl: `${base.publicUrl}/webhooks/channels/${channel}/${assistant.id}`,
-      receive: async (message) =>
-        (await intake.receive({ assistant, channel, allow, scope: 'gateway' }, message)).receipt,
-      allows: (sender, groups) => isAllowed(allow, { sender, groups }),
-      refuse: (sender, reason) => intake.noteRefusal({ ...own, senderId: sender.id, reason: excerpt(reason, 200) }),
-      reportUndelivered: (key, reason) => markUndelivered(store.db, own, key, mask.apply(reason)),
-      async interrupt({ conversation: key, replyTo }, heard) {
-        const noted = await noteInterruption(store.db, { ...own, key }, replyTo, heard);
-        if (!noted) return;
-        bus.publish(interruptionTopic(noted.turnId));
-        queue.wake(noted.wake);
-      },
-    };
-  }
 }
+
+const keyOf = (assistant: string, name: string) => `${assistant} ${name}`;
 
 /** Holds a channel's place, so that its replies wait for it to be mended and its platform keeps retrying. */
 function brokenChannel(detail: string): Channel {

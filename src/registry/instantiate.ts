@@ -16,7 +16,7 @@ export interface Plugin<M extends Manifest = Manifest> {
   program?: PluginProgram;
   folder: string;
   /** Takes the place of its implementation, which is then never loaded in this process. */
-  standIn?(context: PluginContext): Promise<unknown>;
+  standIn?: { settings: unknown; create(context: PluginContext): Promise<unknown> };
 }
 
 const IMPLEMENTATION: Partial<Record<Manifest['type'], string>> = {
@@ -69,7 +69,7 @@ export async function createProvider(plugin: Plugin, context: ProviderContext): 
 }
 
 export async function createToolset(plugin: Plugin, context: PluginContext): Promise<Toolset> {
-  const toolset = await (plugin.standIn ? plugin.standIn(context) : instantiate(plugin, context));
+  const toolset = await (plugin.standIn ? plugin.standIn.create(context) : instantiate(plugin, context));
   assertToolset(toolset);
   return toolset;
 }

@@ -109,6 +109,19 @@ export function describeSettings(schema: ConfigSchema = {}, settings: Settings =
   return walk(jsonSchemaOf(schema), settings, '');
 }
 
+/** The keys, at any depth, of the settings that a schema marks as secret. */
+export function secretKeysOf(schema: ConfigSchema = {}): string[] {
+  const walk = (part: unknown): string[] => {
+    if (!isRecord(part)) return [];
+    const properties = Object.entries(isRecord(part.properties) ? part.properties : {});
+    const own = properties.flatMap(([key, property]) =>
+      isRecord(property) && property.writeOnly ? [key] : walk(property),
+    );
+    return [...own, ...walk(part.items)];
+  };
+  return walk(isJsonSchema(schema) ? schema : schemaOfFields(schema));
+}
+
 function withoutEmpty(entries: [string, unknown][]): Record<string, unknown> {
   return Object.fromEntries(
     entries

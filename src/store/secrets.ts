@@ -33,10 +33,19 @@ export async function setSecret(db: Database, master: string, name: string, valu
     .execute();
 }
 
-export async function unsealSecrets(db: Database, master: string, mask: SecretMask): Promise<Map<string, string>> {
+export async function unsealSecrets(
+  db: Database,
+  master: string,
+  mask: SecretMask,
+  { skipUnreadable = false } = {},
+): Promise<Map<string, string>> {
   const rows = await db.selectFrom('secrets').select(['name', 'sealed']).execute();
   const key = deriveKey(master, 'secrets');
-  const secrets = new Map(rows.map(({ name, sealed }) => [name, open(key, name, sealed)]));
+  const secrets = new Map(
+    rows
+      .filter(({ name, sealed }) => !skipUnreadable || unseal(key, name, sealed) !== undefined)
+      .map(({ name, sealed }) => [name, open(key, name, sealed)]),
+  );
   for (const value of secrets.values()) mask.add(value);
   return secrets;
 }

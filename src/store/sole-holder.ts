@@ -1,6 +1,5 @@
 import pg from 'pg';
 import type { Logger } from '../sdk/plugin.ts';
-import { repeat } from '../time/repeat.ts';
 import type { Connection } from './database.ts';
 
 const CHECK_MS = 1000;
@@ -14,60 +13,80 @@ export interface Duty {
   drop(): Promise<void>;
 }
 
-/** Takes each duty that no other process holds, now and whenever its holder goes. Resolves to the way to give them up. */
-export async function holdAlone(connection: Connection, duties: Duty[], log: Logger): Promise<() => Promise<void>> {
-  const held = new Set<Duty>();
-  let client: pg.Client | undefined;
+/** Takes each of its duties that no other process holds, now and whenever the holder goes. */
+export class SoleHolder {
+  readonly #connection: Connection;
+  readonly #log: Logger;
+  readonly #duties = new Set<Duty>();
+  readonly #held = new Set<Duty>();
+  #client: pg.Client | undefined;
+  #tail: Promise<void> = Promise.resolve();
+  #timer: NodeJS.Timeout | undefined;
 
-  const dropAll = async () => {
-    const [dropped, session] = [[...held], client];
-    held.clear();
-    client = undefined;
+  constructor(connection: Connection, log: Logger) {
+    this.#connection = connection;
+    this.#log = log;
+  }
+
+  /** Resolves, after a first try, to the way to give the duty up. */
+  async add(duty: Duty): Promise<() => Promise<void>> {
+    this.#duties.add(duty);
+    await this.#inTurn(() => this.#takeFree());
+    return async () => {
+      this.#duties.delete(duty);
+      // Dropping can take seconds, and meanwhile the session must stay alive.
+      if (this.#held.delete(duty)) await duty.drop();
+      await this.#inTurn(() => this.#unlock(duty));
+    };
+  }
+
+  #inTurn(work: () => Promise<void>): Promise<void> {
+    this.#tail = this.#tail
+      .then(work)
+      .catch((error) => {
+        this.#log.debug({ error }, 'The connection that holds single duties broke');
+        return this.#dropAll();
+      })
+      .finally(() => {
+        clearTimeout(this.#timer);
+        if (this.#duties.size > 0) this.#timer = setTimeout(() => this.#inTurn(() => this.#takeFree()), CHECK_MS);
+      });
+    return this.#tail;
+  }
+
+  async #takeFree(): Promise<void> {
+    if (this.#duties.size === 0) return;
+    const client = this.#client ?? (await this.#connect());
+    await client.query('select');
+    for (const duty of [...this.#duties].filter((other) => !this.#held.has(other))) {
+      const { rows } = await client.query('select pg_try_advisory_lock(hashtextextended($1, 0)) as ours', [duty.name]);
+      if (!rows[0]?.ours || !this.#duties.has(duty)) continue;
+      this.#held.add(duty);
+      void duty.take();
+    }
+  }
+
+  async #unlock({ name }: Duty): Promise<void> {
+    if (this.#duties.size === 0) await this.#dropAll();
+    await this.#client?.query('select pg_advisory_unlock(hashtextextended($1, 0))', [name]);
+  }
+
+  async #connect(): Promise<pg.Client> {
+    const timeouts = { connectionTimeoutMillis: SILENCE_MS / 2, query_timeout: SILENCE_MS / 2 };
+    const client = new pg.Client({ ...this.#connection, ...timeouts });
+    this.#client = client;
+    await client.on('error', () => undefined).connect();
+    await client.query(`select set_config(name, $1, false) from pg_settings where name = 'idle_session_timeout'`, [
+      SILENCE_MS,
+    ]);
+    return client;
+  }
+
+  async #dropAll(): Promise<void> {
+    const [dropped, session] = [[...this.#held], this.#client];
+    this.#held.clear();
+    this.#client = undefined;
     await Promise.all(dropped.map((duty) => duty.drop()));
     await session?.end();
-  };
-  const check = async () => {
-    try {
-      if (!client) {
-        client = new pg.Client({
-          ...connection,
-          connectionTimeoutMillis: SILENCE_MS / 2,
-          query_timeout: SILENCE_MS / 2,
-        });
-        await client.on('error', () => undefined).connect();
-        await client.query(`select set_config(name, $1, false) from pg_settings where name = 'idle_session_timeout'`, [
-          SILENCE_MS,
-        ]);
-      }
-      await client.query('select');
-      for (const duty of duties.filter((other) => !held.has(other))) {
-        const { rows } = await client.query('select pg_try_advisory_lock(hashtextextended($1, 0)) as ours', [
-          duty.name,
-        ]);
-        if (!rows[0]?.ours) continue;
-        held.add(duty);
-        void duty.take();
-      }
-    } catch (error) {
-      log.debug({ error }, 'The connection that holds single duties broke');
-      await dropAll();
-    }
-  };
-
-  if (duties.length === 0) return async () => undefined;
-  let checking = check();
-  await checking;
-  const stop = repeat(
-    CHECK_MS,
-    () => {
-      checking = check();
-      return checking;
-    },
-    () => undefined,
-  );
-  return async () => {
-    stop();
-    await checking;
-    await dropAll();
-  };
+  }
 }

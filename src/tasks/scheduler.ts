@@ -13,18 +13,18 @@ export function nextSlot({ schedule, timezone }: Task, after: Date): Date | unde
 export class Scheduler {
   readonly #db: Database;
   readonly #queue: WakeQueue;
-  readonly #tasks: Task[];
-  readonly #slots = new Map<Task, Date | undefined>();
+  readonly #tasks: ReadonlyMap<string, Task>;
+  readonly #slots = new WeakMap<Task, Date | undefined>();
 
-  constructor(db: Database, queue: WakeQueue, tasks: Iterable<Task>) {
+  constructor(db: Database, queue: WakeQueue, tasks: ReadonlyMap<string, Task>) {
     this.#db = db;
     this.#queue = queue;
-    this.#tasks = [...tasks].filter(({ schedule }) => schedule);
+    this.#tasks = tasks;
   }
 
   /** However many slots have been missed, a task that is due runs once. */
   async fireDue(now: Date): Promise<void> {
-    for (const task of this.#tasks) {
+    for (const task of [...this.#tasks.values()].filter(({ schedule }) => schedule)) {
       const slot = this.#slots.has(task) ? this.#slots.get(task) : await this.#lookUp(task, now);
       if (!slot || slot > now) continue;
       const wake = await fireSchedule(this.#db, task, slot, now);

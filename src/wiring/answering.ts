@@ -1,9 +1,5 @@
-import { RateBudgets } from '../models/rate-budgets.ts';
-import { ModelRouter } from '../models/router.ts';
-import { SpendCaps } from '../models/spend-caps.ts';
-import { waysTo } from '../models/ways.ts';
+import type { ModelRouter } from '../models/router.ts';
 import { unsealSecrets } from '../store/secrets.ts';
-import { postgresCells, type SharedCells } from '../store/shared-cells.ts';
 import { httpTool } from '../tools/requests/http-tool.ts';
 import { Worker } from '../worker/worker.ts';
 import { callbackPath } from '../workflow/runner/tokens.ts';
@@ -13,10 +9,10 @@ import type { Parts } from './parts.ts';
 /** Starts the worker, with the models and tools that its turns use. The plugins must be running. */
 export async function startAnswering(
   parts: Parts,
-  options: GatewayOptions & { publicUrl: string },
+  options: GatewayOptions & { publicUrl: string; router: ModelRouter },
   defer: Defer,
 ): Promise<void> {
-  const { role, config, key, shared, instances, mcp, keeper, callbackKey } = parts;
+  const { role, live, reloader, key, shared, instances, mcp, keeper, callbackKey } = parts;
   const { db, mask, log } = shared;
   const services = {
     ...parts.outside,
@@ -24,47 +20,31 @@ export async function startAnswering(
     findChannel: parts.findChannel,
     searchKnowledge: keeper.search.bind(keeper),
     findOutput: (name: string) => instances.outputs.get(name),
-    router: createRouter(parts, options, await openCells(parts, defer)),
+    router: options.router,
     now: options.now ?? (() => new Date()),
     variables: async (withSecrets: boolean) => ({
-      env: config.env,
+      env: live.current.env,
       withoutCredentials: options.withoutCredentials,
       secrets: withSecrets ? await unsealSecrets(db, key, mask) : undefined,
     }),
     callbackUrl: (runId: string, state: string) => options.publicUrl + callbackPath(callbackKey, runId, state),
   };
 
-  for (const [name, tool] of config.httpTools) instances.tools.set(name, httpTool(tool, { ...services, mask }));
   defer(() => mcp.stop());
-  await mcp.start({ reports: role !== 'local' });
+  await mcp.connect(live.current.mcpServers);
 
-  const findAssistant = (id: string) => instances.equip(config.assistants.get(id), mcp);
+  const findHttpTool = (name: string) => {
+    const tool = live.current.httpTools.get(name);
+    return tool && httpTool(tool, { ...services, mask });
+  };
+  const findAssistant = async (id: string) => {
+    // Another process may have seen the assistant's arrival in the config first.
+    if (!live.assistants.has(id)) await reloader.look();
+    return instances.equip(live.assistants.get(id), { findHttpTool, mcp });
+  };
   parts.playground.open({ services, findAssistant });
-  const worker = new Worker({ ...shared, findAssistant, services, concurrency: config.server.concurrency });
-  defer(() => worker.stop(role === 'local' ? 0 : config.server.shutdownMs));
+  const { concurrency, shutdownMs } = live.current.server;
+  const worker = new Worker({ ...shared, findAssistant, services, concurrency });
+  defer(() => worker.stop(role === 'local' ? 0 : shutdownMs));
   await worker.consume();
-}
-
-function createRouter(parts: Parts, { wrapProvider }: GatewayOptions, cells: SharedCells): ModelRouter {
-  const { config, shared, instances, signIns } = parts;
-  const providers = new Map(
-    [...instances.providers].map(([id, provider]) => [id, wrapProvider?.(provider, id) ?? provider]),
-  );
-  const findProvider = (id: string) => providers.get(id);
-  return new ModelRouter({
-    ...shared,
-    findProvider,
-    waysTo: (ref) => waysTo(ref, { configs: config.providers, signIns, findProvider }),
-    budgets: new RateBudgets(cells, shared.log),
-    caps: new SpendCaps(shared.db, shared.events, shared.log),
-  });
-}
-
-async function openCells({ config, shared }: Parts, defer: Defer): Promise<SharedCells> {
-  const { redisUrl } = config.storage;
-  if (!redisUrl) return postgresCells(shared.db);
-  const { redisCells } = await import('../queue/redis-cells.ts');
-  const cells = await redisCells(redisUrl, shared.store.deploymentId);
-  defer(cells.close);
-  return cells;
 }

@@ -1,6 +1,9 @@
+import { resolve } from 'node:path';
 import { isCall } from '../config/channels.ts';
-import type { Config } from '../config/config.ts';
+import type { Assistant, Config } from '../config/config.ts';
+import { LiveConfig } from '../config/live-config.ts';
 import { loadConfig } from '../config/load.ts';
+import { stampFiles } from '../config/reloader.ts';
 import { Routes } from '../host/routes.ts';
 import { Fronts } from '../inbound/fronts.ts';
 import { Intake } from '../inbound/intake.ts';
@@ -13,7 +16,7 @@ import { Hooks } from '../registry/hooks.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { Bus } from '../store/bus.ts';
 import { openStore, type Store } from '../store/open.ts';
-import { KEY_VARIABLE, masterKey, unsealSecrets } from '../store/secrets.ts';
+import { KEY_VARIABLE, listSecrets, masterKey, unsealSecrets } from '../store/secrets.ts';
 import type { Defer, GatewayOptions } from './options.ts';
 
 export type Foundation = Awaited<ReturnType<typeof openFoundation>>;
@@ -21,15 +24,17 @@ export type Foundation = Awaited<ReturnType<typeof openFoundation>>;
 /** What every role stands on: the config, the connections, and the way in for messages. */
 export async function openFoundation(options: GatewayOptions, defer: Defer) {
   const { role, mask, log } = options;
-  const { config, store, key } = await openConfigAndStore(options, defer);
+  const { config, store, key, stamp } = await openConfigAndStore(options, defer);
   const { db } = store;
-  const { assistants, registry } = config;
+  const live = new LiveConfig(config);
+  const { assistants } = live;
 
-  const queue = await openQueue(options, config, store);
+  const { queue, openLanesFor } = await openQueue(options, live, store);
   defer(() => queue.close());
+  await openLanesFor(config);
   const bus = new Bus(store, log);
   defer(() => bus.close());
-  const client = new GuardedClient(config.allowedHosts);
+  const client = new GuardedClient(() => live.current.allowedHosts);
   defer(() => client.close());
 
   const hooks = new Hooks(mask, log);
@@ -37,14 +42,15 @@ export async function openFoundation(options: GatewayOptions, defer: Defer) {
   const routes = new Routes(hooks);
   const intake = new Intake(db, queue, { hooks, events }, log);
   const fronts = new Fronts(db, bus, intake);
-  const shared = { db, store, bus, queue, hooks, events, routes, intake, fronts, assistants, registry, mask, log };
-  return { role, config, key, client, shared };
+  const shared = { db, store, bus, queue, hooks, events, routes, intake, fronts, assistants, mask, log };
+  return { role, live, stamp, key, client, shared, openLanesFor };
 }
 
 /** The config is checked whole before anything starts, and read again once its secrets can be. */
 async function openConfigAndStore(options: GatewayOptions, defer: Defer) {
   const { configFile, role, env, mask, log, withoutCredentials } = options;
   const reading = { env, mask, log, withoutCredentials };
+  const files = await stampFiles(resolve(configFile));
   const checked = await loadConfig(configFile, reading);
   if ((role === 'gateway' || role === 'worker') && !(checked.server.adminToken && checked.env[KEY_VARIABLE])) {
     throw new SwitchboardError('invalid_config', `--role ${role} needs server.admin_token and ${KEY_VARIABLE}`, {
@@ -55,27 +61,34 @@ async function openConfigAndStore(options: GatewayOptions, defer: Defer) {
   mask.add(key);
   const store = await openStore(checked.storage, log);
   defer(store.close);
+  const stamp = { files, secrets: checked.usesSecrets ? JSON.stringify(await listSecrets(store.db)) : undefined };
   const config = checked.usesSecrets
     ? await loadConfig(configFile, { ...reading, secrets: await unsealSecrets(store.db, key, mask) })
     : checked;
-  return { config, store, key };
+  return { config, store, key, stamp };
 }
 
-async function openQueue({ role, log }: GatewayOptions, config: Config, store: Store): Promise<WakeQueue> {
-  if (role === 'local') return localQueue();
-  const { storage, server, assistants } = config;
+async function openQueue(
+  { role, log }: GatewayOptions,
+  live: LiveConfig,
+  store: Store,
+): Promise<{ queue: WakeQueue; openLanesFor(config: Config): Promise<void> }> {
+  if (role === 'local') return { queue: localQueue(), openLanesFor: async () => undefined };
+  const { storage, server } = live.current;
   const { bullQueue } = await import('../queue/bull-queue.ts');
   const lane = (name: string) =>
     bullQueue({ name, store, redisUrl: storage.redisUrl, concurrency: server.concurrency, log });
 
-  const text = await lane('conversations');
-  const takesCalls = [...assistants.values()].some((assistant) =>
-    [...assistant.channels.keys()].some((name) => isCall(assistant, name)),
+  const queue = twoLanes(
+    await lane('conversations'),
+    () => lane('calls'),
+    ({ assistant, channel }) => isCall(live.assistants.get(assistant), channel),
   );
-  if (!takesCalls) return text;
-  const calls = await lane('calls').catch(async (error) => {
-    await text.close();
-    throw error;
-  });
-  return twoLanes(text, calls, ({ assistant, channel }) => isCall(assistants.get(assistant), channel));
+  const takesCalls = (assistant: Assistant) => [...assistant.channels.keys()].some((name) => isCall(assistant, name));
+  return {
+    queue,
+    async openLanesFor({ assistants }) {
+      if ([...assistants.values()].some(takesCalls)) await queue.expectCalls();
+    },
+  };
 }

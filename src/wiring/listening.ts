@@ -8,8 +8,8 @@ export const ADMIN_TOKEN_FILE = 'admin-token';
 
 /** Takes the port, which settles the public URL. Requests are served only after `http.open()`. */
 export async function listen(parts: Parts): Promise<{ http?: HttpServer; publicUrl: string }> {
-  const { role, config, key, shared, instances, knowledge, accounts, channels, host, mcp, callbackKey } = parts;
-  const { server, storage, tasks } = config;
+  const { role, live, editor, key, shared, instances, knowledge, accounts, channels, host, mcp, callbackKey } = parts;
+  const { server, storage } = live.current;
   if (role === 'local') return { publicUrl: server.publicUrl ?? `http://${server.host}:${server.port}` };
 
   const adminToken = server.adminToken ?? keptSecret(storage.dataDir, ADMIN_TOKEN_FILE);
@@ -18,10 +18,12 @@ export async function listen(parts: Parts): Promise<{ http?: HttpServer; publicU
   const publicUrl = (): string => server.publicUrl ?? http.url;
   const http = await startHttp(server, {
     ...shared,
-    config: () => config,
     playground: parts.playground,
     knowledge,
-    tasks,
+    live,
+    editor,
+    config: () => live.current,
+    tasks: live.tasks,
     accounts,
     channels,
     host,

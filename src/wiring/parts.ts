@@ -11,42 +11,45 @@ import { deriveKey } from '../store/secrets.ts';
 import { TASK_CHANNEL } from '../store/tasks.ts';
 import { taskWebhookChannel } from '../tasks/webhook-channel.ts';
 import { McpServers } from '../tools/mcp/servers.ts';
+import { createEditing } from './editing.ts';
 import type { Foundation } from './foundation.ts';
 import type { GatewayOptions } from './options.ts';
 
 export type Parts = ReturnType<typeof createParts>;
 
 /** Adds what the config describes. Nothing here is started yet, so these may refer to each other. */
-export function createParts(foundation: Foundation, { withoutCredentials, wrapHttp }: GatewayOptions) {
-  const { config, key, client, shared } = foundation;
+export function createParts(foundation: Foundation, options: GatewayOptions) {
+  const { withoutCredentials, wrapHttp } = options;
+  const { role, live, key, client, shared } = foundation;
   const { db, mask, log } = shared;
   const instances = new Instances();
 
-  const channels = new LiveChannels(config.assistants.values(), shared);
-  const taskWebhooks = taskWebhookChannel(config.tasks, client);
+  const channels = new LiveChannels(shared);
+  const taskWebhooks = taskWebhookChannel(live.tasks, client);
 
-  const embeddingModel = () => instances.embeddingModel(config);
-  const knowledge = new Knowledge({ ...shared, projects: config.projects, http: client, embeddingModel });
+  const embeddingModel = () => instances.embeddingModel(live.current);
+  const knowledge = new Knowledge({ ...shared, projects: live.projects, http: client, embeddingModel });
 
-  const signIns = oauthSignIns(withoutCredentials ? [] : config.providers.values(), {
+  const findSignIn = oauthSignIns(withoutCredentials ? new Map() : live.providers, {
     ...shared,
     key: deriveKey(key, 'oauth'),
   });
-  const signInOf = (id: string) => signIns.get(id) ?? instances.providers.get(id)?.signIn;
+  const signInOf = (id: string) => findSignIn(id) ?? instances.providers.get(id)?.signIn;
 
   return {
     ...foundation,
+    ...createEditing(foundation, options),
     instances,
     host: new PluginHost(shared),
-    mcp: new McpServers(config.mcpServers, shared),
+    mcp: new McpServers({ ...shared, configs: () => live.current.mcpServers, reports: role !== 'local' }),
     channels,
     findChannel: (assistant: string, name: string) =>
       name === TASK_CHANNEL ? taskWebhooks : channels.find(assistant, name),
     knowledge,
     keeper: new KnowledgeKeeper(knowledge, log),
-    signIns,
+    findSignIn,
+    accounts: new ProviderAccounts(live.providers, signInOf),
     playground: new Playground(shared),
-    accounts: new ProviderAccounts(config.providers, signInOf),
     callbackKey: deriveKey(key, 'callbacks'),
     outside: { http: wrapHttp?.(client) ?? client, logApiCall: apiCallLog(db, mask, log) },
   };

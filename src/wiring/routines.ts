@@ -11,7 +11,7 @@ const SCHEDULE_MS = 500;
 const TIDY_MS = 3_600_000;
 
 /** Starts what a server does by the clock. Each is safe to run in several processes at once. */
-export function startRoutines({ role, config, shared, channels }: Parts, defer: Defer): void {
+export function startRoutines({ role, live, shared, channels }: Parts, defer: Defer): void {
   const { db, queue, log } = shared;
   const every = (intervalMs: number, work: () => unknown) => {
     // The frequent ones would fill the log during an outage, which is reported already.
@@ -20,14 +20,12 @@ export function startRoutines({ role, config, shared, channels }: Parts, defer: 
     defer(repeat(intervalMs, async () => void (await work()), report));
   };
 
-  if (config.tasks.size > 0) {
-    const scheduler = new Scheduler(db, queue, config.tasks.values());
-    every(SCHEDULE_MS, () => scheduler.fireDue(new Date()));
-  }
+  const scheduler = new Scheduler(db, queue, live.tasks);
+  every(SCHEDULE_MS, () => scheduler.fireDue(new Date()));
   if (role === 'worker') return;
 
   every(HEALTH_CHECK_MS, () => channels.checkHealth());
   every(TIDY_MS, () => Promise.all([dropExpiredValues(db), dropOldSpend(db)]));
-  const { retentionDays } = config.storage;
+  const { retentionDays } = live.current.storage;
   if (retentionDays) every(TIDY_MS, () => applyRetention(db, retentionDays));
 }

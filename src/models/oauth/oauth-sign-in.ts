@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { SwitchboardError } from '../../sdk/errors.ts';
 import type { ModelRequest, ModelResponse, Provider } from '../../sdk/provider.ts';
 import type { SignIn, SignInStatus } from '../../sdk/sign-in.ts';
@@ -18,11 +19,20 @@ const beginAgain = (message: string) =>
 const isRefusal = (error: unknown): error is SwitchboardError =>
   error instanceof SwitchboardError && error.code === 'unauthorized';
 
-/** By provider id, for those that have `oauth` settings. */
-export function oauthSignIns(providers: Iterable<ProviderConfig>, parts: OAuthParts): Map<string, OAuthSignIn> {
-  const signIns = new Map<string, OAuthSignIn>();
-  for (const { id, oauth } of providers) if (oauth) signIns.set(id, new OAuthSignIn(id, oauth, parts));
-  return signIns;
+/** Finds the sign-in of a provider that has `oauth` settings. It is made anew when they change. */
+export function oauthSignIns(
+  providers: ReadonlyMap<string, ProviderConfig>,
+  parts: OAuthParts,
+): (id: string) => OAuthSignIn | undefined {
+  const made = new Map<string, { oauth: OAuthSettings; signIn: OAuthSignIn }>();
+  return (id) => {
+    const oauth = providers.get(id)?.oauth;
+    if (!oauth) return undefined;
+    const known = made.get(id);
+    const signIn = known && isDeepStrictEqual(known.oauth, oauth) ? known.signIn : new OAuthSignIn(id, oauth, parts);
+    made.set(id, { oauth, signIn });
+    return signIn;
+  };
 }
 
 /** The paste flow. All of its state is in the store, so each step may be taken by a different process. */

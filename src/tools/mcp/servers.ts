@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Log } from '../../log/logger.ts';
 import type { SecretMask } from '../../log/secret-mask.ts';
@@ -20,23 +21,38 @@ const storedState = z
   .object({ state: z.string(), reason: z.string().nullable() })
   .catch({ state: 'unknown', reason: 'No worker has reported on it' });
 
+interface Parts {
+  db: Database;
+  mask: SecretMask;
+  log: Log;
+  configs(): readonly McpServerConfig[];
+  /** It tells the processes that have no connections of their own how the servers are. */
+  reports: boolean;
+}
+
 type Grants = ReadonlyMap<string, AssistantTool>;
 
 /** The config's MCP servers, and the tools that names and patterns stand for. */
 export class McpServers {
-  readonly #configs: readonly McpServerConfig[];
-  readonly #parts: { db: Database; mask: SecretMask; log: Log };
+  readonly #parts: Parts;
   readonly #servers = new Map<string, McpServer>();
   readonly #firstListings = new Map<string, Promise<unknown>>();
 
-  constructor(configs: readonly McpServerConfig[], parts: { db: Database; mask: SecretMask; log: Log }) {
-    this.#configs = configs;
+  constructor(parts: Parts) {
     this.#parts = parts;
   }
 
-  /** `reports`: it tells the processes that have no connections of their own how the servers are. */
-  async start({ reports }: { reports: boolean }): Promise<void> {
-    for (const config of this.#configs) {
+  /** Connects to these servers, and leaves those that it has, just as they are described, alone. */
+  async connect(configs: readonly McpServerConfig[]): Promise<void> {
+    const { reports } = this.#parts;
+    const isRunning = (config: McpServerConfig) => isDeepStrictEqual(this.#servers.get(config.id)?.config, config);
+    for (const [id, server] of this.#servers) {
+      if (configs.some((config) => config.id === id)) continue;
+      this.#servers.delete(id);
+      await server.stop();
+    }
+    for (const config of configs.filter((candidate) => !isRunning(candidate))) {
+      await this.#servers.get(config.id)?.stop();
       const storage = this.#storageOf(config.id);
       const log = this.#parts.log.child({ mcp_server: config.id });
       const server = new McpServer(config, {
@@ -84,7 +100,7 @@ export class McpServers {
   /** `granted` is every name and pattern that the config uses. */
   describe(granted: string[]) {
     return Promise.all(
-      this.#configs.map(async ({ id, address }) => {
+      this.#parts.configs().map(async ({ id, address }) => {
         const server = this.#servers.get(id);
         const storage = this.#storageOf(id);
         const listing = server ? server.listing : await storedListing(storage);

@@ -1,10 +1,10 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { basename, extname, join } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
 import { isRecord } from '../../sdk/json.ts';
 import { checkShape } from '../../yaml/check-shape.ts';
 import type { Place } from '../../yaml/place.ts';
 import { displayPath, type Problem } from '../../yaml/problems.ts';
-import { readYaml } from '../../yaml/read.ts';
+import { type Drafts, readYaml } from '../../yaml/read.ts';
 import { fillReferences, mentionsSecret, type Variables } from '../../yaml/references.ts';
 import { checkGraph } from './check-graph.ts';
 import { checkNames } from './check-names.ts';
@@ -22,18 +22,26 @@ export interface LoadedWorkflows {
   ids: Set<string>;
 }
 
+export const isWorkflowFile = (name: string): boolean => /^[^._].*\.ya?ml$/i.test(name);
+
+function workflowFilesIn(folder: string, drafts: Drafts = new Map()): string[] {
+  const drafted = [...drafts.keys()].filter((file) => dirname(file) === folder).map((file) => basename(file));
+  return [...new Set([...(existsSync(folder) ? readdirSync(folder) : []), ...drafted])]
+    .filter((name) => isWorkflowFile(name) && drafts.get(join(folder, name)) !== null)
+    .sort();
+}
+
 /** Reads and checks every workflow in a folder. */
 export async function loadWorkflows(
   folder: string,
-  options: { variables: Variables; tools: readonly string[]; problems: Problem[] },
+  options: { variables: Variables; tools: readonly string[]; problems: Problem[]; drafts?: Drafts },
 ): Promise<LoadedWorkflows> {
   const workflows = new Map<string, Workflow>();
   const places = new Map<string, Place>();
   const ids = new Set<string>();
 
-  const names = existsSync(folder) ? readdirSync(folder).filter((name) => /^[^._].*\.ya?ml$/i.test(name)) : [];
-  for (const name of names.sort()) {
-    const yaml = await readYaml(join(folder, name), options.problems);
+  for (const name of workflowFilesIn(folder, options.drafts)) {
+    const yaml = await readYaml(join(folder, name), options.problems, options.drafts);
     const id = String((isRecord(yaml?.value) && yaml.value.id) || basename(name, extname(name)));
     ids.add(id);
     if (!yaml) continue;

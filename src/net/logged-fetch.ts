@@ -39,6 +39,6 @@ export function loggedFetch(client: HttpClient, report: (call: ApiCall) => void,
       maxBytes: MAX_BYTES,
       signal: within ? AbortSignal.any([within, request.signal]) : request.signal,
     });
-    return new Response(WITHOUT_BODY.includes(status) ? null : body, { status, headers });
+    return new Response(WITHOUT_BODY.includes(status) ? null : new Uint8Array(body), { status, headers });
   };
 }

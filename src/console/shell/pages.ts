@@ -1,4 +1,4 @@
-import { LayoutDashboard, type LucideIcon } from 'lucide-react';
+import { Bot, Columns2, LayoutDashboard, type LucideIcon, Puzzle, Settings } from 'lucide-react';
 import { type ComponentType, lazy } from 'react';
 
 export const GROUPS = ['Operate', 'Build', 'Manage'] as const;
@@ -21,6 +21,30 @@ export const PAGES: PageEntry[] = [
   },
 
   // Build
+  {
+    path: '/assistants',
+    component: lazy(() => import('../pages/assistants/assistants.tsx')),
+    nav: { group: 'Build', label: 'Assistants', icon: Bot },
+  },
+  {
+    path: '/assistants/:id',
+    component: lazy(() => import('../pages/assistants/assistant.tsx')),
+  },
+  {
+    path: '/playground',
+    component: lazy(() => import('../pages/playground/playground.tsx')),
+    nav: { group: 'Build', label: 'Playground', icon: Columns2 },
+  },
 
   // Manage
+  {
+    path: '/plugins',
+    component: lazy(() => import('../pages/plugins/plugins.tsx')),
+    nav: { group: 'Manage', label: 'Plugins', icon: Puzzle },
+  },
+  {
+    path: '/settings',
+    component: lazy(() => import('../pages/settings/settings.tsx')),
+    nav: { group: 'Manage', label: 'Settings', icon: Settings },
+  },
 ];

@@ -1,0 +1,52 @@
+import type { assistantsAnswer } from '../../http/assistant-routes.ts';
+import type { configAnswer } from '../../http/config-routes.ts';
+import type { modelsAnswer } from '../../http/model-routes.ts';
+import type { manifestsAnswer, toolsAnswer } from '../../http/offer-routes.ts';
+import { type Answer, ApiError, api, withQuery } from '../api/client.ts';
+import { queryClient, useApi } from '../api/queries.ts';
+import { asList, type Change, valueAt } from './edits.ts';
+
+export type ConfigFile = Answer<typeof configAnswer>;
+export type Problem = ConfigFile['problems'][number];
+export type Models = Answer<typeof modelsAnswer>;
+export type Manifest = Answer<typeof manifestsAnswer>['manifests'][number];
+export type Assistant = Answer<typeof assistantsAnswer>['assistants'][number];
+export type Tool = Answer<typeof toolsAnswer>['tools'][number];
+
+export const useConfig = () => useApi<ConfigFile>('/config', { refreshMs: 10_000 });
+export const useModels = () => useApi<Models>('/models');
+export const useAssistants = () => useApi<{ assistants: Assistant[] }>('/assistants');
+export const useTools = () => useApi<{ tools: Tool[] }>('/tools');
+export const useManifests = (assistant?: string) =>
+  useApi<{ manifests: Manifest[] }>(withQuery('/manifests', { assistant }));
+
+export async function changeConfig(revision: string, changes: readonly Change[]): Promise<void> {
+  queryClient.setQueryData(
+    ['/config'],
+    await api<ConfigFile>('/config', { method: 'PATCH', body: { revision, changes } }),
+  );
+}
+
+/** What a refused change was refused for. */
+export function problemsOf(error: unknown): Problem[] {
+  const problems = error instanceof ApiError ? valueAt(error.body, ['error', 'problems']) : [];
+  return asList(problems).filter((problem): problem is Problem => valueAt(problem, ['fix']) !== undefined);
+}
+
+export const describeProblem = ({ message, fix }: Problem): string => `${message.replace(/\.$/, '')}. ${fix}`;
+
+interface Query<Data> {
+  data: Data | undefined;
+  error: Error | null;
+  refetch(): unknown;
+}
+
+/** Several queries as one, for `<Loaded>`. */
+export function together<All extends unknown[]>(...queries: { [Index in keyof All]: Query<All[Index]> }): Query<All>;
+export function together(...queries: Query<unknown>[]): Query<unknown[]> {
+  return {
+    data: queries.every(({ data }) => data !== undefined) ? queries.map(({ data }) => data) : undefined,
+    error: queries.find(({ error }) => error)?.error ?? null,
+    refetch: () => queries.map((query) => query.refetch()),
+  };
+}

@@ -1,0 +1,141 @@
+import { type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import { ApiError } from '../api/client.ts';
+import { Button } from '../ui/button.tsx';
+import { Dialog } from '../ui/dialog.tsx';
+import { Notice } from '../ui/notice.tsx';
+import { ProblemList } from './config-notices.tsx';
+import { type Draft, DraftContext } from './draft.ts';
+import { type Change, startsWith } from './edits.ts';
+
+interface FormProps {
+  id?: string;
+  draft: Draft;
+  onSubmit(): void;
+  children: ReactNode;
+}
+
+/** The gateway does the checking. Its problems are shown at their fields, and the first of those takes the focus. */
+export function DraftForm({ id, draft, onSubmit, children }: FormProps) {
+  const form = useRef<HTMLFormElement>(null);
+  useEffect(() => {
+    if (!draft.error) return;
+    const first = form.current?.querySelector<HTMLElement>('[aria-invalid], .notice[role="alert"]');
+    first?.scrollIntoView({ block: 'center' });
+    first?.focus();
+  }, [draft.error]);
+
+  return (
+    <form
+      id={id}
+      ref={form}
+      noValidate
+      onSubmit={(event) => {
+        event.preventDefault();
+        onSubmit();
+      }}
+    >
+      <fieldset className="plain stack" disabled={draft.readOnly}>
+        <Refusal draft={draft} />
+        <DraftContext value={draft}>{children}</DraftContext>
+      </fieldset>
+    </form>
+  );
+}
+
+/** Why saving failed, as far as no field says so. */
+export function Refusal({ draft: { error, problems, fields } }: { draft: Draft }) {
+  if (!error) return null;
+  if (error instanceof ApiError && error.status === 409) {
+    return (
+      <Notice tone="bad">
+        The file has changed meanwhile, so nothing was saved. It has been read again and your edits are kept: look them
+        over, and save once more.
+      </Notice>
+    );
+  }
+  if (problems.length === 0) return <Notice tone="bad">{error.message}</Notice>;
+  const homeless = problems.filter(({ path = [] }) => ![...fields].some((field) => startsWith(path, field)));
+  return homeless.length > 0 && <ProblemList tone="bad" title="Nothing was saved." problems={homeless} />;
+}
+
+interface DialogProps {
+  title: string;
+  draft: Draft;
+  /** What saving writes besides the edits, such as the entry itself for something new. */
+  first?: readonly Change[];
+  /** What Remove writes. Left out: there is no such button. */
+  removal?: readonly Change[];
+  saveLabel?: string;
+  /** It cannot be saved yet. */
+  incomplete?: boolean;
+  /** These two lie outside the form, and so work where the config is read-only. */
+  above?: ReactNode;
+  below?: ReactNode;
+  onSaved?(): void;
+  onClose(): void;
+  children: ReactNode;
+}
+
+export function DraftDialog({
+  title,
+  draft,
+  first = [],
+  removal,
+  saveLabel = 'Save',
+  incomplete,
+  above,
+  below,
+  onClose,
+  onSaved = onClose,
+  children,
+}: DialogProps) {
+  const formId = useId();
+  const footer = draft.readOnly ? (
+    <span className="muted">The config is read-only.</span>
+  ) : (
+    <>
+      {removal && <RemoveButton draft={draft} removal={removal} onRemoved={onClose} />}
+      <span className="grow" />
+      <Button onClick={onClose}>Cancel</Button>
+      <Button type="submit" form={formId} variant="primary" disabled={incomplete} busy={draft.saving}>
+        {saveLabel}
+      </Button>
+    </>
+  );
+  return (
+    <Dialog title={title} wide onClose={onClose} footer={footer}>
+      {above}
+      <DraftForm
+        id={formId}
+        draft={draft}
+        onSubmit={() => (draft.dirty || first.length > 0 ? draft.save(first, onSaved) : onSaved())}
+      >
+        {children}
+      </DraftForm>
+      {below}
+    </Dialog>
+  );
+}
+
+/** Asks once more before it acts. */
+export function RemoveButton({
+  draft,
+  removal,
+  onRemoved,
+}: {
+  draft: Draft;
+  removal: readonly Change[];
+  onRemoved(): void;
+}) {
+  const [asked, setAsked] = useState(false);
+  return (
+    <Button
+      variant="danger"
+      disabled={draft.saving}
+      onBlur={() => setAsked(false)}
+      onClick={() => (asked ? draft.saveInstead(removal, onRemoved) : setAsked(true))}
+    >
+      {asked ? 'Yes, remove it' : 'Remove'}
+    </Button>
+  );
+}

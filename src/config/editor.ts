@@ -74,7 +74,7 @@ export class ConfigEditor {
     if (!existsSync(file)) throw new SwitchboardError('not_found', `There is no workflow "${id}"`);
     const { text, revision } = await readEditable(file, MAX_YAML_BYTES);
     const yaml = this.#parts.mask.apply(text);
-    return { yaml, revision, readOnly: yaml !== text || !(await isWritable(file)) };
+    return { file, yaml, revision, readOnly: yaml !== text || !(await isWritable(file)) };
   }
 
   /** The errors that saving this would bring about, anywhere, and its own warnings. */

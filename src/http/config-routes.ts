@@ -40,6 +40,7 @@ export const workflowSummary = z.object({
 
 export const workflowAnswer = z.object({
   id: z.string(),
+  file: z.string().describe('As its problems name it'),
   yaml: z.string(),
   revision: z.string(),
   assistants: z.array(z.string()),

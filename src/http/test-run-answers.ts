@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Assistant } from '../config/config.ts';
 import type { Database } from '../store/database.ts';
 import { eventsAfter, runById } from '../store/runs.ts';
 import type { TestRun } from '../store/test-runs.ts';
@@ -21,6 +22,7 @@ export const testRunsAnswer = z.object({ test_runs: z.array(testRunSummary) });
 const awaited = z.enum(['approval', 'timeout', 'wait', 'webhook']);
 
 export const testRunAnswer = testRunSummary.extend({
+  assistant_name: z.string(),
   name: z.string(),
   triggers: z.array(z.string()),
   states: z.array(z.string()).describe('Of the workflow as it was when the run started'),
@@ -36,18 +38,22 @@ export function testRunBody({ id, workflow, assistant, run, createdAt }: TestRun
   return { id, workflow, assistant, status, state, created_at: createdAt };
 }
 
-/** All of a test, with the events after the given one. A run that has not started is shown by `current`. */
+export const definitionIn = (assistant: Assistant | undefined, workflow: string): Definition | undefined =>
+  assistant?.workflows.find(([{ id }]) => id === workflow);
+
+/** All of a test, with the events after the given one. A run that has not started is shown as the assistant has it now. */
 export async function describeTestRun(
   db: Database,
   test: TestRun,
-  current: Definition | undefined,
+  assistant: Assistant | undefined,
   after = 0,
 ): Promise<z.input<typeof testRunAnswer>> {
-  const definition = test.run ? (await runById(db, test.run.id))?.definition : current;
+  const definition = test.run ? (await runById(db, test.run.id))?.definition : definitionIn(assistant, test.workflow);
   const events = test.run ? await eventsAfter(db, test.run.id, after) : [];
   const { name = test.workflow, triggers = [], states = {} } = definition?.[0] ?? {};
   return {
     ...testRunBody(test),
+    assistant_name: assistant?.name ?? test.assistant,
     name,
     triggers,
     states: Object.keys(states),

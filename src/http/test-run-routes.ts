@@ -19,6 +19,7 @@ import type { RunParts } from './run-routes.ts';
 import { acceptedAnswer, byId, listLimit } from './shapes.ts';
 import {
   awaitedBy,
+  definitionIn,
   describeTestRun,
   testRunAnswer,
   testRunBody,
@@ -40,9 +41,6 @@ export const testSignal = z.discriminatedUnion('type', [
 export interface TestRunParts extends MessageParts, RunParts {
   intake: Intake;
 }
-
-const definitionIn = (assistant: Assistant | undefined, workflow: string) =>
-  assistant?.workflows.find(([{ id }]) => id === workflow);
 
 export function testRunRoutes(api: FastifyInstance, parts: TestRunParts): void {
   const { db, fronts, intake, assistants, closing } = parts;
@@ -93,8 +91,7 @@ export function testRunRoutes(api: FastifyInstance, parts: TestRunParts): void {
   };
   endpoint(api, 'GET /test-runs/:id', showing, async ({ params, request, reply }) => {
     const test = await testOf(params.id);
-    const describe = (now: TestRun, after?: number) =>
-      describeTestRun(db, now, definitionIn(assistants.get(now.assistant), now.workflow), after);
+    const describe = (now: TestRun, after?: number) => describeTestRun(db, now, assistants.get(now.assistant), after);
     if (!wantsEvents(request)) return describe(test);
     await followTestRun(parts, test, describe, new EventStream(reply), whileConnected(reply, closing).signal);
   });

@@ -57,7 +57,6 @@ test('a change below an alias or a merge key is made there alone', () => {
   const [same, changed] = [{ limits: { x: 1, y: 2 } }, { limits: { x: 9, y: 2 } }];
   expect(documentOf(applyChanges(text, changes)).toJS()).toEqual({ a: same, b: changed, c: changed });
   expect(() => applyChanges(text, [{ path: ['c', 'limits'], remove: true }])).toThrow('not written in this place');
-  expect(() => applyChanges(text, [{ path: ['a'], remove: true }])).toThrow(/alias/);
 });
 
 test('any value is read back as it was set, and the rest and the comments stay', () => {
@@ -81,4 +80,10 @@ test('any value is read back as it was set, and the rest and the comments stay',
     }),
     { seed: 8, numRuns: 200 },
   );
+});
+
+test('an alias keeps its value when its anchor is removed, or moved below it', () => {
+  const text = 'a: &shared { n: 1 }\nb: *shared # the same\nc: *shared\n';
+  expect(applyChanges(text, [{ path: ['a'], remove: true }])).toBe('b: &shared { n: 1 } # the same\nc: *shared\n');
+  expect(applyChanges(text, [{ path: ['c'], move_to: 0 }])).toMatch(/^c: &shared { n: 1 }\n/);
 });

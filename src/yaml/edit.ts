@@ -1,10 +1,12 @@
 import {
+  type Alias,
   type Document,
   isCollection,
   isMap,
   isNode,
   isScalar,
   isSeq,
+  type Node,
   Pair,
   Scalar,
   visit,
@@ -37,11 +39,26 @@ export function applyChanges(text: string, changes: readonly Change[]): string {
   const document = documentOf(text);
   if (document.errors[0]) throw refusal(`This is not valid YAML: ${document.errors[0].message}`);
   try {
-    for (const change of changes) apply(document, change);
+    for (const change of changes) keepingAliases(document, () => apply(document, change));
     return printLike(text, document);
   } catch (error) {
     throw error instanceof SwitchboardError ? error : refusal(describeError(error));
   }
+}
+
+/** Where an anchor is removed, or moved below its aliases, the first of them takes its value and its place. */
+function keepingAliases(document: Document, edit: () => void): void {
+  const targets = new Map<Alias, Node | undefined>();
+  visit(document, { Alias: (_, alias) => void targets.set(alias, alias.resolve(document)) });
+  edit();
+  visit(document, {
+    Alias(_, alias) {
+      const copy = alias.resolve(document) ? undefined : targets.get(alias)?.clone();
+      return isNode(copy)
+        ? Object.assign(copy, { comment: alias.comment, commentBefore: alias.commentBefore })
+        : undefined;
+    },
+  });
 }
 
 function apply(document: Document, change: Change): void {

@@ -1,4 +1,4 @@
-import { Bot, Columns2, LayoutDashboard, type LucideIcon, Puzzle, Settings } from 'lucide-react';
+import { Bot, Columns2, LayoutDashboard, type LucideIcon, Puzzle, Settings, Workflow } from 'lucide-react';
 import { type ComponentType, lazy } from 'react';
 
 export const GROUPS = ['Operate', 'Build', 'Manage'] as const;
@@ -21,6 +21,13 @@ export const PAGES: PageEntry[] = [
   },
 
   // Build
+  {
+    path: '/workflows',
+    component: lazy(() => import('../workflows/workflows.tsx')),
+    nav: { group: 'Build', label: 'Workflows', icon: Workflow },
+  },
+  { path: '/workflows/:id', component: lazy(() => import('../workflows/editor/editor.tsx')) },
+  { path: '/workflows/:id/test-runs/:run', component: lazy(() => import('../workflows/test-run/test-page.tsx')) },
   {
     path: '/assistants',
     component: lazy(() => import('../pages/assistants/assistants.tsx')),

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { Registry } from '../registry/registry.ts';
 import { secretKeysOf } from '../registry/settings.ts';
@@ -64,9 +64,13 @@ export function refuseHidden(text: string, path: KeyPath): void {
   });
 }
 
-/** A secret is named after its setting, so typing a new one replaces the old. */
+/**
+ * A secret is named after its setting, so typing a new one replaces the old. Not so in a list, whose items move: the
+ * name of this place may still be in use at another.
+ */
 export function keepSecret(text: string, path: KeyPath, secrets: Map<string, string>): string {
-  const plain = path.join('.');
+  const inList = path.some((step) => typeof step === 'number');
+  const plain = [...path, ...(inList ? [randomBytes(4).toString('hex')] : [])].join('.');
   const name = SECRET_NAME.test(plain) ? plain : createHash('sha256').update(plain).digest('hex').slice(0, 24);
   secrets.set(name, text.trim());
   return `\${secret:${name}}`;

@@ -79,6 +79,8 @@ test('the first key takes over and is never seen again, and an account is connec
 
 test("an assistant is made, given a model, a tool and a channel, and removed, and nobody else's edit is lost", async (context) => {
   const scene = await createScene({ mandy: { tools: ['count_working_days'] } });
+  const providers = { ...scene.config.providers, local: scene.models.provider('ollama') };
+  scene.configure({ ...scene.config, providers });
   const written = () => parse(readFileSync(scene.configFile, 'utf8')).assistants;
   const gateway = await scene.start();
   const page = await openConsole(context, gateway, '/assistants');
@@ -90,7 +92,13 @@ test("an assistant is made, given a model, a tool and a channel, and removed, an
   await page.getByLabel('Instructions').fill('Speak softly.');
   await page.getByLabel('Main provider').selectOption('vendor');
   await page.getByLabel('Main model').selectOption('claude-haiku-4-5');
+  await page.getByText('Advanced').click();
+  await page.getByLabel('Utility provider').selectOption('local');
+  await page.getByLabel('Utility model').pressSequentially('qwen3:8b');
   await page.getByLabel('add_working_days').check();
+
+  page.once('dialog', (question) => question.dismiss());
+  await page.getByRole('link', { name: 'Plugins' }).click();
 
   // Saving one form leaves what is typed in another.
   const slack = scene.slack.settings('socket');
@@ -112,7 +120,7 @@ test("an assistant is made, given a model, a tool and a channel, and removed, an
   await page.getByText('Unsaved changes').waitFor({ state: 'detached' });
   expect(written()['zoe-b']).toMatchObject({
     instructions: 'Speak softly.',
-    models: { main: 'vendor:claude-haiku-4-5' },
+    models: { main: 'vendor:claude-haiku-4-5', utility: 'local:qwen3:8b' },
     tools: ['count_working_days', 'add_working_days'],
     channels: { slack: { bot_token: expect.stringMatching(/^\$\{secret:/) } },
   });

@@ -33,7 +33,12 @@ export function problemsOf(error: unknown): Problem[] {
   return asList(problems).filter((problem): problem is Problem => valueAt(problem, ['fix']) !== undefined);
 }
 
-export const describeProblem = ({ message, fix }: Problem): string => `${message.replace(/\.$/, '')}. ${fix}`;
+/** How to write a missing key in YAML is of no use in a form. */
+export const describeProblem = ({ message, fix }: Problem): string =>
+  `${message.replace(/\.$/, '')}. ${fix}`.replace(
+    /^This key is required\. Add "[^"]*" with a value\./,
+    'This is required.',
+  );
 
 interface Query<Data> {
   data: Data | undefined;

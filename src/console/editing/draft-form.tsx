@@ -5,7 +5,7 @@ import { Dialog } from '../ui/dialog.tsx';
 import { Notice } from '../ui/notice.tsx';
 import { ProblemList } from './config-notices.tsx';
 import { type Draft, DraftContext } from './draft.ts';
-import { type Change, startsWith } from './edits.ts';
+import type { Change } from './edits.ts';
 
 interface FormProps {
   id?: string;
@@ -19,7 +19,7 @@ export function DraftForm({ id, draft, onSubmit, children }: FormProps) {
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => {
     if (!draft.error) return;
-    const first = form.current?.querySelector<HTMLElement>('[aria-invalid], .notice[role="alert"]');
+    const first = form.current?.querySelector<HTMLElement>('[aria-invalid], [role="alert"]');
     first?.scrollIntoView({ block: 'center' });
     first?.focus();
   }, [draft.error]);
@@ -54,7 +54,7 @@ export function Refusal({ draft: { error, problems, fields } }: { draft: Draft }
     );
   }
   if (problems.length === 0) return <Notice tone="bad">{error.message}</Notice>;
-  const homeless = problems.filter(({ path = [] }) => ![...fields].some((field) => startsWith(path, field)));
+  const homeless = problems.filter((problem) => ![...fields].some((shows) => shows(problem)));
   return homeless.length > 0 && <ProblemList tone="bad" title="Nothing was saved." problems={homeless} />;
 }
 

@@ -1,7 +1,7 @@
 import { createContext, useContext, useEffect, useState } from 'react';
 import { ApiError } from '../api/client.ts';
 import { useAction } from '../api/queries.ts';
-import { type ConfigFile, changeConfig, describeProblem, problemsOf } from './answers.ts';
+import { type ConfigFile, changeConfig, describeProblem, type Problem, problemsOf } from './answers.ts';
 import {
   applied,
   type Change,
@@ -22,7 +22,7 @@ export type Draft = ReturnType<typeof useDraft>;
 export function useDraft(config: ConfigFile) {
   const [edits, setEdits] = useState<Edit[]>([]);
   const [begunOn, setBegunOn] = useState<ConfigFile>();
-  const [fields] = useState(() => new Set<Path>());
+  const [fields] = useState(() => new Set<(problem: Problem) => boolean>());
   const changes = changesOf(edits);
   const dirty = changes.length > 0;
   // A newer file is taken up in silence, unless it differs just where the admin is editing. Then saving is refused.
@@ -50,7 +50,11 @@ export function useDraft(config: ConfigFile) {
     if (!dirty) return;
     const askFirst = (event: Event) => event.preventDefault();
     addEventListener('beforeunload', askFirst);
-    return () => removeEventListener('beforeunload', askFirst);
+    addEventListener('click', askAtLinks, true);
+    return () => {
+      removeEventListener('beforeunload', askFirst);
+      removeEventListener('click', askAtLinks, true);
+    };
   }, [dirty]);
 
   return {
@@ -77,9 +81,16 @@ export function useDraft(config: ConfigFile) {
     saving: saving.isPending,
     error: saving.error,
     problems,
-    /** The paths of the fields on screen, each of which shows its own problems. */
+    /** For each field on screen, whether it shows a problem itself. */
     fields,
   };
+}
+
+function askAtLinks(event: MouseEvent): void {
+  const leaves = event.target instanceof Element && event.target.closest('a[href^="/"]:not([target])');
+  if (!leaves || event.ctrlKey || event.metaKey || confirm('Leave without saving your changes?')) return;
+  event.preventDefault();
+  event.stopPropagation();
 }
 
 export const DraftContext = createContext<Draft | undefined>(undefined);
@@ -90,14 +101,15 @@ export function useOpenDraft(): Draft {
   return draft;
 }
 
-/** For the field that shows a path: what is wrong at or below it. */
-export function useProblemAt(path: Path): string | undefined {
+/** For the field that shows a path: what is wrong there. A group leaves what lies below it to its own fields. */
+export function useProblemAt(path: Path, covers = startsWith): string | undefined {
   const { fields, problems } = useOpenDraft();
+  const shows = (problem: Problem) => covers(problem.path ?? [], path);
   useEffect(() => {
-    fields.add(path);
-    return () => void fields.delete(path);
+    fields.add(shows);
+    return () => void fields.delete(shows);
   });
-  const own = problems.filter((problem) => startsWith(problem.path ?? [], path));
+  const own = problems.filter(shows);
   return own.map(describeProblem).join(' ') || undefined;
 }
 

@@ -140,7 +140,7 @@ function SecretField({ setting: { label, help, required, placeholder }, path, er
     <div className="secret">
       <TextField
         {...{ label, error, required }}
-        hint={help ?? 'Stored encrypted, and never shown again.'}
+        hint={help ?? 'What you type is stored encrypted, and never shown again.'}
         type="password"
         autoComplete="new-password"
         placeholder={kept ? `${where}. Type to replace it.` : placeholder}

@@ -2,10 +2,10 @@ import { Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Button } from '../ui/button.tsx';
 import { Markdown } from '../ui/markdown.tsx';
-import { useOpenDraft } from './draft.ts';
-import { asList, type Path, startsWith } from './edits.ts';
+import { useOpenDraft, useProblemAt } from './draft.ts';
+import { asList, type Path, samePath, startsWith } from './edits.ts';
 import type { Setting } from './setting.ts';
-import { SettingField } from './setting-field.tsx';
+import { Note, SettingField } from './setting-field.tsx';
 
 /** The fields for a mapping of the config: the one form that every plugin's settings go through. */
 export function SettingsForm({ settings, path }: { settings: readonly Setting[]; path: Path }) {
@@ -44,10 +44,11 @@ export function Disclosure({ title, startsOpen = false, paths, children }: Discl
 
 function Group({ setting, path }: { setting: Setting; path: Path }) {
   const draft = useOpenDraft();
+  const error = useProblemAt(path, samePath);
   const isSet = draft.at(path) !== undefined;
   return (
     <Disclosure title={setting.label} startsOpen={setting.required || isSet} paths={[path]}>
-      {setting.help && <p className="small muted">{setting.help}</p>}
+      <Note error={error} help={setting.help} />
       <SettingsForm settings={setting.settings ?? []} path={path} />
       {isSet && !setting.required && (
         <div>
@@ -62,11 +63,12 @@ function Group({ setting, path }: { setting: Setting; path: Path }) {
 
 function Groups({ setting: { label, help, settings = [] }, path }: { setting: Setting; path: Path }) {
   const draft = useOpenDraft();
+  const error = useProblemAt(path, samePath);
   const items = asList(draft.at(path)).map((_, index) => [...path, index]);
   return (
     <fieldset className="plain stack tight whole">
       <legend>{label}</legend>
-      {help && <p className="small muted">{help}</p>}
+      <Note error={error} help={help} />
       {items.map((item, index) => (
         <div key={item.join('.')} className="list-item">
           <SettingsForm settings={settings} path={item} />

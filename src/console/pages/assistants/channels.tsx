@@ -104,12 +104,16 @@ function ChannelDialog({ config, assistant, manifest, isNew, onClose }: DialogPr
     <DraftDialog
       title={`${assistant.name} on ${manifest.name}`}
       draft={draft}
-      first={isNew ? [{ path, value: {} }] : []}
+      first={isNew && !draft.dirty ? [{ path, value: {} }] : []}
       removal={isNew ? undefined : [{ path, remove: true }]}
-      below={<SetupDocs text={manifest.setup_docs} />}
+      above={
+        <>
+          <p className="muted">{manifest.description}</p>
+          <SetupDocs text={manifest.setup_docs} />
+        </>
+      }
       onClose={onClose}
     >
-      <p className="muted">{manifest.description}</p>
       <SettingsForm settings={settings.toSorted((a, b) => isGroup(a) - isGroup(b))} path={path} />
     </DraftDialog>
   );

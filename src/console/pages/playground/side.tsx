@@ -115,7 +115,6 @@ function Figures({ attempt }: { attempt: Attempt | undefined }) {
     'Tokens in': formatCount(sum((answer) => answer.input_tokens)),
     'Tokens out': formatCount(sum((answer) => answer.output_tokens)),
     Cost: formatMoney(isPriced ? sum((answer) => answer.cost_usd ?? 0) : null),
-    'First text': attempt?.firstTextMs === undefined ? '–' : formatDuration(attempt.firstTextMs),
     Latency: formatDuration(sum((answer) => answer.latency_ms)),
   };
   return (

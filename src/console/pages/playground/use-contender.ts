@@ -27,7 +27,6 @@ export interface Attempt {
   steps: Step[];
   /** What has come of the answer that is under way. Undefined: none is. */
   streamed?: string;
-  firstTextMs?: number;
   failure?: string;
 }
 
@@ -53,24 +52,20 @@ export function useContender() {
     asking.current?.abort();
     asking.current = new AbortController();
     const { signal } = asking.current;
-    const startedAt = performance.now();
     const steps = from.steps.map(({ answer, results }) => ({
       content: answer.content,
       results: Object.entries(results).map(([tool_use_id, result]) => ({ tool_use_id, ...result })),
     }));
     const body = { ...from.question, model: from.model, steps };
-    let { firstTextMs } = from;
     let streamed = '';
     show({ ...from, streamed });
     try {
       for await (const { event, data } of events<Events>('/playground/answers', { body, signal })) {
         signal.throwIfAborted();
-        if (event === 'done')
-          return show({ ...from, firstTextMs, steps: [...from.steps, { answer: data, results: {} }] });
+        if (event === 'done') return show({ ...from, steps: [...from.steps, { answer: data, results: {} }] });
         if (event === 'failed') throw new Error(data.error.message);
         streamed = event === 'delta' ? streamed + data.text : '';
-        if (from.steps.length === 0) firstTextMs ??= performance.now() - startedAt;
-        show({ ...from, streamed, firstTextMs });
+        show({ ...from, streamed });
       }
       throw new Error('The answer broke off.');
     } catch (error) {

@@ -61,7 +61,7 @@ export function CustomModels({ setup }: { setup: Setup }) {
       cell: ({ model }) => (typeof model.context_window === 'number' ? formatCount(model.context_window) : '–'),
     },
     {
-      header: 'In / out, a million tokens',
+      header: 'In / out per 1M tokens',
       kind: 'numeric',
       cell: ({ model }) => formatPrices(model.input_price_per_mtok, model.output_price_per_mtok),
     },
@@ -114,7 +114,7 @@ function CustomModelDialog({
     <DraftDialog
       title={isNew ? 'Add a custom model' : 'Custom model'}
       draft={draft}
-      first={isNew ? [{ path, value: {} }] : []}
+      first={isNew && !draft.dirty ? [{ path, value: {} }] : []}
       removal={isNew ? undefined : [{ path: isOnlyOne ? ['custom_models'] : path, remove: true }]}
       onClose={onClose}
     >

@@ -51,7 +51,7 @@ export function ModelTable({ setup, providerId, choice }: { setup: Setup; provid
     { header: 'Model', kind: 'fill', cell: (model) => <ModelName model={model} /> },
     { header: 'Context', kind: 'numeric', cell: (model) => formatCount(model.context_window) },
     {
-      header: 'In / out, a million tokens',
+      header: 'In / out per 1M tokens',
       kind: 'numeric',
       cell: (model) => formatPrices(model.input_price_per_mtok, model.output_price_per_mtok),
     },

@@ -84,20 +84,22 @@ function ProviderRow({ setup, provider, onOpen }: { setup: Setup; provider: Prov
         <p className="small muted">{manifest.description}</p>
         {account?.detail && <p className="small field-error">{account.detail}</p>}
       </div>
-      {account?.signed_in ? (
-        <Button small busy={disconnect.isPending} onClick={() => disconnect.mutate()}>
-          Disconnect
-        </Button>
-      ) : (
-        canConnect && (
-          <Button small onClick={() => onOpen({ step: hasSignIn ? 'connect' : 'client', provider })}>
-            Connect
+      <div className="row">
+        {account?.signed_in ? (
+          <Button small busy={disconnect.isPending} onClick={() => disconnect.mutate()}>
+            Disconnect
           </Button>
-        )
-      )}
-      <Button small icon={Settings2} onClick={() => onOpen({ step: 'settings', provider })}>
-        {readOnly ? 'View' : account ? 'Edit' : 'Set up'}
-      </Button>
+        ) : (
+          canConnect && (
+            <Button small onClick={() => onOpen({ step: hasSignIn ? 'connect' : 'client', provider })}>
+              Connect
+            </Button>
+          )
+        )}
+        <Button small icon={Settings2} onClick={() => onOpen({ step: 'settings', provider })}>
+          {readOnly ? 'View' : account ? 'Edit' : 'Set up'}
+        </Button>
+      </div>
     </div>
   );
 }

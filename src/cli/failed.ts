@@ -5,9 +5,9 @@ import { counted, type ListingOptions, printListing } from './listing.ts';
 
 export async function list(invocation: Invocation, options: ListingOptions): Promise<void> {
   const rows = (await withStore(invocation, listSetAside)).map(
-    ({ id, conversationId, assistant, channel, text, error, at }) => ({
+    ({ id, kind, conversationId, assistant, channel, text, error, at }) => ({
       id,
-      kind: id.startsWith('in-') ? 'message' : 'reply',
+      kind,
       at,
       assistant,
       channel,

@@ -11,6 +11,8 @@ export const timestamp = z
 
 export const listLimit = z.coerce.number().int().min(1).max(500).default(50);
 
+export const listOffset = z.coerce.number().int().min(0).max(1_000_000).default(0);
+
 export const acceptedAnswer = z.object({ status: z.literal('accepted') });
 
 export const problem = z.object({

@@ -9,13 +9,15 @@ import type { StaffAction } from '../store/tables.ts';
 import { listConversations, transcriptOf } from '../store/transcripts.ts';
 import { signedIn } from './admins.ts';
 import { endpoint } from './endpoint.ts';
-import { acceptedAnswer, byId, listLimit, timestamp } from './shapes.ts';
+import { acceptedAnswer, byId, listLimit, listOffset, timestamp } from './shapes.ts';
 
 const listQuery = z.object({
   assistant: z.string().optional(),
   channel: z.string().optional(),
   sender: z.string().optional(),
+  search: z.string().max(200).optional().describe("Text in a message, a reply, or a sender's name or id"),
   limit: listLimit,
+  offset: listOffset,
 });
 const handOverBody = z.strictObject({ reason: z.string().max(500).optional() }).prefault({});
 const replyBody = z.strictObject({ text: z.string().regex(/\S/, 'Expected some text').max(MAX_TEXT_LENGTH) });
@@ -27,6 +29,7 @@ export const conversationSummary = z.object({
   channel: z.string(),
   shared: z.boolean(),
   senders: z.array(z.string()),
+  sender_names: z.record(z.string(), z.string()),
   handover: z.object({ since: timestamp, reason: z.string(), summary: z.string().optional() }).nullable(),
   last_message: z.string().nullable(),
   created_at: timestamp,
@@ -44,7 +47,12 @@ export const conversationAnswer = conversationSummary.extend({
     }),
   ),
 });
-const waiting = z.object({ conversation_id: z.string(), assistant: z.string(), sender: z.string().nullable() });
+const waiting = z.object({
+  conversation_id: z.string(),
+  assistant: z.string(),
+  sender: z.string().nullable(),
+  sender_name: z.string().nullable(),
+});
 export const inboxAnswer = z.object({
   handovers: z.array(
     waiting.extend({

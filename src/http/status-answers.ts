@@ -49,6 +49,10 @@ export const knowledgeAnswer = z.object({
   embedded: z.record(z.string(), z.number()),
 });
 
+export const passagesAnswer = z.object({
+  passages: z.array(z.object({ source: z.string(), heading: z.string(), text: z.string(), match: z.number() })),
+});
+
 export const refusalsAnswer = z.object({
   refusals: z.array(
     z.object({

@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
 import type { Assistant, Config } from '../config/config.ts';
 import type { PluginHost } from '../host/plugin-host.ts';
 import type { Knowledge } from '../knowledge/knowledge.ts';
@@ -9,15 +10,24 @@ import { listRefusals } from '../store/inbox.ts';
 import { usageFilter, usageReport } from '../store/usage.ts';
 import type { McpServers } from '../tools/mcp/servers.ts';
 import { endpoint } from './endpoint.ts';
+import { listLimit, listOffset } from './shapes.ts';
 import {
   apiCallsAnswer,
   channelsAnswer,
   knowledgeAnswer,
   mcpServersAnswer,
+  passagesAnswer,
   pluginsAnswer,
   refusalsAnswer,
   usageAnswer,
 } from './status-answers.ts';
+
+const apiCallsQuery = z.object({ limit: listLimit.unwrap().default(200), offset: listOffset });
+const searchQuery = z.object({
+  project: z.string(),
+  query: z.string().min(1).max(1000),
+  limit: z.coerce.number().int().min(1).max(30).default(5),
+});
 
 export interface StatusParts {
   db: Database;
@@ -49,6 +59,13 @@ export function statusRoutes(
     knowledge.status(),
   );
 
+  endpoint(
+    api,
+    'GET /knowledge/search',
+    { summary: "Search a project's knowledge, as an assistant would", query: searchQuery, response: passagesAnswer },
+    async ({ query: { project, query, limit } }) => ({ passages: await knowledge.search(project, query, limit) }),
+  );
+
   endpoint(api, 'GET /refusals', { summary: 'List who was turned away', response: refusalsAnswer }, async () => ({
     refusals: (await listRefusals(db)).map(({ senderId, lastAt, ...refusal }) => ({
       ...refusal,
@@ -73,13 +90,20 @@ export function statusRoutes(
     return { mcp_servers: await mcp.describe(holders.flatMap(({ tools }) => [...tools.keys()])) };
   });
 
-  endpoint(api, 'GET /api-calls', { summary: "List plugins' latest calls", response: apiCallsAnswer }, async () => ({
-    api_calls: (await listApiCalls(db, 200)).map(({ conversationId, senderId, durationMs, createdAt, ...call }) => ({
-      ...call,
-      conversation_id: conversationId,
-      sender_id: senderId,
-      duration_ms: durationMs,
-      created_at: createdAt,
-    })),
-  }));
+  endpoint(
+    api,
+    'GET /api-calls',
+    { summary: "List plugins' latest calls", query: apiCallsQuery, response: apiCallsAnswer },
+    async ({ query }) => ({
+      api_calls: (await listApiCalls(db, query)).map(
+        ({ conversationId, senderId, durationMs, createdAt, ...call }) => ({
+          ...call,
+          conversation_id: conversationId,
+          sender_id: senderId,
+          duration_ms: durationMs,
+          created_at: createdAt,
+        }),
+      ),
+    }),
+  );
 }

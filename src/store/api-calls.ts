@@ -39,6 +39,6 @@ async function recordApiCall(db: Database, mask: SecretMask, caller: Caller, cal
 }
 
 /** The latest first. */
-export function listApiCalls(db: Database, limit: number) {
-  return db.selectFrom('apiCalls').selectAll().orderBy('id', 'desc').limit(limit).execute();
+export function listApiCalls(db: Database, { limit, offset }: { limit: number; offset: number }) {
+  return db.selectFrom('apiCalls').selectAll().orderBy('id', 'desc').limit(limit).offset(offset).execute();
 }

@@ -46,7 +46,7 @@ export async function actAsStaff(db: Database, conversationId: string, action: S
 
 /** What waits for a person, oldest first. Served as it is, so in snake_case. */
 export async function pendingInbox(db: Database) {
-  const lastMessage = sql`select sender ->> 'id' as sender, text, received_at from inbox
+  const lastMessage = sql`select sender ->> 'id' as sender, sender ->> 'name' as sender_name, text, received_at from inbox
     where conversation_id = conversations.id and signal is null and staff is null order by id desc limit 1`;
   const { rows } = await sql<{
     id: string;
@@ -54,6 +54,7 @@ export async function pendingInbox(db: Database) {
     channel: string;
     handover: Handover;
     sender: string;
+    senderName: string | null;
     text: string;
     receivedAt: Date;
   }>`
@@ -63,11 +64,12 @@ export async function pendingInbox(db: Database) {
   const runs = await listRuns(db, { awaitingApproval: true, limit: 1000 });
 
   return {
-    handovers: rows.map(({ id, assistant, channel, sender, handover, text, receivedAt }) => ({
+    handovers: rows.map(({ id, assistant, channel, sender, senderName, handover, text, receivedAt }) => ({
       conversation_id: id,
       assistant,
       channel,
       sender,
+      sender_name: senderName,
       since: handover.since,
       reason: handover.reason,
       summary: handover.summary ?? null,
@@ -80,6 +82,7 @@ export async function pendingInbox(db: Database) {
       assistant: conversation.assistant,
       workflow: definition[0].id,
       sender: sender.id,
+      sender_name: sender.name ?? null,
       approver: state.visit.approval?.approver,
       text: state.visit.approval?.text,
     })),

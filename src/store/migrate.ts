@@ -2,9 +2,10 @@ import { Migrator, sql } from 'kysely';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import type { Database } from './database.ts';
 import * as initial from './migrations/001-initial.ts';
+import * as inboxTime from './migrations/002-inbox-time.ts';
 
 /** In order. A released migration is never edited: add another. */
-const MIGRATIONS = { '001-initial': initial };
+const MIGRATIONS = { '001-initial': initial, '002-inbox-time': inboxTime };
 
 const MIGRATION_LOCK = 0x5357_4d47;
 

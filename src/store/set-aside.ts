@@ -6,6 +6,7 @@ import type { Scope } from './tables.ts';
 /** A message that could not be answered (`in-…`), or a reply that could not be delivered (`out-…`). */
 export interface SetAside {
   id: string;
+  kind: 'message' | 'reply';
   conversationId: string;
   assistant: string;
   channel: string;
@@ -18,9 +19,9 @@ export interface SetAside {
 export async function listSetAside(db: Database): Promise<SetAside[]> {
   const { rows } = await sql<SetAside>`
     select item.*, assistant, channel, scope from (
-      select 'in-' || id as id, conversation_id, text, error, received_at as at from inbox where status = 'failed'
+      select 'in-' || id as id, 'message' as kind, conversation_id, text, error, received_at as at from inbox where status = 'failed'
       union all
-      select 'out-' || id, conversation_id, text, error, created_at from outbox where status = 'failed'
+      select 'out-' || id, 'reply', conversation_id, text, error, created_at from outbox where status = 'failed'
     ) item join conversations on conversations.id = conversation_id
     where scope <> 'test' order by at, item.id
   `.execute(db);

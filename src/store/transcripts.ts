@@ -11,7 +11,10 @@ export interface ConversationFilter {
   assistant?: string;
   channel?: string;
   sender?: string;
+  /** Text that is in a message, a reply, or a sender's name or id, in any case. */
+  search?: string;
   limit: number;
+  offset?: number;
 }
 
 export type ConversationSummary = {
@@ -20,6 +23,8 @@ export type ConversationSummary = {
   channel: string;
   shared: boolean;
   senders: string[];
+  /** By id, for the senders whose channel gave a name. */
+  sender_names: Record<string, string>;
   handover: Handover | null;
   last_message: string | null;
   created_at: string;
@@ -28,10 +33,17 @@ export type ConversationSummary = {
 
 const fromPeople = sql`inbox where conversation_id = conversations.id and signal is null and staff is null`;
 
+function mentioning(search: string) {
+  const pattern = `%${search.replace(/[\\%_]/g, '\\$&')}%`;
+  return sql`
+    select conversation_id from inbox where text ilike ${pattern} or sender ->> 'id' ilike ${pattern} or sender ->> 'name' ilike ${pattern}
+    union select conversation_id from outbox where text ilike ${pattern}`;
+}
+
 /** The latest first. A test's or a task's conversation shows only when it is asked for by its id. */
 export async function listConversations(
   db: Database,
-  { id, assistant, channel, sender, limit }: ConversationFilter,
+  { id, assistant, channel, sender, search, limit, offset = 0 }: ConversationFilter,
 ): Promise<ConversationSummary[]> {
   if (id !== undefined && !isUuid(id)) return [];
   const conditions = [
@@ -39,12 +51,15 @@ export async function listConversations(
     assistant && sql`assistant = ${assistant}`,
     channel && sql`channel = ${channel}`,
     sender && sql`exists (select from ${fromPeople} and lower(sender ->> 'id') = lower(${sender}))`,
+    search && sql`id in (${mentioning(search)})`,
   ].filter(Boolean);
   const { rows } = await sql<{ item: ConversationSummary }>`
     select to_json(item) as item from (
-      select id, assistant, channel, shared, array(select distinct sender ->> 'id' from ${fromPeople}) as senders, handover,
+      select id, assistant, channel, shared, array(select distinct sender ->> 'id' from ${fromPeople}) as senders,
+        (select coalesce(jsonb_object_agg(sender ->> 'id', sender ->> 'name' order by id), '{}')
+          from ${fromPeople} and sender ->> 'name' is not null) as sender_names, handover,
         (select text from ${fromPeople} order by id desc limit 1) as last_message, created_at, updated_at
-      from conversations where ${sql.join(conditions, sql` and `)} order by updated_at desc limit ${limit}
+      from conversations where ${sql.join(conditions, sql` and `)} order by updated_at desc, id limit ${limit} offset ${offset}
     ) item
   `.execute(db);
   return rows.map(({ item }) => item);

@@ -27,7 +27,8 @@ export async function* events<Events = Record<string, unknown>>(
       unfinished = blocks.pop() ?? '';
       for (const block of blocks) {
         const [event, data, id] = ['event', 'data', 'id'].map((name) => fieldOf(block, name));
-        if (data) yield { ...JSON.parse(`{"data":${data}}`), event, id };
+        // As with every answer, the caller's type is trusted: it comes from the route's own schema.
+        if (data) yield { event, data: JSON.parse(data), id } as ServerEvent<Events>;
       }
     }
   } finally {

@@ -2,6 +2,8 @@ import { keepPreviousData, QueryClient, useMutation, useQuery } from '@tanstack/
 import { toast } from '../ui/toast.tsx';
 import { ApiError, api } from './client.ts';
 
+const QUEUED_MS = 500;
+
 const isPassing = (error: Error) => error instanceof ApiError && (error.status === 0 || error.status >= 500);
 
 export const queryClient = new QueryClient({
@@ -36,16 +38,21 @@ interface ActionOptions {
   done?: string;
   /** The caller shows `error` itself, so there is no toast for it. */
   showsError?: boolean;
+  /** The gateway does it a moment after it has answered, so the screen is read again then too. */
+  queued?: boolean;
 }
 
 /** Something that changes the gateway's state. Afterwards, all that is on screen is read again. */
 export function useAction<Input = void, Result = unknown>(
   act: (input: Input) => Promise<Result>,
-  { done, showsError }: ActionOptions = {},
+  { done, showsError, queued }: ActionOptions = {},
 ) {
   return useMutation({
     mutationFn: act,
-    onSuccess: () => done && toast(done),
+    onSuccess() {
+      if (done) toast(done);
+      if (queued) setTimeout(() => queryClient.invalidateQueries(), QUEUED_MS);
+    },
     onError: (error) => showsError || toast(error.message, 'bad'),
     onSettled: () => queryClient.invalidateQueries(),
   });

@@ -39,6 +39,8 @@ export const useAdmin = () => useQuery({ queryKey: [KEY], queryFn: readAdmin });
 export async function signIn(proof: { token: string }): Promise<void> {
   await request('/auth/session', { body: proof });
   await queryClient.refetchQueries({ queryKey: [KEY] });
+  if (queryClient.getQueryData([KEY])) return;
+  throw new Error('The token is right, but the browser kept no cookie. Allow cookies, and use server.public_url.');
 }
 
 export async function signOut(): Promise<void> {

@@ -5,6 +5,7 @@ import { type Admin, useAdmin } from '../api/session.ts';
 import { Page } from '../ui/page.tsx';
 import { Empty, Loaded, Loading } from '../ui/states.tsx';
 import { Toasts } from '../ui/toast.tsx';
+import { ConfigBanner } from './config-banner.tsx';
 import { ErrorBoundary } from './error-boundary.tsx';
 import { PAGES } from './pages.ts';
 import { Sidebar } from './sidebar.tsx';
@@ -30,6 +31,7 @@ function Shell({ admin }: { admin: Admin }) {
       </a>
       <Sidebar admin={admin} />
       <main id="content" tabIndex={-1}>
+        <ConfigBanner />
         <div className="shell-page" key={section}>
           <ErrorBoundary>
             <Suspense fallback={<Loading />}>

@@ -1,5 +1,6 @@
-import { Bot, Columns2, LayoutDashboard, type LucideIcon, Puzzle, Settings, Workflow } from 'lucide-react';
+import { BookOpen, Bot, CalendarClock, Columns2, Inbox, LayoutDashboard, MessagesSquare, Puzzle, ScrollText, Settings, Workflow, type LucideIcon } from 'lucide-react';
 import { type ComponentType, lazy } from 'react';
+import { InboxCount } from './inbox-count.tsx';
 
 export const GROUPS = ['Operate', 'Build', 'Manage'] as const;
 
@@ -8,7 +9,7 @@ export interface PageEntry {
   path: string;
   component: ComponentType;
   /** Left out for a page that is reached only from another. */
-  nav?: { group: (typeof GROUPS)[number]; label: string; icon: LucideIcon };
+  nav?: { group: (typeof GROUPS)[number]; label: string; icon: LucideIcon; Count?: ComponentType };
 }
 
 /** Every page, in the order of the navigation. Each is a default export, loaded when it is first opened. */
@@ -18,6 +19,17 @@ export const PAGES: PageEntry[] = [
     path: '/',
     component: lazy(() => import('../pages/overview/overview.tsx')),
     nav: { group: 'Operate', label: 'Overview', icon: LayoutDashboard },
+  },
+  {
+    path: '/conversations',
+    component: lazy(() => import('../pages/conversations/conversations.tsx')),
+    nav: { group: 'Operate', label: 'Conversations', icon: MessagesSquare },
+  },
+  { path: '/conversations/:id', component: lazy(() => import('../pages/conversations/conversation.tsx')) },
+  {
+    path: '/inbox',
+    component: lazy(() => import('../pages/inbox/inbox.tsx')),
+    nav: { group: 'Operate', label: 'Inbox', icon: Inbox, Count: InboxCount },
   },
 
   // Build
@@ -45,9 +57,25 @@ export const PAGES: PageEntry[] = [
 
   // Manage
   {
+    path: '/knowledge',
+    component: lazy(() => import('../pages/knowledge/knowledge.tsx')),
+    nav: { group: 'Manage', label: 'Knowledge', icon: BookOpen },
+  },
+  {
+    path: '/tasks',
+    component: lazy(() => import('../pages/tasks/tasks.tsx')),
+    nav: { group: 'Manage', label: 'Tasks', icon: CalendarClock },
+  },
+  { path: '/tasks/:id', component: lazy(() => import('../pages/tasks/task.tsx')) },
+  {
     path: '/plugins',
     component: lazy(() => import('../pages/plugins/plugins.tsx')),
     nav: { group: 'Manage', label: 'Plugins', icon: Puzzle },
+  },
+  {
+    path: '/logs',
+    component: lazy(() => import('../pages/logs/logs.tsx')),
+    nav: { group: 'Manage', label: 'Logs', icon: ScrollText },
   },
   {
     path: '/settings',

@@ -48,10 +48,11 @@ function Group({ group, onChoose }: { group: string; onChoose(): void }) {
   return (
     <>
       {links.length > 0 && group !== GROUPS[0] && <p className="small muted">{group}</p>}
-      {links.map(({ path, label, icon: Icon }) => (
+      {links.map(({ path, label, icon: Icon, Count }) => (
         <Link key={path} href={path} aria-current={isCurrent(path) ? 'page' : undefined} onClick={onChoose}>
           <Icon />
           <span className="grow">{label}</span>
+          {Count && <Count />}
         </Link>
       ))}
     </>

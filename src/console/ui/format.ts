@@ -1,7 +1,7 @@
 /** Dollars. A model call costs fractions of a cent, so small sums keep two figures. Null is a call with no price. */
 export function formatMoney(usd: number | null | undefined): string {
   if (usd === null || usd === undefined) return 'unpriced';
-  const digits = usd > 0 && usd < 0.1 ? { maximumSignificantDigits: 2 } : {};
+  const digits = usd > 0 && usd < 0.1 ? { minimumSignificantDigits: 2, maximumSignificantDigits: 2 } : {};
   return usd.toLocaleString('en-US', { style: 'currency', currency: 'USD', ...digits });
 }
 

@@ -36,7 +36,11 @@ export function Table<Row>({ label, columns, rows, rowKey, empty }: Props<Row>) 
           {rows.map((row) => (
             <tr key={rowKey(row)}>
               {columns.map((column) => (
-                <td key={column.header} className={classOf(column)}>
+                <td
+                  key={column.header}
+                  className={classOf(column)}
+                  data-header={column.kind === 'actions' ? undefined : column.header}
+                >
                   {column.cell(row)}
                 </td>
               ))}

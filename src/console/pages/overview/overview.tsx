@@ -1,15 +1,19 @@
-import { useApi } from '../../api/queries.ts';
-import { Card } from '../../ui/card.tsx';
-import { JsonView } from '../../ui/json-view.tsx';
+import './overview.css';
 import { Page } from '../../ui/page.tsx';
-import { Loaded } from '../../ui/states.tsx';
+import { Attention } from './attention.tsx';
+import { ChannelHealth } from './channel-health.tsx';
+import { FirstSteps } from './first-steps.tsx';
+import { Traffic } from './traffic.tsx';
 
 export default function Overview() {
   return (
-    <Page title="Overview">
-      <Card title="Channels">
-        <Loaded query={useApi('/channels')}>{(channels) => <JsonView value={channels} />}</Loaded>
-      </Card>
+    <Page title="Overview" description="How your assistants are doing, and what needs you.">
+      <FirstSteps />
+      <div className="columns">
+        <Attention />
+        <ChannelHealth />
+      </div>
+      <Traffic />
     </Page>
   );
 }

@@ -1,0 +1,71 @@
+import { Cpu } from 'lucide-react';
+import type { modelCall, modelCallsAnswer } from '../../../http/activity-routes.ts';
+import { type Answer, withQuery } from '../../api/client.ts';
+import { LIVE } from '../../api/operating.ts';
+import { useApi } from '../../api/queries.ts';
+import { Card } from '../../ui/card.tsx';
+import { Checkbox } from '../../ui/fields.tsx';
+import { formatCount, formatDuration, formatMoney } from '../../ui/format.ts';
+import { usePaging } from '../../ui/pager.tsx';
+import { Empty, Loaded } from '../../ui/states.tsx';
+import { type Column, Table } from '../../ui/table.tsx';
+import { useUrlState } from '../../ui/url-state.ts';
+import { AssistantFilter } from '../assistant-filter.tsx';
+import { WHEN } from './when-column.tsx';
+
+const COLUMNS: Column<Answer<typeof modelCall>>[] = [
+  WHEN,
+  {
+    header: 'Model',
+    kind: 'fill',
+    cell: ({ provider, model, error }) => (
+      <>
+        {provider}:{model}
+        {error && <p className="small field-error">{error}</p>}
+      </>
+    ),
+  },
+  { header: 'Assistant', cell: ({ assistant }) => assistant },
+  { header: 'Purpose', cell: ({ purpose, tier }) => <span className="muted">{`${purpose} · ${tier}`}</span> },
+  { header: 'Tokens in', kind: 'numeric', cell: (call) => formatCount(call.input_tokens + call.cache_write_tokens) },
+  { header: 'Cached', kind: 'numeric', cell: (call) => formatCount(call.cache_read_tokens) },
+  { header: 'Out', kind: 'numeric', cell: (call) => formatCount(call.output_tokens) },
+  { header: 'Time', kind: 'numeric', cell: (call) => formatDuration(call.latency_ms) },
+  { header: 'Cost', kind: 'numeric', cell: (call) => formatMoney(call.cost_usd) },
+];
+
+export function ModelCalls() {
+  const [assistant, setAssistant] = useUrlState('assistant');
+  const [failed, setFailed] = useUrlState('failed');
+  const paging = usePaging();
+  const route = withQuery('/model-calls', { assistant, failed, ...paging.query });
+  const empty = <Empty icon={Cpu} title={assistant || failed ? 'No call matches' : 'No model has been called yet'} />;
+  return (
+    <>
+      <div className="row">
+        <AssistantFilter value={assistant} onChange={setAssistant} />
+        <Checkbox
+          label="Only failed calls"
+          checked={Boolean(failed)}
+          onChange={() => setFailed(failed ? '' : 'true')}
+        />
+      </div>
+      <Card flush>
+        <Loaded query={useApi<Answer<typeof modelCallsAnswer>>(route, { ...LIVE, keepPrevious: true })}>
+          {({ model_calls: calls }) => (
+            <>
+              <Table
+                label="Model calls"
+                columns={COLUMNS}
+                rows={paging.shown(calls)}
+                rowKey={({ id }) => id}
+                empty={empty}
+              />
+              {paging.buttons(calls)}
+            </>
+          )}
+        </Loaded>
+      </Card>
+    </>
+  );
+}

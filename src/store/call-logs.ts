@@ -1,0 +1,92 @@
+import { sql } from 'kysely';
+import type { JsonObject } from '../sdk/json.ts';
+import { type Database, onlyRow } from './database.ts';
+
+// What is here is served as it is, so it is in snake_case.
+
+export type LoggedModelCall = {
+  id: string;
+  conversation_id: string | null;
+  assistant: string;
+  provider: string;
+  model: string;
+  tier: 'main' | 'utility';
+  purpose: string;
+  input_tokens: number;
+  output_tokens: number;
+  cache_read_tokens: number;
+  cache_write_tokens: number;
+  cost_usd: number | null;
+  latency_ms: number;
+  error: string | null;
+  created_at: string;
+};
+
+export interface ModelCallFilter {
+  conversationId?: string;
+  assistant?: string;
+  failed?: boolean;
+  limit: number;
+  offset?: number;
+}
+
+/** The latest first. */
+export async function listModelCalls(db: Database, filter: ModelCallFilter): Promise<LoggedModelCall[]> {
+  const { conversationId, assistant, failed, limit, offset = 0 } = filter;
+  const conditions = [
+    sql`true`,
+    conversationId && sql`conversation_id = ${conversationId}`,
+    assistant && sql`assistant = ${assistant}`,
+    failed !== undefined && sql`(error is not null) = ${failed}`,
+  ].filter(Boolean);
+  const { rows } = await sql<{ call: LoggedModelCall }>`
+    select to_json(call) as call from (
+      select id::text, conversation_id, assistant, provider, model, tier, purpose, input_tokens, output_tokens,
+        cache_read_tokens, cache_write_tokens, cost_usd, latency_ms, error, created_at
+      from model_calls where ${sql.join(conditions, sql` and `)} order by model_calls.id desc limit ${limit} offset ${offset}
+    ) call
+  `.execute(db);
+  return rows.map(({ call }) => call);
+}
+
+export type ConversationCost = { calls: number; unpriced_calls: number; total_usd: number };
+
+export async function costOfConversation(db: Database, conversationId: string): Promise<ConversationCost> {
+  const query = sql<{ cost: ConversationCost }>`
+    select to_json(cost) as cost from (
+      select count(*) as calls, count(*) - count(cost_usd) as unpriced_calls, coalesce(sum(cost_usd), 0) as total_usd
+      from model_calls where conversation_id = ${conversationId}
+    ) cost`;
+  return onlyRow(await query.execute(db)).cost;
+}
+
+export type LoggedToolCall = {
+  id: string;
+  name: string;
+  input: JsonObject;
+  /** Null: it has not answered yet. */
+  result: string | null;
+  failed: boolean;
+  created_at: string;
+};
+
+/** The tools that models have called in a conversation, the latest first. */
+export async function listToolCalls(db: Database, conversationId: string, limit: number): Promise<LoggedToolCall[]> {
+  const { rows } = await sql<{ call: LoggedToolCall }>`
+    with blocks as (
+      select position, place, created_at, block, block ->> 'type' as type, coalesce(block ->> 'tool_use_id', block ->> 'id') as call_id
+      from history, json_array_elements(message -> 'content') with ordinality as content (block, place)
+      where conversation_id = ${conversationId}
+    )
+    select to_json(call) as call from (
+      select used.position || '-' || used.place as id, used.block ->> 'name' as name, used.block -> 'input' as input,
+        answer.block ->> 'content' as result, coalesce(answer.block ->> 'is_error' = 'true', false) as failed, used.created_at
+      from blocks used left join lateral (
+        select block from blocks where type = 'tool_result' and call_id = used.call_id and position > used.position
+        order by position limit 1
+      ) answer on true
+      where used.type = 'tool_use' order by used.position desc, used.place desc limit ${limit}
+    ) call
+  `.execute(db);
+  return rows.map(({ call }) => call);
+}

@@ -40,7 +40,7 @@ test('on first run an admin chats with Mandy, finds and exports the conversation
   expect([parse(scenario).workflow, scenario]).toEqual(['vacation', expect.stringContaining('I need some time off')]);
 
   configure({ ...config, asistants: {} });
-  await sees(page, /switchboard\.yaml:\d+ .*asistants/);
+  await sees(page, 'the last good config is still running');
 });
 
 const HTML = '<img src=x onerror="alert(1)"><script>alert(2)</script>';

@@ -157,7 +157,7 @@ test("a tool plugin is set up for a project and an assistant, a plugin's docs st
 
   chmodSync(deployment.configFile, 0o444);
   await page.reload();
-  await page.getByText('The config is read-only').waitFor();
+  await page.getByText('The config is read-only').first().waitFor();
   await press(entry(page, 'sly'), 'Settings');
   const dialog = page.getByRole('dialog');
   expect(await dialog.getByLabel('Turned on').isDisabled()).toBe(true);

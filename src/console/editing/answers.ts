@@ -15,7 +15,6 @@ export type Tool = Answer<typeof toolsAnswer>['tools'][number];
 
 export const useConfig = () => useApi<ConfigFile>('/config', { refreshMs: 10_000 });
 export const useModels = () => useApi<Models>('/models');
-export const useAssistants = () => useApi<{ assistants: Assistant[] }>('/assistants');
 export const useTools = () => useApi<{ tools: Tool[] }>('/tools');
 export const useManifests = (assistant?: string) =>
   useApi<{ manifests: Manifest[] }>(withQuery('/manifests', { assistant }));

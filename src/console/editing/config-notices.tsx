@@ -27,28 +27,8 @@ export function ProblemList({
   );
 }
 
-/** How the config stands, for the top of a page that edits it. `concerns` picks its warnings. */
+/** The warnings about what a page edits. How the config stands as a whole is in the shell's banner. */
 export function ConfigNotices({ config, concerns }: { config: ConfigFile; concerns: Path[] }) {
   const warnings = config.warnings.filter(({ path = [] }) => concerns.some((root) => startsWith(path, root)));
-  return (
-    <>
-      {config.read_only && (
-        <Notice>
-          <strong>The config is read-only.</strong> You can look at everything here. To change it, edit the file where
-          it comes from.
-        </Notice>
-      )}
-      {config.problems.length > 0 && (
-        <ProblemList
-          tone="bad"
-          title="The file has errors, so the last good config is still running."
-          problems={config.problems}
-        />
-      )}
-      {config.needs_restart.length > 0 && (
-        <Notice tone="warn">Changes to {config.needs_restart.join(' and ')} take effect at the next start.</Notice>
-      )}
-      {warnings.length > 0 && <ProblemList tone="warn" problems={warnings} />}
-    </>
-  );
+  return warnings.length > 0 && <ProblemList tone="warn" problems={warnings} />;
 }

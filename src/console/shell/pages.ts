@@ -1,4 +1,17 @@
-import { BookOpen, Bot, CalendarClock, Columns2, Inbox, LayoutDashboard, MessagesSquare, Puzzle, ScrollText, Settings, Workflow, type LucideIcon } from 'lucide-react';
+import {
+  BookOpen,
+  Bot,
+  CalendarClock,
+  Columns2,
+  Inbox,
+  LayoutDashboard,
+  type LucideIcon,
+  MessagesSquare,
+  Puzzle,
+  ScrollText,
+  Settings,
+  Workflow,
+} from 'lucide-react';
 import { type ComponentType, lazy } from 'react';
 import { InboxCount } from './inbox-count.tsx';
 

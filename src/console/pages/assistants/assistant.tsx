@@ -1,13 +1,13 @@
 import { Bot, Columns2 } from 'lucide-react';
 import { Link, useLocation, useParams } from 'wouter';
 import { withQuery } from '../../api/client.ts';
+import { useAssistants } from '../../api/operating.ts';
 import {
   type Assistant,
   type ConfigFile,
   type Models,
   type Tool,
   together,
-  useAssistants,
   useConfig,
   useModels,
   useTools,

@@ -1,7 +1,8 @@
 import { Bot, Play, Square } from 'lucide-react';
 import { useState } from 'react';
 import { Link, useSearchParams } from 'wouter';
-import { type Assistant, type Models, together, useAssistants, useModels } from '../../editing/answers.ts';
+import { useAssistants } from '../../api/operating.ts';
+import { type Assistant, type Models, together, useModels } from '../../editing/answers.ts';
 import { splitReference } from '../../editing/model-picker.tsx';
 import { Button } from '../../ui/button.tsx';
 import { Card } from '../../ui/card.tsx';

@@ -2,9 +2,11 @@ import { Plus, Workflow } from 'lucide-react';
 import { type FormEvent, useId, useState } from 'react';
 import { Link, useLocation } from 'wouter';
 import { stringify } from 'yaml';
-import type { configAnswer } from '../../http/config-routes.ts';
-import { type Answer, api, path } from '../api/client.ts';
-import { useAction, useApi } from '../api/queries.ts';
+import { api, path } from '../api/client.ts';
+import { useAction } from '../api/queries.ts';
+import { useConfig } from '../editing/answers.ts';
+import { ConfigNotices } from '../editing/config-notices.tsx';
+import { faultOfId, freeId } from '../editing/new-id.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Button } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
@@ -17,8 +19,8 @@ import { useWorkflows } from './use-workflows.ts';
 
 export default function Workflows() {
   const [creating, setCreating] = useState(false);
-  const canCreate = useApi<Answer<typeof configAnswer>>('/config').data?.read_only === false;
-  const create = canCreate && (
+  const { data: config } = useConfig();
+  const create = config?.read_only === false && (
     <Button variant="primary" icon={Plus} onClick={() => setCreating(true)}>
       New workflow
     </Button>
@@ -29,6 +31,7 @@ export default function Workflows() {
       description="The model talks; the workflow decides each step, and records why."
       actions={create}
     >
+      {config && <ConfigNotices config={config} concerns={[['states']]} />}
       <Card flush>
         <Loaded query={useWorkflows()}>
           {({ workflows }) => (
@@ -73,23 +76,14 @@ export default function Workflows() {
   );
 }
 
-const idFor = (name: string) =>
-  (
-    name
-      .toLowerCase()
-      .normalize('NFD')
-      .replace(/\p{M}/gu, '')
-      .match(/[a-z\d]+/g) ?? []
-  )
-    .join('-')
-    .slice(0, 64);
-
 function NewWorkflow({ onClose }: { onClose(): void }) {
   const [, navigate] = useLocation();
   const form = useId();
   const [name, setName] = useState('');
   const [ownId, setOwnId] = useState<string>();
-  const id = ownId ?? idFor(name);
+  const taken = useWorkflows().data?.workflows.map(({ id }) => id) ?? [];
+  const id = ownId ?? freeId(name, taken);
+  const fault = faultOfId(id, taken);
   const create = useAction(
     async () => {
       const yaml = stringify({ name: name.trim(), states: { Begin: { type: 'conversation' } } });
@@ -103,7 +97,13 @@ function NewWorkflow({ onClose }: { onClose(): void }) {
     create.mutate();
   };
   const button = (
-    <Button type="submit" form={form} variant="primary" busy={create.isPending} disabled={!name.trim() || !id}>
+    <Button
+      type="submit"
+      form={form}
+      variant="primary"
+      busy={create.isPending}
+      disabled={!name.trim() || fault !== undefined}
+    >
       Create
     </Button>
   );
@@ -121,7 +121,7 @@ function NewWorkflow({ onClose }: { onClose(): void }) {
           mono
           hint="The name of its file, and what assistants know it by."
           value={id}
-          error={create.error?.message}
+          error={(name && fault) || create.error?.message}
           onChange={({ target }) => setOwnId(target.value)}
         />
       </form>

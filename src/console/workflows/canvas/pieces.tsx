@@ -12,11 +12,12 @@ import { CircleAlert } from 'lucide-react';
 import type { KeyboardEvent, MouseEvent } from 'react';
 import type { Change } from '../../../yaml/edit.ts';
 import type { Problem } from '../../../yaml/problems.ts';
+import { describeProblem } from '../../editing/answers.ts';
+import { type Path, samePath } from '../../editing/edits.ts';
 import { sentenceCase } from '../../ui/format.ts';
-import { type Path, samePath } from '../draft/draft.ts';
 import { removeExit, removeState } from '../draft/edits.ts';
 import type { Exit, GraphState } from '../draft/graph.ts';
-import { explain, problemsUnder, selectionAt, severityOf, useEditing } from '../editor/editing.ts';
+import { problemsUnder, selectionAt, severityOf, useEditing } from '../editor/editing.ts';
 import type { Route } from './layout.ts';
 import { StateIcon } from './state-icon.tsx';
 
@@ -28,7 +29,7 @@ export const INSPECTOR_ID = 'inspector';
 /** What makes a button on the canvas stand for a state or an exit. */
 function usePiece(path: Path, title: string, problems: Problem[], removal: () => Change[]) {
   const { selection, select, change, locked } = useEditing();
-  const said = problems.map(explain);
+  const said = problems.map(describeProblem);
   return {
     type: 'button' as const,
 
@@ -100,7 +101,7 @@ function Line({ exit, route, isOneOfSeveral }: NonNullable<ExitEdge['data']>) {
 }
 
 function ProblemMark({ problems }: { problems: Problem[] }) {
-  return <CircleAlert className="problem-mark" role="img" aria-label={problems.map(explain).join(' ')} />;
+  return <CircleAlert className="problem-mark" role="img" aria-label={problems.map(describeProblem).join(' ')} />;
 }
 
 export function Arrowheads() {

@@ -1,10 +1,9 @@
 import { type Document, isMap, isNode, isScalar, LineCounter } from 'yaml';
 import { isRecord } from '../../../sdk/json.ts';
 import { documentOf } from '../../../yaml/document.ts';
+import { asList, type Path } from '../../editing/edits.ts';
 
 const MAX_STATES = 200;
-
-export type Path = readonly (string | number)[];
 
 /** A workflow's text, read as far as it can be: while it is being built it is seldom valid. */
 export interface Draft {
@@ -52,8 +51,8 @@ function statesIn(document: Document, lines: LineCounter): Draft['states'] {
 const SHORTHANDS: [pattern: string[], spellOut: (value: unknown) => unknown][] = [
   [['fields', '*'], (field) => (typeof field === 'string' ? { type: field } : (field ?? {}))],
   [['states', '*'], (state) => state ?? {}],
-  [['states', '*', 'transitions'], listOf],
-  [['states', '*', 'operations'], listOf],
+  [['states', '*', 'transitions'], asList],
+  [['states', '*', 'operations'], asList],
   [['states', '*', 'transitions', '*', 'when', 'data', '*'], (test) => (isRecord(test) ? test : { equals: test })],
 ];
 
@@ -67,25 +66,9 @@ function speltOut(written: unknown, path: Path): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, speltOut(item, [...path, key])]));
 }
 
-export function valueAt(root: unknown, path: Path): unknown {
-  return path.reduce<unknown>((value, key) => {
-    if (Array.isArray(value)) return value[Number(key)];
-    return isRecord(value) && Object.hasOwn(value, key) ? value[key] : undefined;
-  }, root);
-}
-
-export function listOf(value: unknown): unknown[] {
-  return Array.isArray(value) ? value : value === undefined || value === null ? [] : [value];
-}
-
 export function textOf(value: unknown): string {
   if (value === undefined || value === null) return '';
   return typeof value === 'object' ? JSON.stringify(value) : String(value);
 }
 
 export const keysOf = (value: unknown): string[] => (isRecord(value) ? Object.keys(value) : []);
-
-export const startsWith = (path: Path, prefix: Path): boolean =>
-  prefix.length <= path.length && prefix.every((key, at) => String(key) === String(path[at]));
-
-export const samePath = (a: Path, b: Path): boolean => a.length === b.length && startsWith(a, b);

@@ -1,6 +1,7 @@
 import { isRecord } from '../../../sdk/json.ts';
 import type { Change } from '../../../yaml/edit.ts';
-import { type Draft, keysOf, listOf, type Path, textOf, valueAt } from './draft.ts';
+import { asList, type Path, valueAt } from '../../editing/edits.ts';
+import { type Draft, keysOf, textOf } from './draft.ts';
 import { type Exit, graphOf } from './graph.ts';
 import { KINDS, type StateType, typeOf } from './state-types.ts';
 
@@ -66,7 +67,7 @@ export function retypeState(draft: Draft, name: string, type: StateType): Change
 export function connect(draft: Draft, from: string, to: string): { path: Path; changes: Change[] } | undefined {
   const state = stateOf(draft, from);
   if (typeOf(state) !== 'approval') {
-    const path = ['states', from, 'transitions', listOf(valueAt(state, ['transitions'])).length];
+    const path = ['states', from, 'transitions', asList(valueAt(state, ['transitions'])).length];
     return { path, changes: [{ path, value: { to } }] };
   }
   const free = ['on_approved', 'on_rejected', 'on_error'].find((key) => !valueAt(state, [key]));
@@ -81,11 +82,11 @@ export function renameField(draft: Draft, key: string, rename: string): Change[]
   const uses = draft.states.flatMap(({ name }): Change[] => {
     const read = (...path: Path) => valueAt(stateOf(draft, name), path);
     const lists = ['requires', 'clear'].flatMap((list) => {
-      const keys = listOf(read(list)).map(textOf);
+      const keys = asList(read(list)).map(textOf);
       const value = keys.map((other) => (other === key ? rename : other));
       return keys.includes(key) ? [{ path: ['states', name, list], value }] : [];
     });
-    const guards = listOf(read('transitions'))
+    const guards = asList(read('transitions'))
       .map((_, index) => ['transitions', index, 'when', 'data', key])
       .filter((path) => read(...path) !== undefined)
       .map((path) => ({ path: ['states', name, ...path], rename }));
@@ -101,7 +102,7 @@ export function renameField(draft: Draft, key: string, rename: string): Change[]
 export function removeField(draft: Draft, key: string): Change[] {
   const lists = draft.states.flatMap(({ name }) => ['requires', 'clear'].map((list) => ['states', name, list]));
   const uses = lists.flatMap((path): Change[] => {
-    const keys = listOf(valueAt(draft.value, path));
+    const keys = asList(valueAt(draft.value, path));
     return keys.includes(key)
       ? [
           putList(

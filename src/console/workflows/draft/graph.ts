@@ -1,4 +1,5 @@
-import { type Draft, keysOf, listOf, type Path, textOf, valueAt } from './draft.ts';
+import { asList, type Path, valueAt } from '../../editing/edits.ts';
+import { type Draft, keysOf, textOf } from './draft.ts';
 import { type StateType, typeOf } from './state-types.ts';
 
 export interface GraphState {
@@ -42,7 +43,7 @@ export function graphOf(draft: Draft): Graph {
   const states = draft.states.map(({ name }, index): GraphState => {
     const state = valueAt(draft.value, ['states', name]);
     const type = typeOf(state);
-    const isEnd = type !== 'approval' && listOf(valueAt(state, ['transitions'])).length === 0;
+    const isEnd = type !== 'approval' && asList(valueAt(state, ['transitions'])).length === 0;
     return { name, type, summary: summaryOf(state), isEntry: index === 0, isEnd };
   });
   for (const { to: name } of exits) {
@@ -58,7 +59,7 @@ function exitsOf(draft: Draft, from: string): Exit[] {
     const path = ['states', from, ...below];
     return { from, via, label, path, targetPath: [...path, ...target], to: textOf(read(...below, ...target)) };
   };
-  const transitions = listOf(read('transitions'));
+  const transitions = asList(read('transitions'));
   return [
     ...transitions.map((transition, index) => {
       const guards = describeGuards(valueAt(transition, ['when']));
@@ -80,7 +81,7 @@ export function describeGuards(when: unknown): string {
     ...keysOf(read('data')).flatMap((key) =>
       keysOf(read('data', key)).map((test) => `${key} ${words.get(test) ?? test} ${textOf(read('data', key, test))}`),
     ),
-    ...listOf(read('tool_called')).map((tool) => `${textOf(tool)} called`),
+    ...asList(read('tool_called')).map((tool) => `${textOf(tool)} called`),
     textOf(read('expression')),
     textOf(read('llm')),
   ]
@@ -90,7 +91,7 @@ export function describeGuards(when: unknown): string {
 
 function summaryOf(state: unknown): string {
   const text = (...path: Path) => textOf(valueAt(state, path));
-  const list = (key: string) => listOf(valueAt(state, [key]));
+  const list = (key: string) => asList(valueAt(state, [key]));
   if (text('description')) return text('description');
   switch (typeOf(state)) {
     case 'conversation':
@@ -113,7 +114,7 @@ function summaryOf(state: unknown): string {
 export function dataKeysOf({ value, states }: Draft): string[] {
   const recorded = states.flatMap(({ name }) => {
     const read = (...path: Path) => valueAt(value, ['states', name, ...path]);
-    const steps = listOf(read('operations')).flatMap((step) => keysOf(step).map((kind) => valueAt(step, [kind])));
+    const steps = asList(read('operations')).flatMap((step) => keysOf(step).map((kind) => valueAt(step, [kind])));
     const saved = steps.map((step) => valueAt(step, ['key']) ?? valueAt(step, ['save_as']));
     return [read('save_as'), ...keysOf(read('results')), ...saved].map(textOf);
   });

@@ -1,6 +1,7 @@
 import { isRecord } from '../../../sdk/json.ts';
 import { applyChanges, type Change } from '../../../yaml/edit.ts';
-import { type Draft, keysOf, listOf, type Path, readDraft, valueAt } from './draft.ts';
+import { asList, type Path, valueAt } from '../../editing/edits.ts';
+import { type Draft, keysOf, readDraft } from './draft.ts';
 
 /** Keys that mean nothing once the last thing in them has gone. */
 const HOLDERS = `fields transitions operations when data timeout approver to webhook headers query form arguments results`;
@@ -36,7 +37,7 @@ function asWritten(draft: Draft, change: Change): Change[] {
 function emptiedBy(draft: Draft, path: Path): Path {
   const above = path.slice(0, -1);
   const holder = valueAt(draft.value, above);
-  const isAlone = (isRecord(holder) ? keysOf(holder) : listOf(holder)).length === 1;
+  const isAlone = (isRecord(holder) ? keysOf(holder) : asList(holder)).length === 1;
   // At that depth, it is the name of a state or a field.
   const isHolder = above.length !== 2 && HOLDERS.split(' ').includes(String(above.at(-1)));
   return isAlone && isHolder ? emptiedBy(draft, above) : path;

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../../sdk/json.ts';
-import { textOf, valueAt } from './draft.ts';
+import { valueAt } from '../../editing/edits.ts';
+import { textOf } from './draft.ts';
 
 export const STATE_TYPES = ['conversation', 'action', 'logic', 'output', 'approval', 'wait', 'subworkflow'] as const;
 export type StateType = (typeof STATE_TYPES)[number];

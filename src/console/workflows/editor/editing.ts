@@ -1,7 +1,8 @@
 import { createContext, use } from 'react';
 import type { Change } from '../../../yaml/edit.ts';
 import type { Problem } from '../../../yaml/problems.ts';
-import { type Draft, type Path, startsWith } from '../draft/draft.ts';
+import { type Path, startsWith } from '../../editing/edits.ts';
+import type { Draft } from '../draft/draft.ts';
 import type { Graph } from '../draft/graph.ts';
 
 /** What the canvas and the inspector share. */
@@ -36,8 +37,6 @@ export function severityOf(problems: readonly Problem[]): 'error' | 'warning' | 
   if (problems.length === 0) return undefined;
   return problems.every(({ warning }) => warning) ? 'warning' : 'error';
 }
-
-export const explain = ({ message, fix }: Problem): string => `${message.replace(/\.$/, '')}. ${fix}`;
 
 /** The exit or the state that a path lies in, as far as the graph has it. */
 export function selectionAt({ states, exits }: Graph, path: Path): Path {

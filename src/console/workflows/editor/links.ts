@@ -1,11 +1,11 @@
-import type { configAnswer } from '../../../http/config-routes.ts';
-import { type Answer, api } from '../../api/client.ts';
-import { useAction, useApi } from '../../api/queries.ts';
-import { keysOf, listOf, textOf, valueAt } from '../draft/draft.ts';
+import { useAction } from '../../api/queries.ts';
+import { changeConfig, useConfig } from '../../editing/answers.ts';
+import { asList, valueAt } from '../../editing/edits.ts';
+import { keysOf, textOf } from '../draft/draft.ts';
 
 /** Which assistants there are, and the way to give one a workflow or take it away. */
 export function useLinks(workflow: string) {
-  const { data: config } = useApi<Answer<typeof configAnswer>>('/config');
+  const { data: config } = useConfig();
   const written = config?.written.assistants;
   const inherited = (id: string, key: string, seen: string[] = []): unknown => {
     const parent = textOf(valueAt(written, [id, 'extends']));
@@ -15,9 +15,9 @@ export function useLinks(workflow: string) {
 
   const link = useAction(({ assistant, on }: { assistant: string; on: boolean }) => {
     // A list of its own replaces the one that it inherits, so it begins as a copy of that.
-    const others = listOf(inherited(assistant, 'workflows')).filter((id) => textOf(id) !== workflow);
+    const others = asList(inherited(assistant, 'workflows')).filter((id) => textOf(id) !== workflow);
     const changes = [{ path: ['assistants', assistant, 'workflows'], value: on ? [...others, workflow] : others }];
-    return api('/config', { method: 'PATCH', body: { revision: config?.revision, changes } });
+    return changeConfig(config?.revision ?? '', changes);
   });
   const assistants = keysOf(written).map((id) => ({
     id,

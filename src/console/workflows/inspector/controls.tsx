@@ -1,11 +1,13 @@
 import { Plus, X } from 'lucide-react';
 import { type ChangeEvent, type ReactNode, useState } from 'react';
 import type { Change } from '../../../yaml/edit.ts';
+import { describeProblem } from '../../editing/answers.ts';
+import type { Path } from '../../editing/edits.ts';
 import { Button } from '../../ui/button.tsx';
 import { Select, TextArea, TextField } from '../../ui/fields.tsx';
-import { keysOf, type Path, textOf } from '../draft/draft.ts';
+import { keysOf, textOf } from '../draft/draft.ts';
 import { remove, unusedName } from '../draft/edits.ts';
-import { explain, problemsUnder, useEditing } from '../editor/editing.ts';
+import { problemsUnder, useEditing } from '../editor/editing.ts';
 import { NOTATIONS, type Notation } from './notations.ts';
 
 // Each control reads and writes one place in the text, and shows what validation says of that place.
@@ -19,7 +21,7 @@ export interface At {
 
 export function useErrorAt(path: Path): string | undefined {
   const [problem] = problemsUnder(useEditing().problems, path);
-  return problem && explain(problem);
+  return problem && describeProblem(problem);
 }
 
 interface TextProps extends At {

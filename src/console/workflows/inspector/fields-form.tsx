@@ -1,9 +1,10 @@
 import { Plus, Trash2 } from 'lucide-react';
 import { useState } from 'react';
 import type { Change } from '../../../yaml/edit.ts';
+import { asList, type Path } from '../../editing/edits.ts';
 import { Button } from '../../ui/button.tsx';
 import { Checkbox, TextField } from '../../ui/fields.tsx';
-import { keysOf, listOf, type Path, textOf } from '../draft/draft.ts';
+import { keysOf, textOf } from '../draft/draft.ts';
 import { putList, remove, removeField, renameField } from '../draft/edits.ts';
 import { problemsUnder, severityOf, useEditing } from '../editor/editing.ts';
 import { ChoiceAt, Group, NameBox, objectionTo, TextAt, useErrorAt } from './controls.tsx';
@@ -17,7 +18,7 @@ export function FieldsForm({ requires }: { requires?: Path }) {
   const { read, change } = useEditing();
   const [opened, setOpened] = useState<string>();
   const fields = keysOf(read(['fields']));
-  const required = requires ? listOf(read(requires)).map(textOf) : [];
+  const required = requires ? asList(read(requires)).map(textOf) : [];
   const error = useErrorAt(requires ?? ['fields', '']);
   const require = (key: string, on: boolean): Change[] =>
     requires ? [putList(requires, on ? [...required, key] : required.filter((other) => other !== key))] : [];

@@ -1,4 +1,5 @@
-import { listOf, textOf } from '../draft/draft.ts';
+import { asList } from '../../editing/edits.ts';
+import { textOf } from '../draft/draft.ts';
 
 /** How a value is typed into a box. */
 export interface Notation {
@@ -15,7 +16,7 @@ const split = (typed: string, separator: string) =>
     .filter(Boolean);
 
 const listNotation = (separator: string, shown: string): Notation => ({
-  show: (value) => listOf(value).map(textOf).join(shown),
+  show: (value) => asList(value).map(textOf).join(shown),
   parse: (typed) => split(typed, separator),
 });
 

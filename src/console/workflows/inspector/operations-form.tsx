@@ -1,5 +1,6 @@
+import { asList, type Path } from '../../editing/edits.ts';
 import { Select } from '../../ui/fields.tsx';
-import { keysOf, listOf, type Path } from '../draft/draft.ts';
+import { keysOf } from '../draft/draft.ts';
 import { remove } from '../draft/edits.ts';
 import { useEditing } from '../editor/editing.ts';
 import { Adder } from './adder.tsx';
@@ -20,7 +21,7 @@ export function OperationsForm({ path }: Place) {
   const { read, change } = useEditing();
   const kindAt = (item: Path) => keysOf(read(item))[0] ?? '';
   const add = (kind: string) =>
-    change([{ path: [...path, listOf(read(path)).length], value: { [kind]: OPERATIONS.get(kind)?.fresh } }]);
+    change([{ path: [...path, asList(read(path)).length], value: { [kind]: OPERATIONS.get(kind)?.fresh } }]);
   return (
     <Group title="Operations">
       <OrderedList

@@ -1,7 +1,7 @@
 import { ArrowDown, ArrowUp } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { asList, type Path } from '../../editing/edits.ts';
 import { Button } from '../../ui/button.tsx';
-import { listOf, type Path } from '../draft/draft.ts';
 import { problemsUnder, severityOf, useEditing } from '../editor/editing.ts';
 import { RemoveAt } from './controls.tsx';
 
@@ -15,7 +15,7 @@ interface Props {
 /** A list whose order matters, with the means to change it. */
 export function OrderedList({ path, noun, heading, body }: Props) {
   const { read, change, problems } = useEditing();
-  const items = listOf(read(path)).map((_, index) => [...path, index]);
+  const items = asList(read(path)).map((_, index) => [...path, index]);
   return items.map((item, index) => {
     const name = `${noun} ${index + 1}`;
     const mover = (icon: typeof ArrowUp, way: string, to: number) => (

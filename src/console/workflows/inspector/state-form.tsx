@@ -1,12 +1,14 @@
 import { Flag } from 'lucide-react';
+import { describeProblem } from '../../editing/answers.ts';
+import { asList, samePath } from '../../editing/edits.ts';
 import { Button } from '../../ui/button.tsx';
 import { Select } from '../../ui/fields.tsx';
 import { Notice } from '../../ui/notice.tsx';
-import { listOf, samePath, textOf } from '../draft/draft.ts';
+import { textOf } from '../draft/draft.ts';
 import { connect, renameState, retypeState } from '../draft/edits.ts';
 import { describeGuards } from '../draft/graph.ts';
 import { asStateType, KINDS, STATE_TYPES, typeOf } from '../draft/state-types.ts';
-import { explain, useEditing } from '../editor/editing.ts';
+import { useEditing } from '../editor/editing.ts';
 import { Adder } from './adder.tsx';
 import { Group, NameBox, StateAt, TextAt } from './controls.tsx';
 import { OrderedList } from './ordered-list.tsx';
@@ -29,7 +31,7 @@ export function StateForm({ name }: { name: string }) {
         .filter((problem) => samePath(problem.path ?? [], path))
         .map((problem) => (
           <Notice key={problem.message} tone={problem.warning ? 'warn' : 'bad'}>
-            {explain(problem)}
+            {describeProblem(problem)}
           </Notice>
         ))}
       <div className="form-row">
@@ -87,7 +89,7 @@ function Transitions({ from }: { from: string }) {
   };
   return (
     <Group title="Transitions">
-      {listOf(read(path)).length === 0 && <p className="small muted">With none, the run ends here.</p>}
+      {asList(read(path)).length === 0 && <p className="small muted">With none, the run ends here.</p>}
       <OrderedList
         path={path}
         noun="transition"

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Path } from '../draft/draft.ts';
+import type { Path } from '../../editing/edits.ts';
 import type { StateType } from '../draft/state-types.ts';
 import { useEditing } from '../editor/editing.ts';
 import { ChoiceAt, PairsAt, StateAt, TextAt } from './controls.tsx';

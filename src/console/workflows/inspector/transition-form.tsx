@@ -1,11 +1,13 @@
 import type { ReactNode } from 'react';
 import type { Change } from '../../../yaml/edit.ts';
+import { describeProblem } from '../../editing/answers.ts';
+import { asList, type Path, samePath } from '../../editing/edits.ts';
 import { Select } from '../../ui/fields.tsx';
 import { Notice } from '../../ui/notice.tsx';
-import { keysOf, listOf, type Path, samePath } from '../draft/draft.ts';
+import { keysOf } from '../draft/draft.ts';
 import { unusedName } from '../draft/edits.ts';
 import { dataKeysOf, MATCHERS } from '../draft/graph.ts';
-import { explain, useEditing } from '../editor/editing.ts';
+import { useEditing } from '../editor/editing.ts';
 import { Adder } from './adder.tsx';
 import { ChoiceAt, Group, NameBox, RemoveAt, StateAt, TextAt } from './controls.tsx';
 
@@ -45,13 +47,13 @@ export function TransitionForm({ path }: { path: Path }) {
         .filter((problem) => samePath(problem.path ?? [], path))
         .map((problem) => (
           <Notice key={problem.message} tone="bad">
-            {explain(problem)}
+            {describeProblem(problem)}
           </Notice>
         ))}
       <div className="form-row">
         <StateAt path={[...path, 'to']} label="Goes to" />
         <Select label="Order" value={path.at(-1)} onChange={({ target }) => moveTo(Number(target.value))}>
-          {[...listOf(read(siblings)).keys()].map((index, _, all) => (
+          {[...asList(read(siblings)).keys()].map((index, _, all) => (
             <option key={index} value={index}>{`${index + 1} of ${all.length}`}</option>
           ))}
         </Select>

@@ -1,5 +1,6 @@
 import type { RunEvent } from '../../../workflow/machine/events.ts';
-import { textOf, valueAt } from '../draft/draft.ts';
+import { valueAt } from '../../editing/edits.ts';
+import { textOf } from '../draft/draft.ts';
 
 /** The filters of the Events tab. */
 export const EVENT_GROUPS = {

@@ -78,7 +78,7 @@ function contextFor(
   let sent = 0;
   return {
     assistant: { id: assistant.id, name: assistant.name, timezone: assistant.timezone },
-    conversation: { id: conversation.id, channel: conversation.channel },
+    conversation: { id: conversation.id, channel: conversation.scope === 'test' ? 'test' : conversation.channel },
     sender,
     idempotencyKey,
     signal,

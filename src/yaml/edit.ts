@@ -164,7 +164,7 @@ function replace(document: Document, old: unknown, value: unknown): unknown {
   const node = createNode(document, value);
   if (!isNode(old)) return node;
   if (isScalar(old) && isScalar(node) && typeof value === 'string' && !value.includes('\n')) {
-    if (old.type?.startsWith('QUOTE')) node.type = old.type;
+    if (old.type?.startsWith('QUOTE') && old.value !== '') node.type = old.type;
   }
   const { comment, commentBefore, spaceBefore } = old;
   return Object.assign(node, { comment, commentBefore, spaceBefore, anchor: 'anchor' in old ? old.anchor : undefined });

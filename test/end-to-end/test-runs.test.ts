@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { createDeployment, VACATION } from '../deployment.ts';
+import { toolPlugin } from '../scene.ts';
 
 const ERRAND = `
 name: Errand
@@ -11,14 +12,19 @@ states:
     on_approved: Pause
     on_rejected: Done
   Pause: { type: wait, for: 2d, transitions: [{ to: Call back }] }
-  Call back: { type: wait, webhook: true, save_as: receipt, transitions: [{ to: Done }] }
-  Done: { type: output, text: "Done: {{ receipt.number }}" }
+  Call back: { type: wait, webhook: true, save_as: receipt, transitions: [{ to: Look }] }
+  Look: { type: logic, operations: { call_tool: { tool: where, save_as: place } }, transitions: [{ to: Done }] }
+  Done: { type: output, text: "Done: {{ receipt.number }} in a {{ place }}" }
 `;
 
 test('a test run is answered by the workers, followed live, moved on by hand, kept out of lists and cleaned up', async () => {
   const deployment = await createDeployment(
     { assistants: { mandy: { workflows: ['vacation', 'errand'] }, bob: { name: 'Bob' } } },
-    { 'workflows/vacation.yaml': VACATION, 'workflows/errand.yaml': ERRAND },
+    {
+      'workflows/vacation.yaml': VACATION,
+      'workflows/errand.yaml': ERRAND,
+      ...toolPlugin(`{ ...anything, name: 'where', run: (_, { conversation }) => conversation.channel }`),
+    },
   );
   const { api, get } = await deployment.start();
   const begin = (workflow: string, assistant = 'mandy') =>
@@ -30,7 +36,11 @@ test('a test run is answered by the workers, followed live, moved on by hand, ke
   const other = await (await begin('vacation')).json();
   const { id } = await (await begin('errand')).json();
   const path = `/test-runs/${id}`;
-  expect(await get(path)).toMatchObject({ status: 'new', states: ['Sign', 'Pause', 'Call back', 'Done'], events: [] });
+  expect(await get(path)).toMatchObject({
+    status: 'new',
+    states: ['Sign', 'Pause', 'Call back', 'Look', 'Done'],
+    events: [],
+  });
   const followed = await api(path, { headers: { accept: 'text/event-stream' } });
 
   const signal = async (body: object) => (await api(`${path}/signals`, { body })).status;
@@ -55,7 +65,7 @@ test('a test run is answered by the workers, followed live, moved on by hand, ke
   );
   const stored = await get(path);
   expect({ ...updates.at(-1), events: updates.flatMap(({ events }) => events) }).toEqual(stored);
-  expect(stored.messages.at(-1)).toMatchObject({ from: 'assistant', text: 'Done: 7' });
+  expect(stored.messages.at(-1)).toMatchObject({ from: 'assistant', text: 'Done: 7 in a test' });
   expect(await get('/workflows/errand/test-runs')).toMatchObject({
     test_runs: [{ id, status: 'completed', state: 'Done' }],
   });

@@ -5,7 +5,6 @@ import { stringify } from 'yaml';
 import { api, path } from '../api/client.ts';
 import { useAction } from '../api/queries.ts';
 import { useConfig } from '../editing/answers.ts';
-import { ConfigNotices } from '../editing/config-notices.tsx';
 import { faultOfId, freeId } from '../editing/new-id.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Button } from '../ui/button.tsx';
@@ -31,7 +30,6 @@ export default function Workflows() {
       description="The model talks; the workflow decides each step, and records why."
       actions={create}
     >
-      {config && <ConfigNotices config={config} concerns={[['states']]} />}
       <Card flush>
         <Loaded query={useWorkflows()}>
           {({ workflows }) => (

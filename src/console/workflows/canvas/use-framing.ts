@@ -1,22 +1,23 @@
-import { useReactFlow } from '@xyflow/react';
+import { useReactFlow, type Viewport } from '@xyflow/react';
 import { type RefObject, useEffect, useEffectEvent, useRef } from 'react';
 import type { Layout } from './layout.ts';
 
 const MARGIN = { x: 16, top: 60, bottom: 32 };
-const LEGIBLE_ZOOM = 0.65;
+const LEGIBLE_ZOOM = 0.5;
+const COMFORTABLE_ZOOM = 0.8;
 
 /** Keeps the graph in view as it changes: all of it while that is legible, and otherwise whatever is chosen. */
 export function useFraming(frame: RefObject<HTMLElement | null>, layout: Layout, chosen: string) {
   const flow = useReactFlow();
   const framed = useRef(false);
 
-  function fit(smallestZoom: number) {
+  /** Centred, and from the top if it is too tall. With no `zoom`, at the one that shows all of it. */
+  function centred(zoom?: number): Viewport {
     const { clientWidth = 0, clientHeight = 0 } = frame.current ?? {};
     const height = clientHeight - MARGIN.top - MARGIN.bottom;
-    const whole = Math.min(1, (clientWidth - 2 * MARGIN.x) / layout.width, height / layout.height);
-    const zoom = Math.max(smallestZoom, whole);
-    const spare = { x: clientWidth - layout.width * zoom, y: Math.max(0, height - layout.height * zoom) };
-    return { viewport: { zoom, x: spare.x / 2, y: MARGIN.top + spare.y * 0.4 }, fits: whole >= zoom };
+    const scale = zoom ?? Math.min(1, (clientWidth - 2 * MARGIN.x) / layout.width, height / layout.height);
+    const spare = { x: clientWidth - layout.width * scale, y: Math.max(0, height - layout.height * scale) };
+    return { zoom: scale, x: spare.x / 2, y: MARGIN.top + spare.y * 0.4 };
   }
 
   function reveal(piece: Element | null | undefined) {
@@ -32,10 +33,10 @@ export function useFraming(frame: RefObject<HTMLElement | null>, layout: Layout,
   const revealPiece = (selector: string) => requestAnimationFrame(() => reveal(frame.current?.querySelector(selector)));
   const revealChosen = () => revealPiece('[aria-pressed="true"]');
   const reframe = useEffectEvent(() => {
-    const { viewport, fits } = fit(LEGIBLE_ZOOM);
-    const isFirst = !framed.current;
+    const [whole, now, isFirst] = [centred(), flow.getViewport(), !framed.current];
     framed.current = true;
-    if (fits || isFirst) void flow.setViewport(viewport);
+    const part = isFirst ? centred(COMFORTABLE_ZOOM) : { ...centred(now.zoom), y: now.y };
+    void flow.setViewport(whole.zoom >= LEGIBLE_ZOOM ? whole : part);
     if (isFirst && !chosen) revealPiece('.state-card');
     else revealChosen();
   });
@@ -50,5 +51,5 @@ export function useFraming(frame: RefObject<HTMLElement | null>, layout: Layout,
     if (chosen) follow();
   }, [chosen]);
 
-  return { reveal, showAll: () => flow.setViewport(fit(0.1).viewport) };
+  return { reveal, showAll: () => flow.setViewport(centred()) };
 }

@@ -10,8 +10,9 @@ import { KINDS, type StateType, typeOf } from './state-types.ts';
 const stateOf = (draft: Draft, name: string) => valueAt(draft.value, ['states', name]);
 
 export function unusedName(stem: string, taken: readonly string[], separator = ' '): string {
-  for (let count = 1; ; count++)
+  for (let count = 1; ; count++) {
     if (!taken.includes(`${stem}${separator}${count}`)) return `${stem}${separator}${count}`;
+  }
 }
 
 export const addState = (name: string, type: StateType): Change[] => [

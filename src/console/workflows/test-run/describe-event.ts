@@ -20,9 +20,9 @@ const CAUSES = {
   call: 'Subworkflow',
   return: 'Return',
   correction: 'Correction',
-  approved: 'Approved',
-  rejected: 'Rejected',
-  timeout: 'Timeout',
+  approved: 'On approval',
+  rejected: 'On rejection',
+  timeout: 'On timeout',
   error: 'On error',
 };
 

@@ -1,5 +1,5 @@
 import { ArrowRight, Check, X } from 'lucide-react';
-import { type ReactNode, useEffect, useRef } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { Badge } from '../../ui/badge.tsx';
 import { formatDuration, plural } from '../../ui/format.ts';
 import { textOf } from '../draft/draft.ts';
@@ -11,12 +11,13 @@ export function Timeline({ test: { workflow, states, events } }: { test: TestRun
   const stays = staysOf(events);
   const pending = states.filter((name) => !stays.some((stay) => stay.workflow === workflow && stay.state === name));
   const list = useRef<HTMLOListElement>(null);
-  const latest = events.at(-1)?.id;
+  // A run that had ended when it was opened is read from its start.
+  const [isLive] = useState(events.at(-1)?.type !== 'run_ended');
+  const latest = isLive && events.at(-1)?.id;
   useEffect(() => {
     const panel = list.current?.closest('.trace-scroll');
-    const active = list.current?.querySelector<HTMLElement>('.stay-active');
-    if (latest && panel && active)
-      panel.scrollTo({ top: active.offsetTop + active.offsetHeight + 60 - panel.clientHeight });
+    const last = list.current?.querySelector<HTMLElement>('li:nth-last-child(1 of :not(.stay-pending))');
+    if (latest && panel && last) panel.scrollTo({ top: last.offsetTop + last.offsetHeight + 60 - panel.clientHeight });
   }, [latest]);
 
   return (

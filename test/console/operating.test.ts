@@ -112,7 +112,7 @@ test('an admin approves, retries, sees who was refused, searches knowledge, runs
     { name: 'ping', input: {} },
     { name: 'submit_result', input: { text: 'A quiet week.' } },
   ];
-  const { start, configure, config, slack, posted } = await createScene({
+  const { start, configure, config, slack, posted, sql } = await createScene({
     slack: 'events',
     slackSettings: { allow: ['U0ALICE'] },
     files: {
@@ -178,6 +178,9 @@ test('an admin approves, retries, sees who was refused, searches knowledge, runs
   expect(await accessibilityFaults(page)).toEqual([]);
   await page.getByLabel('Only failed calls').click();
   await expect.poll(() => page.locator('tbody tr').count()).toBe(1);
+
+  await sql(`insert into api_calls (plugin, method, url) select 'crm', 'GET', n::text from generate_series(1, 25) n`);
   await page.getByRole('tab', { name: 'API calls' }).click();
+  await press(page, 'Older');
   await sees(page, 'GET https://crm.example/ping');
 });

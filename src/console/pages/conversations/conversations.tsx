@@ -10,10 +10,10 @@ import { Badge } from '../../ui/badge.tsx';
 import { Card } from '../../ui/card.tsx';
 import { TextField } from '../../ui/fields.tsx';
 import { Page } from '../../ui/page.tsx';
-import { usePaging } from '../../ui/pager.tsx';
+import { PagedTable, usePageQuery } from '../../ui/paged-table.tsx';
 import { RelativeTime } from '../../ui/relative-time.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
-import { type Column, Table } from '../../ui/table.tsx';
+import type { Column } from '../../ui/table.tsx';
 import { useUrlState } from '../../ui/url-state.ts';
 import { AssistantFilter } from '../assistant-filter.tsx';
 import { peopleIn, type Summary } from './people.ts';
@@ -23,8 +23,8 @@ const TYPING_PAUSE_MS = 250;
 export default function Conversations() {
   const [search, setSearch] = useUrlState('search');
   const [assistant, setAssistant] = useUrlState('assistant');
-  const paging = usePaging();
-  const route = withQuery('/conversations', { search, assistant, ...paging.query });
+  const page = usePageQuery();
+  const route = withQuery('/conversations', { search, assistant, ...page });
   // A search reads every message, so it is not repeated unasked.
   const list = useApi<Answer<typeof conversationsAnswer>>(route, { ...(!search && LIVE), keepPrevious: true });
   const columns = useColumns();
@@ -46,16 +46,7 @@ export default function Conversations() {
       <Card flush>
         <Loaded query={list}>
           {({ conversations }) => (
-            <>
-              <Table
-                label="Conversations"
-                columns={columns}
-                rows={paging.shown(conversations)}
-                rowKey={({ id }) => id}
-                empty={empty}
-              />
-              {paging.buttons(conversations)}
-            </>
+            <PagedTable label="Conversations" columns={columns} rows={conversations} empty={empty} />
           )}
         </Loaded>
       </Card>

@@ -6,9 +6,9 @@ import { useApi } from '../../api/queries.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Card } from '../../ui/card.tsx';
 import { formatDuration } from '../../ui/format.ts';
-import { usePaging } from '../../ui/pager.tsx';
+import { PagedTable, usePageQuery } from '../../ui/paged-table.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
-import { type Column, Table } from '../../ui/table.tsx';
+import type { Column } from '../../ui/table.tsx';
 import { WHEN } from './when-column.tsx';
 
 type Calls = Answer<typeof apiCallsAnswer>;
@@ -36,7 +36,7 @@ const COLUMNS: Column<Calls['api_calls'][number]>[] = [
 ];
 
 export function ApiCalls() {
-  const paging = usePaging();
+  const page = usePageQuery();
   const empty = (
     <Empty icon={Globe} title="No tool has called another service yet">
       Calls are logged without their headers, bodies and query values.
@@ -44,19 +44,8 @@ export function ApiCalls() {
   );
   return (
     <Card flush>
-      <Loaded query={useApi<Calls>(withQuery('/api-calls', paging.query), { ...LIVE, keepPrevious: true })}>
-        {({ api_calls: calls }) => (
-          <>
-            <Table
-              label="API calls"
-              columns={COLUMNS}
-              rows={paging.shown(calls)}
-              rowKey={({ id }) => id}
-              empty={empty}
-            />
-            {paging.buttons(calls)}
-          </>
-        )}
+      <Loaded query={useApi<Calls>(withQuery('/api-calls', page), { ...LIVE, keepPrevious: true })}>
+        {({ api_calls: calls }) => <PagedTable label="API calls" columns={COLUMNS} rows={calls} empty={empty} />}
       </Loaded>
     </Card>
   );

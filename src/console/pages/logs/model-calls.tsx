@@ -6,9 +6,9 @@ import { useApi } from '../../api/queries.ts';
 import { Card } from '../../ui/card.tsx';
 import { Checkbox } from '../../ui/fields.tsx';
 import { formatCount, formatDuration, formatMoney } from '../../ui/format.ts';
-import { usePaging } from '../../ui/pager.tsx';
+import { PagedTable, usePageQuery } from '../../ui/paged-table.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
-import { type Column, Table } from '../../ui/table.tsx';
+import type { Column } from '../../ui/table.tsx';
 import { useUrlState } from '../../ui/url-state.ts';
 import { AssistantFilter } from '../assistant-filter.tsx';
 import { WHEN } from './when-column.tsx';
@@ -37,8 +37,8 @@ const COLUMNS: Column<Answer<typeof modelCall>>[] = [
 export function ModelCalls() {
   const [assistant, setAssistant] = useUrlState('assistant');
   const [failed, setFailed] = useUrlState('failed');
-  const paging = usePaging();
-  const route = withQuery('/model-calls', { assistant, failed, ...paging.query });
+  const page = usePageQuery();
+  const route = withQuery('/model-calls', { assistant, failed, ...page });
   const empty = <Empty icon={Cpu} title={assistant || failed ? 'No call matches' : 'No model has been called yet'} />;
   return (
     <>
@@ -52,18 +52,7 @@ export function ModelCalls() {
       </div>
       <Card flush>
         <Loaded query={useApi<Answer<typeof modelCallsAnswer>>(route, { ...LIVE, keepPrevious: true })}>
-          {({ model_calls: calls }) => (
-            <>
-              <Table
-                label="Model calls"
-                columns={COLUMNS}
-                rows={paging.shown(calls)}
-                rowKey={({ id }) => id}
-                empty={empty}
-              />
-              {paging.buttons(calls)}
-            </>
-          )}
+          {({ model_calls: calls }) => <PagedTable label="Model calls" columns={COLUMNS} rows={calls} empty={empty} />}
         </Loaded>
       </Card>
     </>

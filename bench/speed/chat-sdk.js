@@ -13,7 +13,9 @@ const bot = new Chat({
   logger: 'error',
   // By default it drops a message that arrives while the last one's lock is still held.
   concurrency: 'concurrent',
-  adapters: { slack: createSlackAdapter({ botToken: BOT_TOKEN, signingSecret: SIGNING_SECRET, apiUrl: `${WORLD}/api/` }) },
+  adapters: {
+    slack: createSlackAdapter({ botToken: BOT_TOKEN, signingSecret: SIGNING_SECRET, apiUrl: `${WORLD}/api/` }),
+  },
   state: createRedisState({ url: REDIS_URL }),
 });
 

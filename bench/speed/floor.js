@@ -4,7 +4,11 @@ import OpenAI from 'openai';
 
 const { WORLD, PORT, BOT_TOKEN, SIGNING_SECRET } = process.env;
 const openai = new OpenAI({ baseURL: `${WORLD}/v1`, apiKey: 'unused' });
-const app = new App({ token: BOT_TOKEN, signingSecret: SIGNING_SECRET, clientOptions: { slackApiUrl: `${WORLD}/api/` } });
+const app = new App({
+  token: BOT_TOKEN,
+  signingSecret: SIGNING_SECRET,
+  clientOptions: { slackApiUrl: `${WORLD}/api/` },
+});
 
 app.message(async ({ message, say }) => {
   const { choices } = await openai.chat.completions.create({

@@ -26,7 +26,9 @@ async function end(child, signal) {
 
 function megabytes(pid, kind) {
   try {
-    return Number(new RegExp(`^${kind}: +(\\d+)`, 'm').exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))[1]) / 1024;
+    return (
+      Number(new RegExp(`^${kind}: +(\\d+)`, 'm').exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))[1]) / 1024
+    );
   } catch {
     return 0;
   }
@@ -55,7 +57,10 @@ async function subject(world, { path, argsIn, env }) {
     try {
       const [server] = readFileSync(join(folder, 'data/postgres/postmaster.pid'), 'utf8').split('\n');
       const tasks = readdirSync(`/proc/${server}/task`);
-      return [server, ...tasks.flatMap((task) => readFileSync(`/proc/${server}/task/${task}/children`, 'utf8').split(' '))];
+      return [
+        server,
+        ...tasks.flatMap((task) => readFileSync(`/proc/${server}/task/${task}/children`, 'utf8').split(' ')),
+      ];
     } catch {
       return [];
     }
@@ -81,7 +86,10 @@ async function subject(world, { path, argsIn, env }) {
     },
     /** The process by RSS and, since its processes share much, the embedded Postgres by PSS. */
     memory() {
-      const [own, postgres] = [megabytes(child.pid, 'Rss'), helpers().reduce((sum, pid) => sum + megabytes(pid, 'Pss'), 0)];
+      const [own, postgres] = [
+        megabytes(child.pid, 'Rss'),
+        helpers().reduce((sum, pid) => sum + megabytes(pid, 'Pss'), 0),
+      ];
       return { own, total: own + postgres };
     },
     stop: (signal) => end(child, signal),

@@ -32,7 +32,13 @@ export async function startWorld() {
     if (body === undefined) return;
     if (incoming.url.endsWith('/chat/completions')) return complete(JSON.parse(body), response);
     if (incoming.url.endsWith('chat.postMessage')) for (const tag of body.match(TAG) ?? []) world.arrived(tag);
-    const answer = { ts: '1.000001', user_id: 'UBOT', bot_id: 'BBOT', team_id: 'T1', user: { id: 'U1', name: 'someone' } };
+    const answer = {
+      ts: '1.000001',
+      user_id: 'UBOT',
+      bot_id: 'BBOT',
+      team_id: 'T1',
+      user: { id: 'U1', name: 'someone' },
+    };
     response.setHeader('content-type', 'application/json');
     response.end(JSON.stringify({ ok: true, messages: [], ...answer }));
   });

@@ -11,14 +11,8 @@ import type { InboxMessage } from '../store/inbox.ts';
 import { newReply } from '../store/outbox.ts';
 import type { Run, RunChange } from '../store/runs.ts';
 import type { DraftRecord } from '../store/tables.ts';
-import {
-  commitTurn,
-  type ModelCallRecord,
-  saveCalls,
-  type TurnChanges,
-  type TurnRecord,
-  type TurnState,
-} from '../store/turns.ts';
+import { commitTurn, saveCalls } from '../store/turn-commit.ts';
+import type { ModelCallRecord, TurnChanges, TurnRecord, TurnState } from '../store/turns.ts';
 import { valuesOf } from '../workflow/machine/run-state.ts';
 import { announceRun } from './announce-run.ts';
 

@@ -10,9 +10,6 @@ const SUMMARISE_AT = { entries: 120, tokens: 100_000, shareOfRoom: 0.7 };
 const KEEP = { entries: 30, shareOfRoom: 0.25 };
 const MAX_CALLS_A_TURN = 4;
 
-/** The most entries that a turn loads. There are more than `SUMMARISE_AT` only while summaries fail. */
-export const HISTORY_LIMIT = 240;
-
 const SYSTEM = [
   'Summarise this conversation for the assistant who will carry it on.',
   'Keep every name, number, date, decision, promise and open question, and who said it. Fold in the earlier summary, if there is one.',

@@ -1,44 +1,49 @@
 import { createPostgresBackend, type Processor, Queue, Worker, withBackend } from 'bullmq';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
-import { isForGateways } from '../store/conversations.ts';
+import { isForGateways, type Wake } from '../store/conversations.ts';
 import type { Store } from '../store/open.ts';
 import { settlesWithin } from '../time/deadline.ts';
-import type { WakeQueue } from './queue.ts';
+import type { Consumer, WakeQueue } from './queue.ts';
 
 const CLOSE_TIMEOUT_MS = 2000;
+const ADD_TIMEOUT_MS = 5000;
+const WAKES_A_JOB = 50;
+/** Any more are left to the sweep. */
+const MOST_UNSENT = 1000;
 const QUIET_BETWEEN_ERRORS_MS = 10_000;
 
 interface Options {
   name: string;
   store: Pick<Store, 'connection' | 'deploymentId'>;
   redisUrl?: string;
-  concurrency: number;
   log: Logger;
 }
 
 /** What we use of BullMQ, on either backend. */
 interface Backend {
-  queue: Pick<Queue<string>, 'add' | 'close'> & NodeJS.EventEmitter;
+  queue: Pick<Queue<Wake[]>, 'add' | 'close'> & NodeJS.EventEmitter;
   startWorker(
-    processor: Processor<string>,
-  ): Pick<Worker<string>, 'pause' | 'close' | 'waitUntilReady'> & NodeJS.EventEmitter;
+    processor: Processor<Wake[]>,
+  ): Pick<Worker<Wake[]>, 'pause' | 'close' | 'waitUntilReady'> & NodeJS.EventEmitter;
   /** While it is not, wake-ups would only pile up in memory. */
   isConnected(): boolean;
   disconnect(): void;
 }
 
-const workerOptions = (concurrency: number) => ({
-  concurrency,
+/** A job is done once its conversations have slots, so few are needed at once. */
+const WORKER_OPTIONS = {
+  concurrency: 2,
   lockDuration: 8000,
   stalledInterval: 2000,
   runRetryDelay: 1000,
   drainDelay: 2,
-});
+};
 
 /** The queue that gateways and workers share: BullMQ on Postgres or, given a URL, on Redis. */
 export async function bullQueue(options: Options): Promise<WakeQueue> {
   const backend = options.redisUrl ? await onRedis(options.redisUrl, options) : await onPostgres(options);
+  let own: Consumer | undefined;
   let worker: ReturnType<Backend['startWorker']> | undefined;
 
   let quietUntil = 0;
@@ -49,25 +54,41 @@ export async function bullQueue(options: Options): Promise<WakeQueue> {
   };
   backend.queue.on('error', report);
 
+  // Wake-ups that gather while one job is being added go together in the next.
+  const unsent: Wake[] = [];
+  let sending: Promise<void> | undefined;
+  const sendAll = async () => {
+    while (unsent.length > 0) {
+      const wakes = unsent.splice(0, WAKES_A_JOB);
+      const adding = backend.queue.add('wake', wakes, { removeOnComplete: true, removeOnFail: true });
+      await settlesWithin(ADD_TIMEOUT_MS, adding.catch(report));
+    }
+    sending = undefined;
+  };
+
   return {
     wake(conversation) {
-      const { id, fence, busy } = conversation;
-      if (busy || !isForGateways(conversation) || !backend.isConnected()) return;
-      // Wake-ups fold into one until a worker takes the lease. After that the fence has moved on, so a job that died
-      // with its worker cannot swallow the sweep's.
-      const deduplication = { id: `${id}-${fence}`, keepLastIfActive: true };
-      backend.queue.add('wake', id, { deduplication, removeOnComplete: true, removeOnFail: true }).catch(report);
+      if (conversation.busy || !isForGateways(conversation)) return;
+      // The hop would cost as much as the turn, only to bring the work back here.
+      if (own?.hasRoomFor(conversation)) return void own.take([conversation]);
+      if (!backend.isConnected() || unsent.length >= MOST_UNSENT) return;
+      unsent.push(conversation);
+      sending ??= sendAll();
     },
-    async consume(work) {
-      worker = backend.startWorker((job) => work(job.data)).on('error', report);
+    async consume(consumer) {
+      own = consumer;
+      // An earlier version's jobs hold only an id. The sweep finds their work.
+      worker = backend.startWorker(({ data }) => consumer.take(Array.isArray(data) ? data : [])).on('error', report);
       await worker.waitUntilReady();
     },
     ownConversations: () => undefined,
     async pause() {
+      own = undefined;
       await worker?.pause(true);
     },
     async close() {
       // With the backend down, BullMQ would wait for it.
+      if (sending) await settlesWithin(CLOSE_TIMEOUT_MS, sending);
       await settlesWithin(CLOSE_TIMEOUT_MS, Promise.all([worker?.close(), backend.queue.close()]));
       quietUntil = Number.POSITIVE_INFINITY;
       backend.disconnect();
@@ -75,21 +96,21 @@ export async function bullQueue(options: Options): Promise<WakeQueue> {
   };
 }
 
-async function onPostgres({ name, store, concurrency }: Options): Promise<Backend> {
+async function onPostgres({ name, store }: Options): Promise<Backend> {
   const bull = withBackend(createPostgresBackend);
   // A wake-up is not worth a flush to disk: the sweep makes up for one that a crash loses.
   const connection = { ...store.connection, max: 4, options: '-c synchronous_commit=off' };
-  const queue = new bull.Queue<string>(name, { connection: { ...connection, migrate: true } });
+  const queue = new bull.Queue<Wake[]>(name, { connection: { ...connection, migrate: true } });
   await queue.waitUntilReady();
   return {
     queue,
-    startWorker: (processor) => new bull.Worker<string>(name, processor, { connection, ...workerOptions(concurrency) }),
+    startWorker: (processor) => new bull.Worker<Wake[]>(name, processor, { connection, ...WORKER_OPTIONS }),
     isConnected: () => true,
     disconnect: () => undefined,
   };
 }
 
-async function onRedis(url: string, { name, store, concurrency }: Options): Promise<Backend> {
+async function onRedis(url: string, { name, store }: Options): Promise<Backend> {
   const { Redis } = await import('ioredis');
   const connection = new Redis(url, { lazyConnect: true, maxRetriesPerRequest: null });
   let cause: unknown;
@@ -104,8 +125,8 @@ async function onRedis(url: string, { name, store, concurrency }: Options): Prom
   });
   const shared = { connection, prefix: `switchboard-${store.deploymentId}` };
   return {
-    queue: new Queue<string>(name, shared),
-    startWorker: (processor) => new Worker<string>(name, processor, { ...shared, ...workerOptions(concurrency) }),
+    queue: new Queue<Wake[]>(name, shared),
+    startWorker: (processor) => new Worker<Wake[]>(name, processor, { ...shared, ...WORKER_OPTIONS }),
     isConnected: () => connection.status === 'ready',
     disconnect: () => connection.disconnect(),
   };

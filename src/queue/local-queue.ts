@@ -1,22 +1,22 @@
 import { isForGateways } from '../store/conversations.ts';
-import type { WakeQueue } from './queue.ts';
+import type { Consumer, WakeQueue } from './queue.ts';
 
 /** For a command that runs its own turns. It takes only the conversations that the command began. */
 export function localQueue(): WakeQueue {
   const own = new Set<string>();
-  let work: ((conversationId: string) => Promise<void>) | undefined;
+  let worker: Consumer | undefined;
   const pause = async () => {
-    work = undefined;
+    worker = undefined;
   };
   return {
     wake(conversation) {
       const { id, busy } = conversation;
       if (isForGateways(conversation)) return;
       own.add(id);
-      if (!busy) void work?.(id);
+      if (!busy) void worker?.take([conversation]);
     },
-    async consume(handler) {
-      work = handler;
+    async consume(consumer) {
+      worker = consumer;
     },
     ownConversations: () => [...own],
     pause,

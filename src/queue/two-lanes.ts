@@ -1,16 +1,14 @@
 import type { Wake } from '../store/conversations.ts';
-import type { WakeQueue } from './queue.ts';
+import type { Consumer, WakeQueue } from './queue.ts';
 
-type Work = Parameters<WakeQueue['consume']>[0];
-
-/** Calls have a queue and slots of their own. A place at the front would not do: every slot may be busy for minutes. */
+/** Calls have a queue of their own, since a worker that is full of text takes nothing more from the other. */
 export function twoLanes(
   text: WakeQueue,
   openCalls: () => Promise<WakeQueue>,
   isCall: (conversation: Wake) => boolean,
 ): WakeQueue & { expectCalls(): Promise<void> } {
   let calls: WakeQueue | undefined;
-  let consumer: Work | undefined;
+  let consumer: Consumer | undefined;
   const inBoth = async (step: (lane: WakeQueue) => Promise<void>) =>
     void (await Promise.all([step(text), calls && step(calls)]));
   return {

@@ -23,7 +23,8 @@ export interface Wake {
   id: string;
   assistant: string;
   channel: string;
-  fence: number;
+  /** Whose share of the workers it counts towards. */
+  lastSender: string;
   scope: Scope;
   /** A worker holds it, and will see the new work before it lets go. */
   busy: boolean;
@@ -54,24 +55,36 @@ export const WAKE_COLUMNS = [
   'id',
   'assistant',
   'channel',
-  'fence',
+  'lastSender',
   'scope',
   sql<boolean>`coalesce(lease_until > now(), false)`.as('busy'),
 ] as const;
 
-/** The statement that marks a conversation as having work, and creates it if it is new. */
-export function openConversation(db: Database, address: ConversationAddress) {
+export function markDue(db: Database, id: string): Promise<Wake> {
   return db
-    .insertInto('conversations')
-    .values({
-      assistant: address.assistant,
-      channel: address.channel,
-      key: indexable(address.key),
-      shared: address.shared,
-      scope: address.scope,
-    })
-    .onConflict((conflict) => conflict.columns(['assistant', 'channel', 'key']).doUpdateSet(HAS_NEW_WORK))
-    .returning(WAKE_COLUMNS);
+    .updateTable('conversations')
+    .set(HAS_NEW_WORK)
+    .where('id', '=', id)
+    .returning(WAKE_COLUMNS)
+    .executeTakeFirstOrThrow();
+}
+
+/** The statement that marks a conversation as having work, and creates it if it is new. It takes `openingOf` as $1 to $6. */
+export const OPEN_CONVERSATION = `
+  insert into conversations (assistant, channel, key, shared, scope, last_sender) values ($1, $2, $3, $4, $5, coalesce($6, ''))
+  on conflict (assistant, channel, key) do update set
+    arrivals = conversations.arrivals + 1, due_at = least(conversations.due_at, now()), updated_at = now(),
+    last_sender = coalesce($6, conversations.last_sender)
+  returning id, assistant, channel, last_sender, scope, coalesce(lease_until > now(), false) as busy`;
+
+/** Enough to tell senders apart, and nothing that `forget` would have to remove. */
+const shortHash = (id: string) => createHash('sha1').update(id).digest('base64').slice(0, 8);
+
+export function openingOf(
+  { assistant, channel, key, shared, scope }: ConversationAddress,
+  senderId?: string,
+): unknown[] {
+  return [assistant, channel, indexable(key), shared, scope, senderId === undefined ? null : shortHash(senderId)];
 }
 
 const COLUMNS = ['id', 'assistant', 'channel', 'key', 'shared', 'scope'] as const;
@@ -97,15 +110,21 @@ export async function deleteConversation(db: Database, id: string): Promise<void
   await db.deleteFrom('conversations').where('id', '=', id).execute();
 }
 
-/** Conversations that have work and no worker: any gateway's, or else those with the given ids. */
-export function dueConversations(db: Database, only?: string[]): Promise<(Wake & { overdueMs: number })[]> {
-  return db
+/**
+ * Conversations that have work and no worker: any gateway's, or else those with the given ids. Each assistant's longest
+ * waiting come first, and among those each sender's, so that a flood cannot fill the list.
+ */
+export function dueConversations(db: Database, only?: string[]): Promise<Wake[]> {
+  const due = db
     .selectFrom('conversations')
-    .select(WAKE_COLUMNS)
-    .select(sql<number>`(extract(epoch from now() - due_at) * 1000)::float8`.as('overdueMs'))
+    .select([...WAKE_COLUMNS, 'dueAt'])
+    .select(sql`row_number() over (partition by assistant, last_sender order by due_at)`.as('ofSender'))
     .where(only ? sql<boolean>`id = any(${only})` : sql<boolean>`(scope = 'gateway' or channel = ${TEST_RUN_CHANNEL})`)
-    .where(sql<boolean>`due_at <= now() and (lease_until is null or lease_until < now())`)
-    .orderBy('dueAt')
+    .where(sql<boolean>`due_at <= now() and (lease_until is null or lease_until < now())`);
+  return db
+    .selectFrom(due.as('due'))
+    .select(['id', 'assistant', 'channel', 'lastSender', 'scope', 'busy'])
+    .orderBy(sql`row_number() over (partition by assistant order by of_sender, due_at)`)
     .limit(1000)
     .execute();
 }

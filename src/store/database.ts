@@ -50,7 +50,24 @@ export function connectDatabase(connection: Connection, log: Logger): Database {
   pool.on('connect', (client) => client.on('error', () => undefined));
 
   const plugins = [new CamelCasePlugin({ maintainNestedObjectKeys: true })];
-  return new Kysely<Tables>({ dialect: new StorableDialect({ pool }), plugins });
+  return new Kysely<Tables>({ dialect: new StorableDialect({ pool: preparing(pool) }), plugins });
+}
+
+const preparedNames = new Map<string, string>();
+
+/** From now on, each connection keeps this statement's plan. */
+export function prepare(text: string): void {
+  if (!preparedNames.has(text)) preparedNames.set(text, `switchboard_${preparedNames.size}`);
+}
+
+/** Kysely hands pg only a statement's text, and pg prepares only one that has a name. */
+function preparing(pool: pg.Pool): pg.Pool {
+  return pool.on('connect', (client) => {
+    const query = client.query.bind(client);
+    Object.assign(client, {
+      query: (text: string, values: unknown[]) => query({ text, values, name: preparedNames.get(text) }),
+    });
+  });
 }
 
 /** Every text parameter passes through here, so no query has to think of NUL. */

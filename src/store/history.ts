@@ -1,4 +1,3 @@
-import { sql } from 'kysely';
 import type { AssistantBlock, ImageBlock, TextBlock, ToolResultBlock } from '../sdk/messages.ts';
 import type { Database } from './database.ts';
 
@@ -29,20 +28,19 @@ export interface History {
   entries: HistoryEntry[];
 }
 
-/** The summary and, of the entries after it, the latest `limit`. */
-export async function loadHistory(db: Database, conversationId: string, limit: number): Promise<History> {
-  const { rows } = await sql<History>`
-    select summary, summary_through, (
-      select coalesce(json_agg(entry order by position), '[]') from (
-        select position, turn_id as "turnId", message, binding from history
-        where conversation_id = conversations.id and position > summary_through
-        order by position desc limit ${limit}
-      ) entry
-    ) as entries
-    from conversations where id = ${conversationId}
-  `.execute(db);
-  return rows[0] ?? { summary: null, summaryThrough: 0, entries: [] };
-}
+/** The most entries that a turn loads. Summaries keep a history far shorter, unless they fail. */
+const HISTORY_LIMIT = 240;
+
+/** For a statement on `conversations`: the summary, and the latest of the entries after it. */
+export const HISTORY_COLUMN = `json_build_object(
+  'summary', conversations.summary,
+  'summaryThrough', conversations.summary_through,
+  'entries', (select coalesce(json_agg(entry order by position), '[]') from (
+    select position, turn_id as "turnId", message, binding from history
+    where conversation_id = conversations.id and position > conversations.summary_through
+    order by position desc limit ${HISTORY_LIMIT}
+  ) entry)
+)`;
 
 export async function loadFiles(db: Database, ids: string[]): Promise<Map<string, Buffer>> {
   const rows =

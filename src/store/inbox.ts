@@ -3,8 +3,9 @@ import { sql } from 'kysely';
 import type { Attachment, Sender } from '../sdk/channel.ts';
 import type { JsonObject } from '../sdk/json.ts';
 import type { Signal } from '../workflow/machine/advance.ts';
-import { type ConversationAddress, indexable, openConversation, type Wake } from './conversations.ts';
+import { type ConversationAddress, indexable, OPEN_CONVERSATION, openingOf, type Wake } from './conversations.ts';
 import { type Database, json, onlyRow } from './database.ts';
+import { runPrepared } from './prepared.ts';
 import type { StaffAction, StoredAttachment } from './tables.ts';
 
 /** How a test wants a workflow started. */
@@ -41,41 +42,49 @@ export interface InboxMessage {
   turnId: string | null;
 }
 
+const STORE_MESSAGE = `
+  with conversation as (${OPEN_CONVERSATION}),
+  message as (
+    insert into inbox (conversation_id, assistant, channel, platform_id, sender, text, attachments, signal, staff, start, reply_to, sent_at)
+    select id, $1, $2, $7, $8, $9, $10, $11, $12, $13, $14, coalesce($15, clock_timestamp()) from conversation
+    on conflict do nothing
+    returning conversation_id
+  ),
+  kept as (
+    insert into files (id, conversation_id, data)
+    select file.id, conversation_id, substring($16::bytea from file.start for file.length)
+    from message, json_to_recordset($17) as file (id uuid, start integer, length integer)
+  )
+  select *, exists (select from message) as is_new from conversation`;
+
 /** Stores a message, its files and the fact that its conversation has work, in one statement. */
 export async function storeMessage(db: Database, message: NewMessage): Promise<Wake & { isNew: boolean }> {
   const { conversation, signal, staff, start, sentAt } = message;
-  const files: { id: string; data: Uint8Array }[] = [];
+  // The files travel as one value, which stays binary. A list of them would be spelt out in hexadecimal.
+  const bytes: Uint8Array[] = [];
+  const files: { id: string; start: number; length: number }[] = [];
   const attachments = (message.attachments ?? []).map((attachment): StoredAttachment => {
     if (!('data' in attachment)) return attachment;
     const { data, ...described } = attachment;
     const id = randomUUID();
-    files.push({ id, data });
+    files.push({ id, start: files.reduce((sum, { length }) => sum + length, 1), length: data.length });
+    bytes.push(data);
     return { ...described, sizeBytes: data.length, fileId: id };
   });
-  const fileRows = files.map(({ id, data }) => sql`(${id}::uuid, ${data}::bytea)`);
 
-  const stored = sql<Wake & { isNew: boolean }>`
-    with conversation as (${openConversation(db, conversation)}),
-    message as (
-      insert into inbox (conversation_id, assistant, channel, platform_id, sender, text, attachments, signal, staff, start, reply_to, sent_at)
-      select id, ${conversation.assistant}, ${conversation.channel}, ${indexable(message.platformId)}, ${json(message.sender)},
-        ${message.text}, ${json(attachments)}, ${signal ? json(signal) : null}, ${staff ? json(staff) : null}, ${start ? json(start) : null},
-        ${json(message.replyTo)}, coalesce(${sentAt ?? null}, clock_timestamp())
-      from conversation
-      on conflict do nothing
-      returning conversation_id
-    )
-    ${
-      files.length > 0
-        ? sql`, kept as (
-            insert into files (id, conversation_id, data)
-            select file.id, conversation_id, file.data from message, (values ${sql.join(fileRows)}) as file (id, data)
-          )`
-        : sql``
-    }
-    select *, exists (select from message) as is_new from conversation
-  `;
-  return onlyRow(await stored.execute(db));
+  const rows = await runPrepared<Wake & { isNew: boolean }>(db, STORE_MESSAGE, [
+    ...openingOf(conversation, message.sender.id),
+    indexable(message.platformId),
+    json(message.sender),
+    message.text,
+    json(attachments),
+    ...[signal, staff, start].map((part) => (part ? json(part) : null)),
+    json(message.replyTo),
+    sentAt ?? null,
+    Buffer.concat(bytes),
+    json(files),
+  ]);
+  return onlyRow({ rows });
 }
 
 export interface MessageKey {

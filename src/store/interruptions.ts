@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import type { JsonObject } from '../sdk/json.ts';
-import { type Conversation, conversationAt, openConversation, type Wake } from './conversations.ts';
+import { type Conversation, conversationAt, markDue, type Wake } from './conversations.ts';
 import { type Database, json } from './database.ts';
 import type { HistoryMessage } from './history.ts';
 import { type Lease, writeUnderLease } from './leases.ts';
@@ -37,7 +37,7 @@ export async function noteInterruption(
     .where('id', '=', latest)
     .returning('id')
     .executeTakeFirst();
-  return turn && { turnId: turn.id, wake: await openConversation(db, conversation).executeTakeFirstOrThrow() };
+  return turn && { turnId: turn.id, wake: await markDue(db, conversation.id) };
 }
 
 /** Leaves what was heard as the only words of a finished turn. Its tool calls did happen, so they stay. */

@@ -3,6 +3,7 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { Conversation, Wake } from './conversations.ts';
 import { type Database, fromNow } from './database.ts';
+import { after, runPrepared } from './prepared.ts';
 import type { Handover } from './tables.ts';
 
 /** How long a dead worker's conversations wait for another. */
@@ -21,20 +22,6 @@ export interface Lease {
 export const leaseLost = (): SwitchboardError =>
   new SwitchboardError('lease_lost', 'Another worker has taken the conversation over');
 
-/** Undefined if another worker holds the conversation, or it has nothing to do. */
-export async function claimLease(db: Database, conversationId: string): Promise<Lease | undefined> {
-  const row = await db
-    .updateTable('conversations')
-    .set({ fence: sql`fence + 1`, leaseUntil: fromNow(LEASE_MS) })
-    .where('id', '=', conversationId)
-    .where(sql<boolean>`due_at is not null and (lease_until is null or lease_until < now())`)
-    .returning(['id', 'assistant', 'channel', 'key', 'shared', 'scope', 'fence', 'handover'])
-    .executeTakeFirst();
-  if (!row) return undefined;
-  const { fence, handover, ...conversation } = row;
-  return { conversation, fence, handover };
-}
-
 /** Extends many leases at once, and gives the fence of each conversation that is still ours. */
 export async function renewLeases(db: Database, leases: Lease[]): Promise<Map<string, number>> {
   const { rows } = await sql<{ id: string; fence: number }>`
@@ -46,26 +33,27 @@ export async function renewLeases(db: Database, leases: Lease[]): Promise<Map<st
   return new Map(rows.map(({ id, fence }) => [id, fence]));
 }
 
+// It need not wait for the disk: if a crash takes it back, the lease runs out and the next worker finds nothing to do.
+const RELEASE = `
+  update conversations
+  set lease_until = null, due_at = case when arrivals = coalesce($3, arrivals) then ${after('$4')} else now() end
+  where id = $1 and fence = $2
+  returning arrivals, last_sender, set_config('synchronous_commit', 'off', true)`;
+
 /**
  * Lets go, and says when there is next something to do. Work that has arrived since `arrivalsSeen` is due at once.
  * Looking and letting go are one statement, so nothing can slip in between.
  */
 export async function releaseLease(
   db: Database,
-  { conversation, fence }: Lease,
+  { conversation: { id, assistant, channel, scope }, fence }: Lease,
   next: { arrivalsSeen?: number; dueInMs?: number },
-): Promise<(Wake & { dueInMs: number }) | undefined> {
-  const row = await db
-    .updateTable('conversations')
-    .set({
-      leaseUntil: null,
-      dueAt: sql`case when arrivals = coalesce(${next.arrivalsSeen ?? null}, arrivals) then ${next.dueInMs === undefined ? null : fromNow(next.dueInMs)} else now() end`,
-    })
-    .where((eb) => eb.and({ id: conversation.id, fence }))
-    .returning('arrivals')
-    .executeTakeFirst();
-  const dueInMs = row && (row.arrivals === (next.arrivalsSeen ?? row.arrivals) ? next.dueInMs : 0);
-  return dueInMs === undefined ? undefined : { ...conversation, fence, busy: false, dueInMs };
+): Promise<{ wake: Wake; dueInMs: number } | undefined> {
+  const values = [id, fence, next.arrivalsSeen ?? null, next.dueInMs ?? null];
+  const [row] = await runPrepared<{ arrivals: number; lastSender: string }>(db, RELEASE, values);
+  const dueInMs = row?.arrivals === (next.arrivalsSeen ?? row?.arrivals) ? next.dueInMs : 0;
+  if (!row || dueInMs === undefined) return undefined;
+  return { wake: { id, assistant, channel, scope, lastSender: row.lastSender, busy: false }, dueInMs };
 }
 
 export type Write = OperationNodeSource;
@@ -73,9 +61,16 @@ export type Write = OperationNodeSource;
 /** Makes all the writes in one statement, or none of them if the lease has passed on. No two may touch the same row. */
 export async function writeUnderLease(db: Database, { conversation, fence }: Lease, writes: Write[]): Promise<void> {
   const steps = writes.map((write, index) => sql`${sql.id(`write${index}`)} as (${write})`);
-  try {
-    await sql`with ${sql.join(steps)} select assert_lease(${conversation.id}, ${fence})`.execute(db);
-  } catch (error) {
-    throw isRecord(error) && error.code === LEASE_LOST ? leaseLost() : error;
-  }
+  await sql`with ${sql.join(steps)} select assert_lease(${conversation.id}, ${fence})`.execute(db).catch(explainLoss);
+}
+
+/** The same for a prepared statement, in which $1 is the conversation's id and $2 the fence. */
+export const underLease = (writes: string): string => `with ${writes} select assert_lease($1, $2)`;
+
+export async function runUnderLease(db: Database, lease: Lease, text: string, values: unknown[]): Promise<void> {
+  await runPrepared(db, text, [lease.conversation.id, lease.fence, ...values]).catch(explainLoss);
+}
+
+function explainLoss(error: unknown): never {
+  throw isRecord(error) && error.code === LEASE_LOST ? leaseLost() : error;
 }

@@ -3,9 +3,10 @@ import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import type { Database } from './database.ts';
 import * as initial from './migrations/001-initial.ts';
 import * as inboxTime from './migrations/002-inbox-time.ts';
+import * as lastSender from './migrations/003-last-sender.ts';
 
 /** In order. A released migration is never edited: add another. */
-const MIGRATIONS = { '001-initial': initial, '002-inbox-time': inboxTime };
+const MIGRATIONS = { '001-initial': initial, '002-inbox-time': inboxTime, '003-last-sender': lastSender };
 
 const MIGRATION_LOCK = 0x5357_4d47;
 

@@ -1,9 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { sql } from 'kysely';
 import type { JsonObject } from '../sdk/json.ts';
-import { type ConversationAddress, isUuid, openConversation, type Wake } from './conversations.ts';
-import { type Database, fromNow, json, onlyRow } from './database.ts';
-import { type Lease, writeUnderLease } from './leases.ts';
+import { type ConversationAddress, isUuid, OPEN_CONVERSATION, openingOf, type Wake } from './conversations.ts';
+import { type Database, json, onlyRow } from './database.ts';
+import { type Lease, runUnderLease, underLease } from './leases.ts';
+import { after, runPrepared } from './prepared.ts';
 import type { DraftRecord, ReplyFile } from './tables.ts';
 
 export interface Reply {
@@ -51,18 +52,18 @@ export interface Unprompted {
   once?: string;
 }
 
+const STORE_UNPROMPTED = `
+  with conversation as (${OPEN_CONVERSATION}),
+  reply as (
+    insert into outbox (key, conversation_id, text, reply_to, maybe_sent) select $7, id, $8, $9, false from conversation
+    on conflict do nothing
+  )
+  select * from conversation`;
+
 export async function storeUnprompted(db: Database, { conversation, text, replyTo, once }: Unprompted): Promise<Wake> {
   const key = once ? createHash('sha256').update(once).digest('hex').slice(0, 32) : randomUUID();
-  const stored = sql<Wake>`
-    with conversation as (${openConversation(db, conversation)}),
-    reply as (
-      insert into outbox (key, conversation_id, text, reply_to, maybe_sent)
-      select ${key}, id, ${text}, ${json(replyTo)}, false from conversation
-      on conflict do nothing
-    )
-    select * from conversation
-  `;
-  return onlyRow(await stored.execute(db));
+  const values = [...openingOf(conversation), key, text, json(replyTo)];
+  return onlyRow({ rows: await runPrepared<Wake>(db, STORE_UNPROMPTED, values) });
 }
 
 export type DeliveryState =
@@ -72,24 +73,26 @@ export type DeliveryState =
   | { status: 'closed' }
   | { status: 'failed'; error: string };
 
+// The platform may have reported a failure before the send that caused it has returned, so only a waiting reply changes.
+const SAVE_DELIVERY = underLease(`delivery as (
+  update outbox set status = $4, parts_sent = $5, maybe_sent = $6, attempts = $7, draft = $8, error = $9,
+    next_attempt_at = ${after('$10')}, sent_at = case when $4 = 'sent' then now() end
+  where key = $3 and status = 'waiting'
+)`);
+
 /** Records how far a reply has got. */
 export function saveDelivery(db: Database, lease: Lease, reply: Reply, state: DeliveryState): Promise<void> {
-  const { partsSent, maybeSent, attempts, draft } = reply;
-  const update = db
-    .updateTable('outbox')
-    .set({
-      status: state.status,
-      partsSent,
-      maybeSent,
-      attempts,
-      draft: draft && json(draft),
-      error: ('error' in state && state.error) || null,
-      nextAttemptAt: state.status === 'waiting' && state.retryInMs ? fromNow(state.retryInMs) : null,
-      sentAt: state.status === 'sent' ? sql`now()` : null,
-    })
-    // The platform may have reported a failure before the send that caused it has returned.
-    .where((eb) => eb.and({ key: reply.key, status: 'waiting' }));
-  return writeUnderLease(db, lease, [update]);
+  const { key, partsSent, maybeSent, attempts, draft } = reply;
+  return runUnderLease(db, lease, SAVE_DELIVERY, [
+    key,
+    state.status,
+    partsSent,
+    maybeSent,
+    attempts,
+    draft && json(draft),
+    ('error' in state && state.error) || null,
+    (state.status === 'waiting' && state.retryInMs) || null,
+  ]);
 }
 
 /** What the assistant has said in a conversation, oldest first. */

@@ -58,6 +58,7 @@ export interface Tables {
     key: string;
     shared: boolean;
     scope: Scope;
+    lastSender: Generated<string>;
     /** Goes up whenever work is added, so that a worker can tell whether it has seen all of it. */
     arrivals: Generated<number>;
     /** When there is next something to do. Null: nothing. */

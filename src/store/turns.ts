@@ -2,13 +2,13 @@ import { type Insertable, sql } from 'kysely';
 import type { Sender } from '../sdk/channel.ts';
 import type { Json, JsonObject } from '../sdk/json.ts';
 import type { WorkflowBrief } from '../sdk/turn-context.ts';
-import { indexable, type Wake } from './conversations.ts';
+import { indexable } from './conversations.ts';
 import { type Database, fromNow, json } from './database.ts';
 import type { HistoryEntry, StoredUserBlock } from './history.ts';
-import { type MessageKey, type NewMessage, storeMessage } from './inbox.ts';
-import { type Lease, type Write, writeUnderLease } from './leases.ts';
-import { type Reply, storeUnprompted, type Unprompted } from './outbox.ts';
-import { type RunChange, runWrites } from './runs.ts';
+import type { MessageKey, NewMessage } from './inbox.ts';
+import { type Lease, writeUnderLease } from './leases.ts';
+import type { Reply, Unprompted } from './outbox.ts';
+import type { RunChange } from './runs.ts';
 import type { DraftRecord, Handover, Tables } from './tables.ts';
 
 export type HeldCall = { name: string; input: JsonObject };
@@ -74,131 +74,6 @@ export interface TurnChanges {
 
 export type TurnState =
   { status: 'running'; resumeInMs?: number } | { status: 'done' } | { status: 'failed'; error: string };
-
-export interface TurnCommit {
-  turn: TurnRecord;
-  messageIds: string[];
-  isFirst: boolean;
-  state: TurnState;
-  changes: TurnChanges;
-}
-
-/** Commits all of it or none, and only under the lease. Gives the other conversations that now have work. */
-export async function commitTurn(db: Database, lease: Lease, commit: TurnCommit): Promise<Wake[]> {
-  const writes = [...turnWrites(db, lease, commit), ...changeWrites(db, lease, commit)];
-  const { unprompted, signals } = commit.changes;
-  if (unprompted.length + signals.length === 0) return writeUnderLease(db, lease, writes).then(() => []);
-
-  return db.transaction().execute(async (transaction) => {
-    await writeUnderLease(transaction, lease, writes);
-    const wakes: Wake[] = [];
-    for (const message of unprompted) wakes.push(await storeUnprompted(transaction, message));
-    for (const signal of signals) wakes.push(await storeMessage(transaction, signal));
-    return wakes;
-  });
-}
-
-function turnWrites(
-  db: Database,
-  { conversation }: Lease,
-  { turn, messageIds, isFirst, state, changes }: TurnCommit,
-): Write[] {
-  const running = state.status === 'running';
-  const current = {
-    status: state.status,
-    progress: json(turn.progress),
-    resumeAt: running && state.resumeInMs ? fromNow(state.resumeInMs) : null,
-    finishedAt: running ? null : sql<Date>`now()`,
-    // A step that only repeats what was committed before is not progress.
-    ...((changes.entries.length > 0 || changes.calls.length > 0 || changes.runs.length > 0) && { falseStarts: 0 }),
-    // The reply has taken the draft over.
-    ...(changes.replies.some(({ draft }) => draft) && { draft: null }),
-  };
-  const writes: Write[] = [
-    isFirst
-      ? db.insertInto('turns').values({
-          ...current,
-          id: turn.id,
-          conversationId: conversation.id,
-          sender: json(turn.sender),
-          replyTo: json(turn.replyTo),
-        })
-      : db.updateTable('turns').set(current).where('id', '=', turn.id),
-  ];
-  if (isFirst || !running) {
-    const outcome = {
-      status: running ? ('taken' as const) : state.status,
-      error: state.status === 'failed' ? state.error : null,
-    };
-    writes.push(
-      db
-        .updateTable('inbox')
-        .set({ ...outcome, turnId: turn.id })
-        .where(sql<boolean>`id = any(${messageIds})`),
-    );
-  }
-  // An image that a model has refused must not fail every later turn as well.
-  if (state.status === 'failed') {
-    writes.push(db.deleteFrom('files').where((eb) => eb.and({ conversationId: conversation.id, turnId: turn.id })));
-  }
-  return writes;
-}
-
-function changeWrites(db: Database, lease: Lease, { turn, changes }: TurnCommit): Write[] {
-  const { entries, files, replies, runs, calls, summary, handover } = changes;
-  const conversationId = lease.conversation.id;
-  const own = { conversationId, turnId: turn.id };
-  return [
-    entries.length > 0 &&
-      db
-        .insertInto('history')
-        .values(
-          entries.map(({ position, message, binding }) => ({ ...own, position, binding, message: json(message) })),
-        ),
-    files.length > 0 &&
-      db
-        .insertInto('files')
-        .values(
-          files.map(({ id, data, forReply }) => ({ id, data, conversationId, turnId: forReply ? null : turn.id })),
-        ),
-    calls.length > 0 && callsWrite(db, lease, turn, calls),
-    // Sending follows this commit at once, so whoever loads the row must allow that it has been sent.
-    replies.length > 0 &&
-      db.insertInto('outbox').values(
-        replies.map(({ key, text, files, replyTo, draft, createdAt }) => ({
-          ...own,
-          key,
-          text,
-          files: json(files),
-          replyTo: json(replyTo),
-          draft: draft && json(draft),
-          createdAt: new Date(createdAt),
-          maybeSent: true,
-        })),
-      ),
-    (summary !== undefined || handover !== undefined) &&
-      db
-        .updateTable('conversations')
-        .set({ summary: summary?.text, summaryThrough: summary?.through, handover: handover && json(handover) })
-        .where('id', '=', conversationId),
-    ...runs.flatMap((change) => runWrites(db, lease, turn.id, change)),
-  ].filter((write) => write !== false);
-}
-
-function callsWrite(db: Database, { conversation }: Lease, turn: TurnRecord, calls: ModelCallRecord[]) {
-  const own = {
-    conversationId: conversation.id,
-    assistant: conversation.assistant,
-    turnId: turn.id,
-    senderId: turn.sender.id,
-  };
-  return db.insertInto('modelCalls').values(calls.map((call) => ({ ...call, ...own })));
-}
-
-/** Calls are paid for whatever becomes of their turn, so this needs no lease to be held. */
-export async function saveCalls(db: Database, lease: Lease, turn: TurnRecord, calls: ModelCallRecord[]): Promise<void> {
-  if (calls.length > 0) await callsWrite(db, lease, turn, calls).execute();
-}
 
 export function saveDraft(db: Database, lease: Lease, turnId: string, draft: DraftRecord): Promise<void> {
   return writeUnderLease(db, lease, [

@@ -74,10 +74,9 @@ async function openQueue(
   store: Store,
 ): Promise<{ queue: WakeQueue; openLanesFor(config: Config): Promise<void> }> {
   if (role === 'local') return { queue: localQueue(), openLanesFor: async () => undefined };
-  const { storage, server } = live.current;
+  const { storage } = live.current;
   const { bullQueue } = await import('../queue/bull-queue.ts');
-  const lane = (name: string) =>
-    bullQueue({ name, store, redisUrl: storage.redisUrl, concurrency: server.concurrency, log });
+  const lane = (name: string) => bullQueue({ name, store, redisUrl: storage.redisUrl, log });
 
   const queue = twoLanes(
     await lane('conversations'),

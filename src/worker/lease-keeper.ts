@@ -1,7 +1,8 @@
 import type { HeldLease } from '../outbound/route.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import type { Database } from '../store/database.ts';
-import { claimLease, LEASE_MS, leaseLost, renewLeases } from '../store/leases.ts';
+import { LEASE_MS, leaseLost, renewLeases } from '../store/leases.ts';
+import { claimWork, type Work } from '../store/work.ts';
 import { repeat } from '../time/repeat.ts';
 
 interface Holding {
@@ -26,9 +27,9 @@ export class LeaseKeeper {
     );
   }
 
-  async claim(conversationId: string): Promise<HeldLease | undefined> {
+  async claim(conversationId: string): Promise<{ lease: HeldLease; work?: Work } | undefined> {
     const askedAt = performance.now();
-    const claimed = await claimLease(this.#db, conversationId);
+    const claimed = await claimWork(this.#db, conversationId);
     if (!claimed) return undefined;
 
     const controller = new AbortController();
@@ -37,12 +38,12 @@ export class LeaseKeeper {
       controller.signal.throwIfAborted();
     };
     const holding = {
-      lease: { ...claimed, signal: controller.signal, assertHeld },
+      lease: { ...claimed.lease, signal: controller.signal, assertHeld },
       controller,
       expiresAt: askedAt + LEASE_MS,
     };
     this.#holdings.set(holding.lease, holding);
-    return holding.lease;
+    return { lease: holding.lease, work: claimed.work };
   }
 
   /** Stops renewing a lease, and stops whatever is still running under it. */

@@ -1,6 +1,5 @@
 import { type CommitListener, Journal, type TurnStart } from '../agent/journal.ts';
 import { withoutRefusedInput } from '../agent/refused-turns.ts';
-import { HISTORY_LIMIT } from '../agent/summary.ts';
 import { TaskTurn } from '../agent/task-turn.ts';
 import { Turn } from '../agent/turn.ts';
 import type { Services } from '../agent/turn-scope.ts';
@@ -9,7 +8,6 @@ import { isModelBusy } from '../models/model-call.ts';
 import { Courier } from '../outbound/courier.ts';
 import { type Route, tellChannel } from '../outbound/route.ts';
 import type { Bus } from '../store/bus.ts';
-import { loadHistory } from '../store/history.ts';
 import { isStored, storeMessage } from '../store/inbox.ts';
 import { interruptionTopic, keepOnlyHeard } from '../store/interruptions.ts';
 import { type Run, runById, signalFor } from '../store/runs.ts';
@@ -47,14 +45,14 @@ export class Shift {
   }
 
   /** Resolves to what is needed to let the conversation go. */
-  async run(): Promise<{ arrivalsSeen: number; dueInMs?: number }> {
+  async run(claimed?: Work): Promise<{ arrivalsSeen: number; dueInMs?: number }> {
     const { route, assistant } = this.#around;
-    let work = await loadWork(route.db, route.lease.conversation.id);
-    if (await this.#postDueTimers(work.runs)) work = await loadWork(route.db, route.lease.conversation.id);
+    const load = () => loadWork(route.db, route.lease.conversation.id);
+    let work = claimed ?? (await load());
+    const cutShort = work.interrupted.filter(({ id }) => id !== work.turn?.id);
+    for (const turn of cutShort) await keepOnlyHeard(route.db, route.lease, turn);
+    if ((await this.#postDueTimers(work.runs)) || cutShort.length > 0) work = await load();
     for (const run of work.runs) this.#runs.set(run.id, run);
-    for (const turn of work.interrupted) {
-      if (turn.id !== work.turn?.id) await keepOnlyHeard(route.db, route.lease, turn);
-    }
 
     const courier = new Courier(route, work.replies);
     await courier.deliver();
@@ -105,7 +103,7 @@ export class Shift {
     });
   }
 
-  async #runTurn(start: TurnStart, { turn: stored, interrupted }: Work, courier: Courier): Promise<TurnState> {
+  async #runTurn(start: TurnStart, { turn: stored, interrupted, history }: Work, courier: Courier): Promise<TurnState> {
     const { assistant, route, services, bus, listener } = this.#around;
     const { db, lease, mask } = route;
     const runChanged: CommitListener['runChanged'] = (change) => {
@@ -114,8 +112,7 @@ export class Shift {
     };
     const around = { route, courier, listener: { ...listener, runChanged } };
     const untouched = structuredClone(start);
-    const history = withoutRefusedInput(await loadHistory(db, lease.conversation.id, HISTORY_LIMIT));
-    const journal = new Journal(start, history, around);
+    const journal = new Journal(start, withoutRefusedInput(history), around);
 
     if (!assistant) {
       const state = {

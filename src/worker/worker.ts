@@ -7,7 +7,7 @@ import type { WakeQueue } from '../queue/queue.ts';
 import type { Extensions } from '../registry/events.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Bus } from '../store/bus.ts';
-import { dueConversations } from '../store/conversations.ts';
+import { dueConversations, type Wake } from '../store/conversations.ts';
 import type { Database } from '../store/database.ts';
 import { releaseLease } from '../store/leases.ts';
 import { runTopic } from '../store/runs.ts';
@@ -15,11 +15,11 @@ import { settlesWithin } from '../time/deadline.ts';
 import { repeat } from '../time/repeat.ts';
 import { LeaseKeeper } from './lease-keeper.ts';
 import { Shift } from './shift.ts';
+import { Slots } from './slots.ts';
 
 const SWEEP_MS = 1000;
 /** Anything due later than this is left to the sweep. */
 const LONGEST_ALARM_MS = 10_000;
-const QUEUE_PATIENCE_MS = 3000;
 const HAND_BACK_MS = 3000;
 
 interface Parts extends Extensions {
@@ -38,7 +38,8 @@ interface Parts extends Extensions {
 export class Worker {
   readonly #parts: Parts;
   readonly #leases: LeaseKeeper;
-  readonly #shifts = new Set<Promise<void>>();
+  /** Calls have slots of their own. A place at the front would not do: every slot may be busy for minutes. */
+  readonly #slots: { text: Slots; calls: Slots };
   readonly #stopSweeping: () => void;
   #stopping = false;
 
@@ -46,6 +47,16 @@ export class Worker {
     this.#parts = parts;
     const { log } = parts.services;
     this.#leases = new LeaseKeeper(parts.db, log);
+    const slots = () =>
+      new Slots({
+        count: parts.concurrency,
+        hasOtherAssistants: () => parts.assistants.size > 1,
+        work: ({ id }) =>
+          this.#work(id).catch((error) =>
+            log.warn({ conversation: id, error }, 'Work on a conversation broke off, and will be taken up again'),
+          ),
+      });
+    this.#slots = { text: slots(), calls: slots() };
     this.#stopSweeping = repeat(
       SWEEP_MS,
       () => this.#sweep(),
@@ -55,56 +66,50 @@ export class Worker {
 
   /** Resolves once the queue is handing out work. */
   consume(): Promise<void> {
-    return this.#parts.queue.consume((conversationId) => this.#begin(conversationId));
+    return this.#parts.queue.consume({
+      hasRoomFor: (conversation) => this.#slotsFor(conversation).hasRoom,
+      take: async (conversations) => {
+        for (const conversation of conversations) this.#slotsFor(conversation).add(conversation);
+        if (conversations[0]) await this.#slotsFor(conversations[0]).room();
+      },
+    });
   }
 
   /** Lets running turns finish for a while, then hands the rest back for another worker to carry on at once. */
   async stop(graceMs: number): Promise<void> {
     this.#stopping = true;
     this.#stopSweeping();
+    const all = Object.values(this.#slots);
+    for (const slots of all) slots.close();
     await this.#parts.queue.pause();
-    if (!(await settlesWithin(graceMs, Promise.all(this.#shifts)))) {
+    const shifts = Promise.all(all.flatMap(({ running }) => [...running]));
+    if (!(await settlesWithin(graceMs, shifts))) {
       this.#leases.abortAll(new SwitchboardError('handed_back', 'The process is stopping'));
-      await settlesWithin(HAND_BACK_MS, Promise.all(this.#shifts));
+      await settlesWithin(HAND_BACK_MS, shifts);
     }
     this.#leases.stop();
   }
 
-  async #sweep(): Promise<void> {
-    const { db, queue, concurrency, assistants } = this.#parts;
-    for (const conversation of await dueConversations(db, queue.ownConversations())) {
-      const slots = isCall(assistants.get(conversation.assistant), conversation.channel)
-        ? 2 * concurrency
-        : concurrency;
-      // With room to spare and work this late, the queue is not delivering, and the work does not wait for it.
-      if (conversation.overdueMs > QUEUE_PATIENCE_MS && this.#shifts.size < slots) void this.#begin(conversation.id);
-      else queue.wake(conversation);
-    }
+  #slotsFor({ assistant, channel }: Wake): Slots {
+    return this.#slots[isCall(this.#parts.assistants.get(assistant), channel) ? 'calls' : 'text'];
   }
 
-  #begin(conversationId: string): Promise<void> {
-    const { log } = this.#parts.services;
-    const shift = this.#work(conversationId)
-      .catch((error) =>
-        log.warn(
-          { conversation: conversationId, error },
-          'Work on a conversation broke off, and will be taken up again',
-        ),
-      )
-      .finally(() => this.#shifts.delete(shift));
-    this.#shifts.add(shift);
-    return shift;
+  async #sweep(): Promise<void> {
+    const { db, queue } = this.#parts;
+    for (const conversation of await dueConversations(db, queue.ownConversations())) {
+      this.#slotsFor(conversation).add(conversation, { evenIfFull: true });
+    }
   }
 
   async #work(conversationId: string): Promise<void> {
     const { db, queue } = this.#parts;
-    const lease = this.#stopping ? undefined : await this.#leases.claim(conversationId);
+    const { lease, work } = (await this.#leases.claim(conversationId)) ?? {};
     if (!lease) return;
 
     // After a failure nothing is known to be done. If even letting go fails, the lease runs out and the sweep comes.
     let next: Parameters<typeof releaseLease>[2] = { dueInMs: SWEEP_MS };
     try {
-      next = await (await this.#shiftFor(lease)).run();
+      next = await (await this.#shiftFor(lease)).run(work);
     } catch (error) {
       if (!lease.signal.aborted) throw error;
       next = { dueInMs: 0 };
@@ -112,9 +117,9 @@ export class Worker {
       this.#leases.forget(lease);
       const due = await releaseLease(db, lease, next);
       if (due?.dueInMs === 0) {
-        queue.wake(due);
+        queue.wake(due.wake);
       } else if (due && due.dueInMs <= LONGEST_ALARM_MS) {
-        setTimeout(() => this.#stopping || queue.wake(due), due.dueInMs + 5).unref();
+        setTimeout(() => this.#stopping || queue.wake(due.wake), due.dueInMs + 5).unref();
       }
     }
   }

@@ -1,0 +1,90 @@
+import type { Wake } from '../store/conversations.ts';
+import { WaitingLine } from './waiting-line.ts';
+
+/** No one sender, and no one assistant of several, may hold more of the slots than this. */
+const LARGEST_SHARE = 0.9;
+/** Shifts that begin in one pass of the event loop. A burst of them would keep acks and calls waiting. */
+const STARTS_AT_ONCE = 16;
+
+interface Parts {
+  count: number;
+  hasOtherAssistants(): boolean;
+  /** Must not throw. */
+  work(conversation: Wake): Promise<void>;
+}
+
+/** Runs a bounded number of shifts at once, and keeps the rest waiting, fairly. */
+export class Slots {
+  readonly running = new Set<Promise<void>>();
+  readonly #parts: Parts;
+  readonly #line = new WaitingLine();
+  readonly #held = new Map<string, number>();
+  #whenRoom: (() => void)[] = [];
+  #startsLeft = STARTS_AT_ONCE;
+  #closed = false;
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+  }
+
+  get hasRoom(): boolean {
+    return !this.#closed && this.running.size + this.#line.size < this.#parts.count;
+  }
+
+  add(conversation: Wake, options?: { evenIfFull: boolean }): void {
+    this.#line.add(conversation, options);
+    this.#fill();
+  }
+
+  /** Resolves once there is room, or never will be again. */
+  async room(): Promise<void> {
+    if (!this.hasRoom && !this.#closed) await new Promise<void>((resolve) => this.#whenRoom.push(resolve));
+  }
+
+  /** Begins no more. */
+  close(): void {
+    this.#closed = true;
+    this.#fill();
+  }
+
+  #fill(): void {
+    while (!this.#closed && this.#startsLeft > 0 && this.running.size < this.#parts.count) {
+      const conversation = this.#line.take((assistant, sender) => this.#isWithinShare(assistant, sender));
+      if (!conversation) break;
+      this.#begin(conversation);
+    }
+    if (this.hasRoom || this.#closed) for (const resolve of this.#whenRoom.splice(0)) resolve();
+  }
+
+  #isWithinShare(assistant: string, sender?: string): boolean {
+    if (sender === undefined && !this.#parts.hasOtherAssistants()) return true;
+    return (this.#held.get(holderOf(assistant, sender)) ?? 0) < this.#parts.count * LARGEST_SHARE;
+  }
+
+  #begin(conversation: Wake): void {
+    if (this.#startsLeft-- === STARTS_AT_ONCE) {
+      setImmediate(() => {
+        this.#startsLeft = STARTS_AT_ONCE;
+        this.#fill();
+      });
+    }
+    this.#count(conversation, 1);
+    const shift = this.#parts.work(conversation).finally(() => {
+      this.running.delete(shift);
+      this.#count(conversation, -1);
+      this.#fill();
+    });
+    this.running.add(shift);
+  }
+
+  #count({ assistant, lastSender }: Wake, change: number): void {
+    for (const holder of [holderOf(assistant), holderOf(assistant, lastSender)]) {
+      const held = (this.#held.get(holder) ?? 0) + change;
+      if (held > 0) this.#held.set(holder, held);
+      else this.#held.delete(holder);
+    }
+  }
+}
+
+/** An assistant's id has no space in it. */
+const holderOf = (assistant: string, sender?: string) => (sender === undefined ? assistant : `${assistant} ${sender}`);

@@ -32,6 +32,7 @@ async function callModel<P extends Prompt>(
       patienceMs: PATIENCE_MS[isLive ? 'live' : call.purpose === 'guard' ? 'guard' : 'other'],
       signal: interruption ? AbortSignal.any([route.lease.signal, interruption]) : route.lease.signal,
       record: (entry) => journal.logCall(entry),
+      log: route.log,
     });
   } catch (error) {
     throw isLive && isModelBusy(error) ? new SwitchboardError('model_failed', error.message) : error;

@@ -8,6 +8,7 @@ import { loadFiles, type StoredUserBlock } from '../store/history.ts';
 import type { StoredAttachment } from '../store/tables.ts';
 import { clip, excerpt } from '../text/clip.ts';
 import { decodeText } from '../text/decode.ts';
+import { fewAtOnce } from '../text/few-at-once.ts';
 import { pdfText } from '../text/pdf.ts';
 import { withDeadline } from '../time/deadline.ts';
 
@@ -31,6 +32,9 @@ const IMAGE_SIGNATURES: [ImageMediaType, RegExp][] = [
   ['image/webp', /^52494646.{8}57454250/],
 ];
 
+/** A file is held whole while it is read, so the process reads only so many, however many turns it runs. */
+const inTurn = fewAtOnce(16);
+
 const note = (text: string): StoredUserBlock => ({ type: 'text', text: tag('file', text) });
 
 /** A message's files as the model gets them. One that cannot be read is named, with the reason, so that it can say so. */
@@ -43,7 +47,7 @@ export async function readAttachments(
   for (const attachment of attachments.slice(0, MAX_FILES)) {
     const name = excerpt(attachment.name, 200);
     try {
-      blocks.push(...(await read(attachment, name, route, keep)));
+      blocks.push(...(await inTurn(() => read(attachment, name, route, keep))));
     } catch (thrown) {
       route.lease.signal.throwIfAborted();
       const error = asSwitchboardError(thrown);

@@ -31,6 +31,7 @@ export async function invokeTool(
 
   await tellChannel(route, 'toolStarted', journal.turn.replyTo);
   const outcome = await runTool(own, input, contextFor(scope, own, idempotencyKey), route.mask);
+  route.log.info({ tool, ok: outcome.ok }, 'A tool was called');
   const result = { ...outcome, value: await screenResult(route.hooks, facts, outcome.value) };
   await route.hooks.notify('after_tool_call', { ...facts, input, ok: result.ok, result: result.value });
   announce(route, 'tool.called', (place) => ({ ...place, tool, ok: result.ok }));

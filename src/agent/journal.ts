@@ -149,6 +149,7 @@ export class Journal {
       : { text: '', veto: 'nothing' };
     if (!veto && (text.trim() || files.length > 0)) {
       const reply = newReply(text, this.turn.replyTo);
+      reply.answers = this.messages.map(({ id }) => id);
       // An edit cannot add files, so a draft waits for the next reply.
       if (files.length === 0) reply.draft = await this.draft.handOver();
       for (const { data, ...file } of files) {

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
+import { isOverload } from '../net/allowance.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
 import { InvalidFilesError } from '../yaml/problems.ts';
@@ -13,6 +14,7 @@ const STATUS: Record<string, number> = {
   conflict: 409,
   too_large: 413,
   rate_limited: 429,
+  overloaded: 503,
 };
 
 interface ErrorAnswer {
@@ -43,6 +45,7 @@ export function answerErrors(app: FastifyInstance, report: (error: unknown) => v
   app.setErrorHandler((error, _, reply) => {
     const { status, body } = answerFor(error, report);
     if (status === 401) reply.header('www-authenticate', 'Bearer');
+    if (isOverload(error)) reply.header('retry-after', 1);
     return reply.code(status).send(body);
   });
   app.setNotFoundHandler(() => {

@@ -1,6 +1,8 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
 const KEEP_ALIVE_MS = 15_000;
+/** A caller that has let this much pile up is not reading. */
+const MAX_UNSENT_BYTES = 8_000_000;
 
 export const wantsEvents = (request: FastifyRequest): boolean =>
   request.headers.accept?.includes('text/event-stream') ?? false;
@@ -39,7 +41,9 @@ export class EventStream {
 
   send(event: string, data: unknown, id?: number): void {
     this.open();
-    this.#reply.raw.write(`${id === undefined ? '' : `id: ${id}\n`}event: ${event}\ndata: ${JSON.stringify(data)}\n\n`);
+    const { raw } = this.#reply;
+    if (raw.writableLength > MAX_UNSENT_BYTES) raw.destroy();
+    else raw.write(`${id === undefined ? '' : `id: ${id}\n`}event: ${event}\ndata: ${JSON.stringify(data)}\n\n`);
   }
 
   end(): void {

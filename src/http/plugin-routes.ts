@@ -1,11 +1,19 @@
 import type { FastifyInstance } from 'fastify';
 import type { Routes } from '../host/routes.ts';
+import { isOverload } from '../net/allowance.ts';
 import type { SocketServer } from '../net/socket-server.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
-import { leaveBodiesUnread, MAX_BODY_BYTES, readBody, webhookRequest } from './raw-body.ts';
+import type { HeldBodies } from './held-bodies.ts';
+import { leaveBodiesUnread, MAX_BODY_BYTES, webhookRequest } from './raw-body.ts';
+
+interface Parts {
+  routes: Routes;
+  sockets: SocketServer;
+  bodies: HeldBodies;
+}
 
 /** Serves the routes of channels and other plugins that lie under these patterns. */
-export function pluginRoutes(app: FastifyInstance, routes: Routes, sockets: SocketServer, patterns: string[]): void {
+export function pluginRoutes(app: FastifyInstance, { routes, sockets, bodies }: Parts, patterns: string[]): void {
   leaveBodiesUnread(app);
   for (const pattern of patterns) {
     app.all<{ Params: { '*': string } }>(`${pattern}/*`, async (request, reply) => {
@@ -13,8 +21,10 @@ export function pluginRoutes(app: FastifyInstance, routes: Routes, sockets: Sock
       if (!entry) throw new SwitchboardError('not_found', 'There is no such route');
 
       const wantsSocket = sockets.isAskedFor(request.raw);
-      const body = wantsSocket ? Buffer.alloc(0) : await readBody(request, entry.route.maxBodyBytes ?? MAX_BODY_BYTES);
+      const { maxBodyBytes = MAX_BODY_BYTES } = entry.route;
+      const body = wantsSocket ? Buffer.alloc(0) : await bodies.read(request, reply, maxBodyBytes);
       const response = await routes.handle(entry, webhookRequest(request, body)).catch((cause) => {
+        if (isOverload(cause)) throw cause;
         // Whatever went wrong, the caller is to try again.
         throw new Error(`The ${entry.plugin} plugin failed: ${describeError(cause)}`, { cause });
       });

@@ -10,7 +10,11 @@ export function leaveBodiesUnread(app: FastifyInstance): void {
   app.addContentTypeParser('*', (_, __, done) => done(null));
 }
 
-export async function readBody({ raw, headers }: FastifyRequest, maxBytes: number): Promise<Buffer> {
+export async function readBody(
+  { raw, headers }: FastifyRequest,
+  maxBytes: number,
+  hold: (sizeSoFar: number) => void,
+): Promise<Buffer> {
   const tooLarge = () => new SwitchboardError('too_large', `The body is larger than ${maxBytes / 1e6} MB`);
   if (Number(headers['content-length']) > maxBytes) throw tooLarge();
   const chunks: Buffer[] = [];
@@ -18,6 +22,7 @@ export async function readBody({ raw, headers }: FastifyRequest, maxBytes: numbe
   for await (const chunk of raw.iterator({ destroyOnReturn: false })) {
     size += chunk.length;
     if (size > maxBytes) throw tooLarge();
+    hold(size);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

@@ -14,6 +14,7 @@ import { type ConfigParts, configRoutes } from './config-routes.ts';
 import { consoleFiles } from './console-files.ts';
 import { acceptEmptyJson } from './endpoint.ts';
 import { answerErrors } from './errors.ts';
+import { HeldBodies } from './held-bodies.ts';
 import { type MessageParts, messageRoutes } from './message-routes.ts';
 import { modelRoutes } from './model-routes.ts';
 import { offerRoutes } from './offer-routes.ts';
@@ -24,6 +25,7 @@ import { pluginRoutes } from './plugin-routes.ts';
 import { type ProviderParts, providerRoutes } from './provider-routes.ts';
 import { MAX_BODY_BYTES } from './raw-body.ts';
 import { type RunParts, runRoutes } from './run-routes.ts';
+import type { ScrapeParts } from './scrape.ts';
 import { sessionRoutes } from './session-routes.ts';
 import { setAsideRoutes } from './set-aside-routes.ts';
 import { type SignInParts, signInRoutes } from './sign-in-routes.ts';
@@ -35,11 +37,14 @@ import { type WebhookParts, webhookRoutes } from './webhook-routes.ts';
 
 const READY_TIMEOUT_MS = 2000;
 const CLOSE_TIMEOUT_MS = 2000;
+/** Event streams and sockets are among them. */
+const MAX_CONNECTIONS = 10_000;
 
 export interface HttpParts
   extends Omit<
     ConfigParts &
       MessageParts &
+      ScrapeParts &
       RunParts &
       TestRunParts &
       WebhookParts &
@@ -53,8 +58,6 @@ export interface HttpParts
   > {
   routes: Routes;
   log: Logger;
-  /** A worker answers only for its own health. */
-  healthOnly: boolean;
 }
 
 export interface HttpServer {
@@ -73,7 +76,10 @@ export async function startHttp(address: { host: string; port: number }, parts: 
   let accepting = false;
 
   const app = Fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 120_000 });
+  app.server.maxConnections = MAX_CONNECTIONS;
+  const bodies = new HeldBodies();
   const sockets = new SocketServer(app.server, (error) => log.error({ error }, "A socket's listener failed"));
+  const plugged = { routes: parts.routes, sockets, bodies };
   const endpoints = collectEndpoints(app);
   acceptEmptyJson(app);
   answerErrors(app, (error) => {
@@ -96,16 +102,22 @@ export async function startHttp(address: { host: string; port: number }, parts: 
     );
     return reply.code(ready ? 200 : 503).send({ status: ready ? 'ready' : 'messages cannot be stored' });
   });
+  app.get('/metrics', { onRequest: requireAdmin(parts) }, async (_, reply) => {
+    const { scrape } = await import('./scrape.ts');
+    const { type, text } = await scrape(parts);
+    return reply.type(type).send(text);
+  });
 
-  if (!parts.healthOnly) {
+  if (!parts.isWorker) {
     consoleFiles(app);
     sessionRoutes(app, parts);
     signInRoutes(app, parts);
-    app.register(async (webhooks) => webhookRoutes(webhooks, parts));
-    app.register(async (own) => pluginRoutes(own, parts.routes, sockets, ['/webhooks/channels', '/webhooks/plugins']));
+    app.register(async (webhooks) => webhookRoutes(webhooks, parts, bodies));
+    app.register(async (own) => pluginRoutes(own, plugged, ['/webhooks/channels', '/webhooks/plugins']));
     app.register(
       async (api) => {
         api.addHook('onRequest', requireAdmin(parts));
+        api.addHook('preParsing', async (request, reply) => bodies.expect(request, reply));
         messageRoutes(api, { ...parts, closing: closing.signal });
         runRoutes(api, { ...parts, closing: closing.signal });
         testRunRoutes(api, { ...parts, closing: closing.signal });
@@ -122,7 +134,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
         offerRoutes(api, parts);
         playgroundRoutes(api, { ...parts, closing: closing.signal });
         openApiRoutes(api, endpoints);
-        api.register(async (own) => pluginRoutes(own, parts.routes, sockets, ['/plugins']));
+        api.register(async (own) => pluginRoutes(own, plugged, ['/plugins']));
       },
       { prefix: '/api/v1' },
     );

@@ -9,7 +9,8 @@ import { runById } from '../store/runs.ts';
 import { parseJson } from '../text/parse-json.ts';
 import { webhookWaitsIn } from '../workflow/definition/definition.ts';
 import { callbackToken } from '../workflow/runner/tokens.ts';
-import { leaveBodiesUnread, MAX_BODY_BYTES, readBody } from './raw-body.ts';
+import type { HeldBodies } from './held-bodies.ts';
+import { leaveBodiesUnread, MAX_BODY_BYTES } from './raw-body.ts';
 
 export interface WebhookParts {
   db: Database;
@@ -18,7 +19,11 @@ export interface WebhookParts {
 }
 
 /** Ends a run's wait. The address carries its own proof, in place of the admin token. */
-export function webhookRoutes(app: FastifyInstance, { db, intake, callbackKey }: WebhookParts): void {
+export function webhookRoutes(
+  app: FastifyInstance,
+  { db, intake, callbackKey }: WebhookParts,
+  bodies: HeldBodies,
+): void {
   leaveBodiesUnread(app);
 
   app.post<{ Params: { id: string; token: string } }>('/webhooks/runs/:id/:token', async (request, reply) => {
@@ -32,7 +37,8 @@ export function webhookRoutes(app: FastifyInstance, { db, intake, callbackKey }:
     }
     if (run.state.status !== 'active') throw new SwitchboardError('conflict', 'The run has ended');
 
-    const payload = readPayload(await readBody(request, MAX_BODY_BYTES), request.headers['content-type'] ?? '');
+    const body = await bodies.read(request, reply, MAX_BODY_BYTES);
+    const payload = readPayload(body, request.headers['content-type'] ?? '');
     await intake.signal(run, `${target}:${request.headers['idempotency-key'] ?? randomUUID()}`, {
       type: 'webhook',
       target,

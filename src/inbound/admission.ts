@@ -2,6 +2,8 @@ import type { InboundMessage } from '../sdk/channel.ts';
 import { matchesWildcard } from '../text/wildcard.ts';
 
 export const MAX_TEXT_LENGTH = 100_000;
+/** Past this, the window that is nearest to its end ends early. */
+const MOST_WINDOWS = 100_000;
 
 /** Why a message is not taken: the reason for admins and, where it would help them, a notice for the sender. */
 export interface Objection {
@@ -29,7 +31,7 @@ export class RateWindows {
   count(sender: string, messageId: string, nowMs: number): number {
     // Windows are kept in the order in which they end.
     for (const [key, { endsAt }] of this.#windows) {
-      if (endsAt > nowMs) break;
+      if (endsAt > nowMs && this.#windows.size <= MOST_WINDOWS) break;
       this.#windows.delete(key);
     }
     const window = this.#windows.get(sender) ?? { endsAt: nowMs + 60_000, count: 1, lastId: messageId };

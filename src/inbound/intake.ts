@@ -1,9 +1,12 @@
 import type { Assistant, ChannelConfig } from '../config/config.ts';
+import { aboutMessages } from '../log/message-ids.ts';
+import type { Metrics } from '../log/metrics.ts';
+import { Allowance, isOverload } from '../net/allowance.ts';
 import type { WakeQueue } from '../queue/queue.ts';
 import type { Extensions } from '../registry/events.ts';
 import type { InboundMessage, Receipt } from '../sdk/channel.ts';
 import type { Logger } from '../sdk/plugin.ts';
-import { type ConversationAddress, conversationAt } from '../store/conversations.ts';
+import { type ConversationAddress, conversationAt, indexable } from '../store/conversations.ts';
 import type { Database } from '../store/database.ts';
 import { isStored, type Refusal, type RunRequest, recordRefusal, storeMessage } from '../store/inbox.ts';
 import { storeUnprompted } from '../store/outbox.ts';
@@ -12,6 +15,10 @@ import type { Scope } from '../store/tables.ts';
 import { excerpt } from '../text/clip.ts';
 import type { Signal } from '../workflow/machine/advance.ts';
 import { isAllowed, type Objection, objectionTo, RateWindows } from './admission.ts';
+
+/** For messages that wait for the store. Even a short one weighs something, so there are 5,000 at most. */
+const MOST_WAITING_BYTES = 200_000_000;
+const LEAST_WEIGHT_BYTES = 40_000;
 
 /** The way by which a message has come. */
 export interface Origin {
@@ -29,19 +36,40 @@ export class Intake {
   readonly #queue: WakeQueue;
   readonly #extensions: Extensions;
   readonly #log: Logger;
+  readonly #metrics: Metrics;
+  readonly #waiting = new Allowance(MOST_WAITING_BYTES, 'unstored messages');
   readonly #rates = new RateWindows();
   /** The last message on its way into each conversation. */
   readonly #tails = new Map<string, Promise<unknown>>();
 
-  constructor(db: Database, queue: WakeQueue, extensions: Extensions, log: Logger) {
+  constructor(
+    db: Database,
+    queue: WakeQueue,
+    extensions: Extensions,
+    { log, metrics }: { log: Logger; metrics: Metrics },
+  ) {
     this.#extensions = extensions;
     this.#db = db;
     this.#queue = queue;
     this.#log = log;
+    this.#metrics = metrics;
   }
 
   /** Resolves once the outcome is committed. Messages of one conversation are stored in the order of the calls. */
   async receive(origin: Origin, message: InboundMessage, start?: RunRequest): Promise<Outcome> {
+    const place = { assistant: origin.assistant.id, channel: origin.channel, scope: origin.scope };
+    try {
+      const giveBack = this.#waiting.take(weightOf(message));
+      const outcome = await this.#takeInOrder(origin, message, start).finally(giveBack);
+      this.#metrics.noteMessage(place, outcome.receipt);
+      return outcome;
+    } catch (error) {
+      this.#metrics.noteMessage(place, isOverload(error) ? 'overloaded' : 'failed');
+      throw error;
+    }
+  }
+
+  async #takeInOrder(origin: Origin, message: InboundMessage, start?: RunRequest): Promise<Outcome> {
     const line = JSON.stringify([origin.assistant.id, origin.channel, message.conversation]);
     const take = () => this.#take(origin, message, start);
     const taken = this.#tails.get(line)?.then(take, take) ?? take();
@@ -100,8 +128,10 @@ export class Intake {
       start,
     });
     this.#queue.wake(wake);
-    this.#log.debug({ conversation: wake.id, message: platformId, duplicate: !wake.isNew }, 'Received a message');
-    if (wake.isNew && scope !== 'test') {
+    const facts = { conversation: wake.id, assistant: assistant.id, channel, platformId: excerpt(platformId, 200) };
+    if (wake.inboxId) this.#log.info({ ...aboutMessages([wake.inboxId]), ...facts }, 'Received a message');
+    else this.#log.debug(facts, 'Received a message again');
+    if (wake.inboxId && scope !== 'test') {
       events.emit('message.received', {
         assistant: assistant.id,
         channel,
@@ -110,7 +140,7 @@ export class Intake {
         text,
       });
     }
-    return { receipt: wake.isNew ? 'stored' : 'duplicate' };
+    return { receipt: wake.inboxId ? 'stored' : 'duplicate' };
   }
 
   /** Why a sender may not write, if they may not. */
@@ -128,8 +158,8 @@ export class Intake {
 
   #checkLimits({ assistant, channel }: Origin, message: InboundMessage): Objection | undefined {
     const count = this.#rates.count(
-      JSON.stringify([assistant.id, channel, message.sender.id]),
-      message.id,
+      JSON.stringify([assistant.id, channel, indexable(message.sender.id)]),
+      indexable(message.id),
       performance.now(),
     );
     return objectionTo(message, count, assistant.messagesPerMinute);
@@ -151,6 +181,12 @@ export class Intake {
     }
     return { receipt: 'refused', objection };
   }
+}
+
+/** None weighs more than the whole, so that each can be taken when it is alone. */
+function weightOf({ text, attachments = [] }: InboundMessage): number {
+  const bytes = attachments.reduce((sum, file) => sum + ('data' in file ? file.data.length : 0), text.length);
+  return Math.min(Math.max(bytes, LEAST_WEIGHT_BYTES), MOST_WAITING_BYTES);
 }
 
 const vetoed = (veto: string): Objection => ({ code: 'not_allowed', reason: excerpt(`was refused by ${veto}`, 200) });

@@ -1,5 +1,6 @@
 import type { TextStream } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
+import type { Logger } from '../sdk/plugin.ts';
 import type { CallPurpose, ModelRequest } from '../sdk/provider.ts';
 import type { ModelCallRecord } from '../store/turns.ts';
 import type { Payer } from './spend-caps.ts';
@@ -22,6 +23,8 @@ export interface ModelCall<P extends Prompt = Prompt> {
   stream?: TextStream;
   /** Takes every attempt, failed ones too, for the call log. */
   record(call: ModelCallRecord): void;
+  /** In place of the gateway's own, to say what the call is for. */
+  log?: Logger;
 }
 
 export const BRIEF_WAIT_MS = 2500;

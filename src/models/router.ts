@@ -1,3 +1,4 @@
+import type { Metrics } from '../log/metrics.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { Events } from '../registry/events.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
@@ -24,6 +25,7 @@ interface Parts extends Limits {
   events: Events;
   mask: SecretMask;
   log: Logger;
+  metrics: Metrics;
 }
 
 /** Sends each call to its tier, and down the tier's chain until a model answers. */
@@ -134,8 +136,9 @@ export class ModelRouter {
       : new SwitchboardError(error.code, error.message, { ...error, retryable: true, retryAfterMs: waitMs });
   }
 
-  #note(ref: ModelRef, { purpose, record }: ModelCall, { usage, costUsd, latencyMs, error }: Attempt): void {
-    const { events, mask, log } = this.#parts;
+  #note(ref: ModelRef, call: ModelCall, { usage, costUsd, latencyMs, error }: Attempt): void {
+    const { events, mask, metrics } = this.#parts;
+    const { purpose, payer, record, log = this.#parts.log } = call;
     const model = { provider: ref.provider, model: ref.model.id };
     const entry = {
       ...model,
@@ -147,6 +150,11 @@ export class ModelRouter {
       error: error && mask.describe(error),
     };
     record(entry);
+    metrics.noteModelCall(
+      payer.assistant,
+      entry,
+      error?.code === 'aborted' ? 'aborted' : error ? 'failed' : 'answered',
+    );
     if (error?.code === 'aborted') log.info(entry, 'A model call was cut short');
     else if (error) log.warn(entry, 'A model call failed');
     else log.info(entry, 'A model answered');

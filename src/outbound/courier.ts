@@ -1,3 +1,4 @@
+import { aboutMessages } from '../log/message-ids.ts';
 import type { Channel, OutboundPart } from '../sdk/channel.ts';
 import { asSwitchboardError, SwitchboardError } from '../sdk/errors.ts';
 import { loadFiles } from '../store/history.ts';
@@ -43,6 +44,7 @@ export class Courier {
     this.#delivering = this.#delivering.then(async () => {
       while (this.#replies[0] && this.dueInMs === 0) {
         const state = await this.#attempt(this.#replies[0]);
+        this.#route.metrics.noteDelivery(this.#route.lease.conversation, state.status);
         await this.#save(this.#replies[0], state);
         if (state.status === 'waiting') this.#notBefore = performance.now() + (state.retryInMs ?? 0);
         else await this.#finish(this.#replies.shift()?.text ?? '', state);
@@ -61,7 +63,11 @@ export class Courier {
 
   async #attempt(reply: Reply): Promise<DeliveryState> {
     const { channel, lease, mask, log } = this.#route;
-    const fields = { conversation: lease.conversation.id, channel: lease.conversation.channel };
+    const fields = {
+      ...aboutMessages(reply.answers),
+      conversation: lease.conversation.id,
+      channel: lease.conversation.channel,
+    };
     const setAside = (error: string): DeliveryState => {
       log.error({ ...fields, error }, 'A reply was set aside. See: switchboard failed list');
       return { status: 'failed', error };
@@ -75,9 +81,11 @@ export class Courier {
 
     try {
       if (channel.hasEnded && (await this.#ask(async () => channel.hasEnded?.(reply.replyTo)))) {
+        log.info(fields, 'Nobody is there any more to get a reply');
         return { status: 'closed' };
       }
       await this.#send(channel, reply);
+      log.info(fields, 'Sent a reply');
       return { status: 'sent' };
     } catch (failure) {
       if (!(failure instanceof SendFailure)) throw failure;

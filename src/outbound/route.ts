@@ -1,3 +1,4 @@
+import type { Metrics } from '../log/metrics.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { Extensions } from '../registry/events.ts';
 import type { Channel } from '../sdk/channel.ts';
@@ -27,6 +28,7 @@ export interface Route extends Extensions {
   channel: Channel | undefined;
   mask: SecretMask;
   log: Logger;
+  metrics: Metrics;
 }
 
 export function factsOf({ lease: { conversation } }: Route): ConversationFacts {

@@ -7,6 +7,8 @@ import { settlesWithin } from '../time/deadline.ts';
 import type { Hooks } from './hooks.ts';
 
 const DRAIN_MS = 3000;
+/** A listener with this many events unfinished misses new ones. */
+const MOST_UNFINISHED = 10_000;
 
 const EVENT_NAMES = Object.keys({
   'message.received': true,
@@ -49,7 +51,7 @@ interface Subscription {
 export class Events {
   readonly #hooks: Hooks;
   readonly #running = new Set<Promise<unknown>>();
-  #subscriptions: Subscription[] = [];
+  #subscriptions: (Subscription & { unfinished: number; isBehind: boolean })[] = [];
 
   constructor(hooks: Hooks) {
     this.#hooks = hooks;
@@ -59,7 +61,7 @@ export class Events {
     const { pattern } = subscription;
     const hint = fixForEventPattern(pattern);
     if (hint) throw new SwitchboardError('invalid_plugin', `There is no event "${pattern}"`, { hint });
-    this.#subscriptions.push(subscription);
+    this.#subscriptions.push({ ...subscription, unfinished: 0, isBehind: false });
   }
 
   removeAllOf(owner: object): void {
@@ -70,12 +72,28 @@ export class Events {
     const listening = this.#subscriptions.filter(({ pattern }) => matchesWildcard(pattern, name));
     if (listening.length === 0) return;
     const event = { id: randomUUID(), name, at: new Date().toISOString(), data };
-    for (const { plugin, listener } of listening) {
+    for (const subscription of listening) {
+      const { plugin, listener } = subscription;
+      if (subscription.unfinished >= MOST_UNFINISHED) {
+        if (subscription.isBehind) continue;
+        // Said once until it has caught up, since saying it is an event too.
+        subscription.isBehind = true;
+        const error = new SwitchboardError(
+          'overloaded',
+          `It has ${MOST_UNFINISHED} events unfinished, and misses new ones`,
+        );
+        void this.#hooks.pluginFailed(plugin, `event ${name}`, error);
+        continue;
+      }
+      subscription.unfinished++;
       const copy = structuredClone(event);
       const running = Promise.resolve()
         .then(() => Reflect.apply(listener, undefined, [copy]))
         .catch((error) => this.#hooks.pluginFailed(plugin, `event ${name}`, error))
-        .finally(() => this.#running.delete(running));
+        .finally(() => {
+          this.#running.delete(running);
+          if (--subscription.unfinished === 0) subscription.isBehind = false;
+        });
       this.#running.add(running);
     }
   }

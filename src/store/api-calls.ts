@@ -4,6 +4,9 @@ import type { ApiCall } from '../sdk/tool.ts';
 import { excerpt } from '../text/clip.ts';
 import type { Database } from './database.ts';
 
+/** While this many wait for the store, further calls are not logged. */
+const MOST_UNWRITTEN = 1000;
+
 export interface Caller {
   plugin: string;
   tool?: string;
@@ -14,8 +17,14 @@ export interface Caller {
 
 /** Keeps the calls that plugins make to other services. Nothing waits for it. */
 export function apiCallLog(db: Database, mask: SecretMask, log: Logger): (caller: Caller, call: ApiCall) => void {
-  return (caller, call) =>
-    void recordApiCall(db, mask, caller, call).catch((error) => log.debug({ error }, 'An API call was not logged'));
+  let unwritten = 0;
+  return (caller, call) => {
+    if (unwritten >= MOST_UNWRITTEN) return;
+    unwritten++;
+    void recordApiCall(db, mask, caller, call)
+      .catch((error) => log.debug({ error }, 'An API call was not logged'))
+      .finally(() => unwritten--);
+  };
 }
 
 /** Neither a query's values nor any header or body is kept. */

@@ -8,6 +8,8 @@ import type { Connection, Database } from './database.ts';
 
 const CHANNEL = 'switchboard';
 const RECONNECT_MS = 1000;
+/** Room for the largest thing that is sent as news, a remote provider's request, twice over. */
+const MOST_UNSENT_LENGTH = 100_000_000;
 
 /**
  * Passing news between processes, in order, over LISTEN and NOTIFY. News can be lost, so it only ever says what the
@@ -21,6 +23,7 @@ export class Bus {
   readonly #topics = new EventEmitter().setMaxListeners(0);
   #listener: Promise<pg.Client> | undefined;
   #unsent: string[] = [];
+  #unsentLength = 0;
   #sending: Promise<void> | undefined;
   #count = 0;
   #closed = false;
@@ -34,8 +37,11 @@ export class Bus {
   publish(topic: string, payload: Json = null): void {
     this.#topics.emit(`on ${topic}`, payload);
     // The count keeps Postgres from folding two equal pieces of news into one.
-    this.#unsent.push(JSON.stringify([this.#origin, topic, payload, this.#count++]));
-    if (!this.#closed) this.#sending ??= this.#sendAll();
+    const news = JSON.stringify([this.#origin, topic, payload, this.#count++]);
+    if (this.#closed || this.#unsentLength + news.length > MOST_UNSENT_LENGTH) return;
+    this.#unsent.push(news);
+    this.#unsentLength += news.length;
+    this.#sending ??= this.#sendAll();
   }
 
   /** Resolves, once news is being heard, to the way to stop. */
@@ -53,6 +59,7 @@ export class Bus {
 
   async #sendAll(): Promise<void> {
     while (this.#unsent.length > 0) {
+      this.#unsentLength = 0;
       await sql`select pg_notify(${CHANNEL}, news) from unnest(${this.#unsent.splice(0)}::text[]) as news`
         .execute(this.#db)
         .catch((error) => this.#log.debug({ error }, 'News for other processes was lost'));

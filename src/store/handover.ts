@@ -101,6 +101,6 @@ export async function decideAsStaff(
   const stored = code
     ? await storeMessage(db, signalFor(run, code, { type: 'approval', code, ...decision }))
     : undefined;
-  if (!stored?.isNew) throw new SwitchboardError('conflict', 'The run is not waiting for an approval');
+  if (!stored?.inboxId) throw new SwitchboardError('conflict', 'The run is not waiting for an approval');
   return stored;
 }

@@ -40,7 +40,12 @@ export interface InboxMessage {
   start: RunRequest | null;
   replyTo: JsonObject;
   turnId: string | null;
+  /** Since its arrival, when it was loaded. */
+  waitedMs: number;
 }
+
+/** `inboxId` is null if the message was there already. */
+type Arrival = Wake & { inboxId: string | null };
 
 const STORE_MESSAGE = `
   with conversation as (${OPEN_CONVERSATION}),
@@ -48,17 +53,17 @@ const STORE_MESSAGE = `
     insert into inbox (conversation_id, assistant, channel, platform_id, sender, text, attachments, signal, staff, start, reply_to, sent_at)
     select id, $1, $2, $7, $8, $9, $10, $11, $12, $13, $14, coalesce($15, clock_timestamp()) from conversation
     on conflict do nothing
-    returning conversation_id
+    returning id, conversation_id
   ),
   kept as (
     insert into files (id, conversation_id, data)
     select file.id, conversation_id, substring($16::bytea from file.start for file.length)
     from message, json_to_recordset($17) as file (id uuid, start integer, length integer)
   )
-  select *, exists (select from message) as is_new from conversation`;
+  select *, (select id::text from message) as inbox_id from conversation`;
 
 /** Stores a message, its files and the fact that its conversation has work, in one statement. */
-export async function storeMessage(db: Database, message: NewMessage): Promise<Wake & { isNew: boolean }> {
+export async function storeMessage(db: Database, message: NewMessage): Promise<Arrival> {
   const { conversation, signal, staff, start, sentAt } = message;
   // The files travel as one value, which stays binary. A list of them would be spelt out in hexadecimal.
   const bytes: Uint8Array[] = [];
@@ -72,7 +77,7 @@ export async function storeMessage(db: Database, message: NewMessage): Promise<W
     return { ...described, sizeBytes: data.length, fileId: id };
   });
 
-  const rows = await runPrepared<Wake & { isNew: boolean }>(db, STORE_MESSAGE, [
+  const rows = await runPrepared<Arrival>(db, STORE_MESSAGE, [
     ...openingOf(conversation, message.sender.id),
     indexable(message.platformId),
     json(message.sender),

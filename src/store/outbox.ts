@@ -21,6 +21,8 @@ export interface Reply {
   queuedAt: string;
   /** How long until its next attempt, when it was loaded. */
   waitMs: number;
+  /** The inbox's ids of the messages that its turn took. */
+  answers?: string[];
   /** Made by this worker just now, so surely not sent, whatever the store must allow for. */
   fresh?: boolean;
 }

@@ -34,14 +34,16 @@ const WORK = `(select to_json(work) from (select conversations.arrivals,
     from turns where conversation_id = conversations.id and status = 'running'
   ) turn) as turn,
   (select coalesce(json_agg(message), '[]') from (
-    select id::text, sender, text, attachments, signal, staff, start, reply_to as "replyTo", turn_id as "turnId"
+    select id::text, sender, text, attachments, signal, staff, start, reply_to as "replyTo", turn_id as "turnId",
+      extract(epoch from now() - received_at) * 1000 as "waitedMs"
     from inbox where conversation_id = conversations.id and status in ('taken', 'waiting')
       and (status = 'taken' or signal is null or conversations.handover is null)
     order by status = 'waiting', sent_at, inbox.id limit ${MAX_MESSAGES_A_TURN + 1}
   ) message) as messages,
   (select coalesce(json_agg(reply), '[]') from (
     select key, text, files, reply_to as "replyTo", draft, parts_sent as "partsSent", maybe_sent as "maybeSent", attempts,
-      created_at as "createdAt", queued_at as "queuedAt", ${msUntil('next_attempt_at')} as "waitMs"
+      created_at as "createdAt", queued_at as "queuedAt", ${msUntil('next_attempt_at')} as "waitMs",
+      array(select id::text from inbox where inbox.conversation_id = outbox.conversation_id and turn_id = outbox.turn_id) as answers
     from outbox where conversation_id = conversations.id and status = 'waiting' order by id
   ) reply) as replies,
   (select coalesce(json_agg(turn), '[]') from (

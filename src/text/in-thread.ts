@@ -1,15 +1,21 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
+import { fewAtOnce } from './few-at-once.ts';
 
 const TIMEOUT_MS = 30_000;
 const MAX_MEMORY_MB = 512;
+const inTurn = fewAtOnce(4);
 
 /**
  * Parses a file in a thread of its own, with limits on time and memory, so that no file can stall or fill the process.
  * `reader` is the source of an async function from the library and the bytes to a text.
  */
-export async function readInThread(library: string, reader: string, bytes: Uint8Array): Promise<string> {
+export function readInThread(library: string, reader: string, bytes: Uint8Array): Promise<string> {
+  return inTurn(() => runThread(library, reader, bytes));
+}
+
+async function runThread(library: string, reader: string, bytes: Uint8Array): Promise<string> {
   const source = `
     const { parentPort, workerData } = require('node:worker_threads');
     import(require('node:url').pathToFileURL(workerData.library))

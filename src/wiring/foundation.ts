@@ -7,6 +7,7 @@ import { stampFiles } from '../config/reloader.ts';
 import { Routes } from '../host/routes.ts';
 import { Fronts } from '../inbound/fronts.ts';
 import { Intake } from '../inbound/intake.ts';
+import { Metrics } from '../log/metrics.ts';
 import { GuardedClient } from '../net/guarded-client.ts';
 import { localQueue } from '../queue/local-queue.ts';
 import type { WakeQueue } from '../queue/queue.ts';
@@ -40,9 +41,10 @@ export async function openFoundation(options: GatewayOptions, defer: Defer) {
   const hooks = new Hooks(mask, log);
   const events = new Events(hooks);
   const routes = new Routes(hooks);
-  const intake = new Intake(db, queue, { hooks, events }, log);
+  const metrics = new Metrics();
+  const intake = new Intake(db, queue, { hooks, events }, { log, metrics });
   const fronts = new Fronts(db, bus, intake);
-  const shared = { db, store, bus, queue, hooks, events, routes, intake, fronts, assistants, mask, log };
+  const shared = { db, store, bus, queue, hooks, events, routes, intake, fronts, assistants, mask, log, metrics };
   return { role, live, stamp, key, client, shared, openLanesFor };
 }
 

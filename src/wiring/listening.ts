@@ -33,7 +33,7 @@ export async function listen(parts: Parts): Promise<{ http?: HttpServer; publicU
     authenticators: instances.authenticators,
     signInKey: deriveKey(key, 'sign-in'),
     publicUrl,
-    healthOnly: role === 'worker',
+    isWorker: role === 'worker',
   });
   return { http, publicUrl: publicUrl() };
 }

@@ -4,6 +4,9 @@ import type { TurnStart } from '../agent/journal.ts';
 import type { InboxMessage } from '../store/inbox.ts';
 import { MAX_MESSAGES_A_TURN, type Work } from '../store/work.ts';
 
+/** A turn holds its images until it commits, so a message that would bring it more files than this goes into the next. */
+const MAX_FILES_A_TURN = 20;
+
 const standsAlone = (message: InboxMessage) => message.signal || message.staff || asksForFreshStart(message);
 
 /**
@@ -26,12 +29,15 @@ export function nextTurn(
   const [first] = messages;
   if (!first) return undefined;
 
+  const filesUpTo = (index: number) =>
+    messages.slice(0, index + 1).reduce((count, { attachments }) => count + attachments.length, 0);
   const belongsToAnother = messages.findIndex(
     (message, index) =>
       index > 0 &&
       (standsAlone(first) ||
         standsAlone(message) ||
         index >= MAX_MESSAGES_A_TURN ||
+        (message.attachments.length > 0 && filesUpTo(index) > MAX_FILES_A_TURN) ||
         (oneSender && message.sender.id !== first.sender.id)),
   );
   const taken = belongsToAnother === -1 ? messages : messages.slice(0, belongsToAnother);

@@ -4,6 +4,8 @@ import { TaskTurn } from '../agent/task-turn.ts';
 import { Turn } from '../agent/turn.ts';
 import type { Services } from '../agent/turn-scope.ts';
 import type { Assistant } from '../config/config.ts';
+import type { Log } from '../log/logger.ts';
+import { aboutMessages } from '../log/message-ids.ts';
 import { isModelBusy } from '../models/model-call.ts';
 import { Courier } from '../outbound/courier.ts';
 import { type Route, tellChannel } from '../outbound/route.ts';
@@ -38,6 +40,7 @@ export interface Surroundings {
 export class Shift {
   readonly #around: Surroundings;
   readonly #runs = new Map<string, Run>();
+  readonly #beganAt = performance.now();
   readonly #postedTimers = new Set<string>();
 
   constructor(around: Surroundings) {
@@ -67,8 +70,7 @@ export class Shift {
     );
     let turnDueInMs = work.turn?.waitMs || undefined;
     if (start && !turnDueInMs) {
-      const state = await this.#runTurn(start, work, courier);
-      if (state.status !== 'running') await tellChannel(route, 'turnEnded', start.record.replyTo);
+      const state = await this.#followTurn(start, work, courier);
       if (state.status === 'running') turnDueInMs = state.resumeInMs;
       // A hand-back lets through the signals that were held while the assistant was silent.
       else if (work.messages.length > start.messages.length || start.messages[0]?.staff) turnDueInMs = 0;
@@ -103,8 +105,26 @@ export class Shift {
     });
   }
 
-  async #runTurn(start: TurnStart, { turn: stored, interrupted, history }: Work, courier: Courier): Promise<TurnState> {
-    const { assistant, route, services, bus, listener } = this.#around;
+  /** Runs a turn under a log that names its messages, and tells of its end. */
+  async #followTurn(start: TurnStart, work: Work, courier: Courier): Promise<TurnState> {
+    const { route, services } = this.#around;
+    const { conversation } = route.lease;
+    const log = services.log.child(aboutMessages(start.messages.map(({ id }) => id)));
+    const state = await this.#runTurn(start, work, courier, log);
+    if (state.status === 'running') return state;
+
+    const latencyMs = Math.round((start.messages[0]?.waitedMs ?? 0) + performance.now() - this.#beganAt);
+    route.metrics.noteTurn(conversation, state.status, latencyMs);
+    log.info({ conversation: conversation.id, outcome: state.status, latencyMs }, 'A turn ended');
+    await tellChannel(route, 'turnEnded', start.record.replyTo);
+    return state;
+  }
+
+  async #runTurn(start: TurnStart, work: Work, courier: Courier, log: Log): Promise<TurnState> {
+    const { turn: stored, interrupted, history } = work;
+    const { assistant, bus, listener } = this.#around;
+    const route = { ...this.#around.route, log };
+    const services = { ...this.#around.services, log };
     const { db, lease, mask } = route;
     const runChanged: CommitListener['runChanged'] = (change) => {
       this.#runs.set(change.run.id, change.run);

@@ -1,6 +1,7 @@
 import type { Services } from '../agent/turn-scope.ts';
 import { isCall } from '../config/channels.ts';
 import type { Assistant } from '../config/config.ts';
+import type { Metrics } from '../log/metrics.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { HeldLease } from '../outbound/route.ts';
 import type { WakeQueue } from '../queue/queue.ts';
@@ -27,6 +28,7 @@ interface Parts extends Extensions {
   bus: Bus;
   queue: WakeQueue;
   mask: SecretMask;
+  metrics: Metrics;
   assistants: ReadonlyMap<string, Assistant>;
   /** The assistant with the tools that it has just now. */
   findAssistant(id: string): Promise<Assistant | undefined>;
@@ -125,11 +127,20 @@ export class Worker {
   }
 
   async #shiftFor(lease: HeldLease): Promise<Shift> {
-    const { db, bus, queue, mask, hooks, events, findAssistant, services } = this.#parts;
+    const { db, bus, queue, mask, hooks, events, metrics, findAssistant, services } = this.#parts;
     const { assistant, channel } = lease.conversation;
     return new Shift({
       assistant: await findAssistant(assistant),
-      route: { db, lease, mask, hooks, events, log: services.log, channel: services.findChannel(assistant, channel) },
+      route: {
+        db,
+        lease,
+        mask,
+        hooks,
+        events,
+        metrics,
+        log: services.log,
+        channel: services.findChannel(assistant, channel),
+      },
       services,
       bus,
       listener: {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  CloseCodes,
   DefaultWebSocketManagerOptions,
   type SessionInfo,
   WebSocketShard,
@@ -12,6 +13,8 @@ import { closeError, connectionEnded } from './errors.ts';
 
 const INTENTS = Intents.Guilds | Intents.GuildMessages | Intents.DirectMessages | Intents.MessageContent;
 const CLOSE_PATIENCE_MS = 1000;
+/** A normal close would end the session, which the next listener is to resume. */
+const KEEP_SESSION = { code: CloseCodes.Resuming };
 
 /** What outlasts a connection. With a `session`, the next one resumes, and Discord replays what was missed. */
 export interface Login {
@@ -74,6 +77,7 @@ export async function connect(login: Login, onEvent: OnEvent, stop: AbortSignal)
 
   // A socket that is destroyed while it opens stays open, and throws where nothing can catch it. Its greeting ends it.
   const isOpen = () => phase === 'greeted';
-  if (stop.aborted && isOpen()) await Promise.race([shard.destroy(), sleep(CLOSE_PATIENCE_MS, null, { ref: false })]);
+  if (stop.aborted && isOpen())
+    await Promise.race([shard.destroy(KEEP_SESSION), sleep(CLOSE_PATIENCE_MS, null, { ref: false })]);
   return reason;
 }

@@ -84,6 +84,7 @@ describe('logging in', () => {
       await channel.start?.();
       await expect.poll(() => storage.get('logins')).toMatchObject({ count });
       await channel.stop?.();
+      discord.sockets.forgetSessions();
     }
   });
 

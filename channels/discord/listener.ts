@@ -1,8 +1,9 @@
 import { GatewayDispatchEvents as Events } from 'discord.js';
 import { type ChannelContext, type ChannelHealth, describeError, SwitchboardError } from 'switchboard/sdk';
 import { backOff } from '../_transport/backoff.ts';
+import type { Bookmark } from './bookmark.ts';
 import { connect, type Login, type OnEvent } from './connection.ts';
-import { claimLogin } from './logins.ts';
+import { claimLogin, findGateway } from './logins.ts';
 import type { DiscordSettings } from './manifest.ts';
 import type { DiscordApi } from './rest.ts';
 
@@ -10,11 +11,18 @@ import type { DiscordApi } from './rest.ts';
 const STEADY_MS = 30_000;
 /** By then the session has lapsed, or its own address has gone. */
 const MAX_RESUMES = 8;
+/** One that another process left may have lapsed long ago. */
+const MAX_INHERITED_RESUMES = 3;
 
 type Context = Pick<ChannelContext<DiscordSettings>, 'settings' | 'storage' | 'logger'>;
 
 /** Stays connected until `stop` aborts, or Discord refuses in a way that only an admin can mend. */
-export function listen({ settings, storage, logger }: Context, api: DiscordApi, onEvent: OnEvent, stop: AbortSignal) {
+export function listen(
+  { settings, storage, logger }: Context,
+  { api, bookmark }: { api: DiscordApi; bookmark: Bookmark },
+  onEvent: OnEvent,
+  stop: AbortSignal,
+) {
   let health: ChannelHealth = { status: 'connecting' };
   let login: Login | undefined;
   let resumes = 0;
@@ -26,10 +34,18 @@ export function listen({ settings, storage, logger }: Context, api: DiscordApi, 
       resumes = 0;
     }
     onEvent(name, data);
+    if (health.status === 'up') bookmark.move(() => login?.session);
   };
+
+  async function inherit(): Promise<Login | undefined> {
+    const session = await bookmark.open();
+    resumes = MAX_RESUMES - MAX_INHERITED_RESUMES;
+    return session && { token: settings.bot_token, gateway: await findGateway(api, stop), session };
+  }
 
   async function attempt(): Promise<SwitchboardError> {
     try {
+      login ??= await inherit();
       if (!login?.session || ++resumes > MAX_RESUMES) {
         login = { token: settings.bot_token, gateway: await claimLogin(api, storage, stop), session: null };
       }

@@ -32,6 +32,9 @@ export function paceLogin(record: LoginRecord | undefined, now: number): LoginRe
   return waitMs > 0 ? { waitMs } : { ...record, count: record.count + 1, last: now };
 }
 
+export const findGateway = (api: DiscordApi, signal: AbortSignal): Promise<APIGatewayBotInfo> =>
+  api.get(Routes.gatewayBot(), gatewayBot, { signal });
+
 /**
  * Where to log in, if a login may be made now. Discord resets the token of a bot that logs in 1,000 times in a day, and
  * a process that keeps restarting remembers nothing, so the count is kept in storage.
@@ -41,7 +44,7 @@ export async function claimLogin(
   storage: PluginStorage,
   signal: AbortSignal,
 ): Promise<APIGatewayBotInfo> {
-  const gateway = await api.get(Routes.gatewayBot(), gatewayBot, { signal });
+  const gateway = await findGateway(api, signal);
   const { remaining, reset_after: resetMs } = gateway.session_start_limit;
   if (remaining <= RESERVE) throw mustWait(`Discord allows only ${remaining} more logins today`, resetMs);
 

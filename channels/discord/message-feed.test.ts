@@ -2,12 +2,14 @@ import { describe, expect, it } from 'vitest';
 import { discordSetup, listeningDiscord, part } from '../../test/discord-channel.ts';
 import { ALICE, BOB, GENERAL, HISTORY, SERVER, STAFF } from '../../test/stand-ins/discord.ts';
 
-/** The channel has stored one message, and stopped. */
+/** The channel has stored one message, and stopped for so long that its session has lapsed. */
 async function stoppedAfter(kind: 'dm' | 'mention') {
   const setup = await listeningDiscord();
   const first = setup.discord[kind]('first');
   await expect.poll(() => setup.storage.list('cursor:')).toHaveLength(1);
+  await expect.poll(() => setup.storage.get('bookmark')).toBeDefined();
   await setup.channel.stop?.();
+  setup.discord.sockets.forgetSessions();
   return { ...setup, first };
 }
 
@@ -65,12 +67,51 @@ describe('after downtime', () => {
       .toEqual([`channel:${GENERAL}`, `dm:${ALICE}`]);
   });
 
+  it('finds where in a server it was called for the first time, and keeps no cursor for mere talk', async () => {
+    const { discord, texts, listen, storage } = await stoppedAfter('dm');
+    const [called, other] = [discord.thread(), discord.thread()];
+    discord.message('not for the bot', { channel: other });
+    discord.message('nor this', { channel: called });
+    discord.mention('in a thread', { channel: called });
+    discord.message('and more', { channel: called });
+    discord.mention('in a channel');
+    await listen();
+    await expect.poll(texts).toEqual(['first', 'in a thread', 'and more', 'in a channel']);
+    await expect.poll(() => storage.list('cursor:')).toHaveLength(3);
+  });
+
   it('forgets a channel that has been deleted', async () => {
     const { discord, storage, listen } = await stoppedAfter('mention');
     discord.world.channels.delete(GENERAL);
     await listen();
     await expect.poll(() => storage.list('cursor:')).toEqual([]);
   });
+});
+
+it('resumes where the last listener had stored everything, so new DMs are not missed', async () => {
+  const { discord, channel, create, inbox, storage, texts } = await listeningDiscord();
+  await expect.poll(() => storage.get('bookmark')).toBeDefined();
+  const thread = { channel: discord.thread() };
+  const mend = inbox.fail();
+  discord.dm('heard, but not stored');
+  await expect.poll(() => inbox.received.length).toBeGreaterThan(3);
+  await channel.stop?.();
+  mend();
+  discord.dm('heard by nobody', { user: BOB });
+  const second = await create(discord.settings);
+  await second.start?.();
+  await expect.poll(() => texts().sort()).toEqual(['heard by nobody', 'heard, but not stored']);
+
+  const earlier = await storage.get('bookmark');
+  discord.message('before the call', thread);
+  discord.mention('the call', thread);
+  await expect.poll(() => storage.list('cursor:')).toHaveLength(3);
+  await second.stop?.();
+  await storage.set('bookmark', earlier ?? null);
+  discord.message('after the call', thread);
+  await (await create(discord.settings)).start?.();
+  await expect.poll(() => texts().slice(2)).toEqual(['the call', 'after the call']);
+  expect(discord.sockets).toMatchObject({ identifies: 1, resumes: 2 });
 });
 
 it('keeps a burst in order through an outage of the store, in a conversation that is new', async () => {

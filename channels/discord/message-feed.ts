@@ -1,6 +1,6 @@
 import { type ChannelContext, describeError, type Receipt, SwitchboardError } from 'switchboard/sdk';
 import { backOff } from '../_transport/backoff.ts';
-import type { Cursors } from './cursors.ts';
+import type { Cursor, Cursors } from './cursors.ts';
 import type { ReplyTo } from './destination.ts';
 import type { Directory } from './directory.ts';
 import { isFromPerson, readMessage } from './inbound.ts';
@@ -28,6 +28,9 @@ export class MessageFeed {
   readonly #lines = new Map<string, Promise<void>>();
   /** The channels with no gap between their cursor and what this session delivers. */
   #caughtUp = new Set<string>();
+  /** Where to read from in channels that may have no cursor, and may have called the assistant meanwhile. */
+  readonly #leads = new Map<string, Cursor>();
+  #catchingUp: Promise<void> | undefined;
   #waiting = 0;
   #overflowed = false;
 
@@ -36,16 +39,29 @@ export class MessageFeed {
     this.#stop = stop;
   }
 
+  get hasBegunCatchingUp(): boolean {
+    return this.#catchingUp !== undefined;
+  }
+
   /** Fetches whatever was sent before now, as a new session replays nothing. */
-  async catchUp(): Promise<void> {
+  catchUp(): void {
     const caughtUp = new Set<string>();
     this.#caughtUp = caughtUp;
-    const fill = (channelId: string) => this.#inLine(channelId, () => this.#fillGap(channelId, caughtUp));
     // These may have no cursor until their line has moved.
-    for (const channelId of [...this.#lines.keys()]) void fill(channelId);
-    await this.#persist(async () => {
-      for (const channelId of await this.#parts.cursors.recent()) await fill(channelId);
-    });
+    for (const channelId of this.#lines.keys()) void this.#inLine(channelId, () => this.#fillGap(channelId, caughtUp));
+    this.#fillEach(() => this.#parts.cursors.recent());
+  }
+
+  /** Does the same for channels in which the assistant may never have been called before. */
+  lookInto(leads: Cursor[]): void {
+    for (const lead of leads) this.#leads.set(lead.channelId, lead);
+    this.#fillEach(async () => leads.map(({ channelId }) => channelId));
+  }
+
+  /** Resolves to whether all that has been heard of until now has been dealt with. */
+  async settled(): Promise<boolean> {
+    await Promise.all([this.#catchingUp, ...this.#lines.values()]);
+    return !this.#stop.aborted && !this.#overflowed;
   }
 
   hear(message: DiscordMessage): void {
@@ -58,17 +74,33 @@ export class MessageFeed {
       const inbound = await readMessage(message, directory, context.assistant.name);
       if (!inbound) return;
       await this.#fillGap(message.channel_id, caughtUp, message.id);
+      if (inbound.overheard && (await this.#isPassed(message))) return;
       await this.#pass(message, await context.receive(inbound));
     });
   }
 
+  /** Replayed, talk from before the assistant was called into a thread would now be taken as meant for it. */
+  async #isPassed({ id, channel_id: channelId }: DiscordMessage): Promise<boolean> {
+    const cursor = await this.#parts.cursors.get(channelId);
+    return cursor !== undefined && compareIds(id, cursor.after) <= 0;
+  }
+
+  #fillEach(channelIds: () => Promise<string[]>): void {
+    const caughtUp = this.#caughtUp;
+    const fillAll = async () => {
+      for (const id of await channelIds()) await this.#inLine(id, () => this.#fillGap(id, caughtUp));
+    };
+    this.#catchingUp = Promise.resolve(this.#catchingUp).then(() => this.#persist(fillAll));
+  }
+
   async #fillGap(channelId: string, caughtUp: Set<string>, before?: string): Promise<void> {
-    if (caughtUp.has(channelId)) return;
+    if (caughtUp.has(channelId) && !this.#leads.has(channelId)) return;
     const { directory, context, cursors } = this.#parts;
     const cursor = await cursors.get(channelId);
-    const missed = cursor ? await this.#missed(channelId, cursor.after, before) : [];
+    const from = cursor ?? this.#leads.get(channelId);
+    const missed = from ? await this.#missed(from, before, cursor ? 'warn' : 'debug') : [];
     for (const found of missed.filter(isFromPerson)) {
-      const message = { ...found, guild_id: cursor?.guildId };
+      const message = { ...found, guild_id: from?.guildId };
       await this.#persist(async () => {
         const inbound = await readMessage(message, directory, context.assistant.name);
         if (inbound) await this.#pass(message, await context.receive(inbound));
@@ -78,9 +110,15 @@ export class MessageFeed {
     const newest = missed.at(-1);
     if (cursor && newest) await cursors.set({ ...cursor, after: newest.id });
     caughtUp.add(channelId);
+    this.#leads.delete(channelId);
   }
 
-  async #missed(channelId: string, after: string, before?: string): Promise<DiscordMessage[]> {
+  /** A server lists channels that the bot may not read, so a refusal is not always worth a warning. */
+  async #missed(
+    { channelId, after }: Cursor,
+    before: string | undefined,
+    level: 'warn' | 'debug',
+  ): Promise<DiscordMessage[]> {
     const { api, context, cursors } = this.#parts;
     try {
       const missed = await history(api, channelId, { after, before, signal: this.#stop });
@@ -91,7 +129,7 @@ export class MessageFeed {
     } catch (error) {
       if (!(error instanceof SwitchboardError) || error.retryable) throw error;
       if (error.code === 'not_found') await cursors.delete(channelId);
-      else context.logger.warn(`Missed messages could not be fetched: ${describeError(error)}`);
+      else context.logger[level](`Missed messages could not be fetched: ${describeError(error)}`);
       return [];
     }
   }
@@ -115,7 +153,7 @@ export class MessageFeed {
     if (this.#lines.get(channelId) === done) this.#lines.delete(channelId);
     if (this.#overflowed && this.#waiting === 0) {
       this.#overflowed = false;
-      void this.catchUp();
+      this.catchUp();
     }
   }
 

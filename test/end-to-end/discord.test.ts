@@ -87,7 +87,7 @@ test('what is sent while the gateway is down is answered once it is back', async
   await expect.poll(discord.posted).toEqual(['You said: one', 'You said: two']);
 });
 
-test('of two gateways one listens, and the other takes over when it is killed', async () => {
+test('of two gateways one listens, and the other takes over when it is killed, missing nothing', async () => {
   const { discord, start, startProcess, idle } = await onDiscord();
   const first = await startProcess();
   await expect.poll(() => detailOf(first)).toBe('Gateway socket');
@@ -99,8 +99,9 @@ test('of two gateways one listens, and the other takes over when it is killed', 
 
   await first.kill('SIGKILL');
   discord.dm('two');
-  await expect.poll(discord.posted).toEqual(['You said: one', 'You said: two']);
-  expect(discord.sockets).toMatchObject({ identifies: 2, open: 1 });
+  discord.dm('a newcomer', { user: BOB });
+  await expect.poll(() => discord.posted().sort()).toEqual(['You said: a newcomer', 'You said: one', 'You said: two']);
+  expect(discord.sockets).toMatchObject({ identifies: 1, resumes: 1, open: 1 });
 });
 
 test('after the database cuts every connection, one gateway listens and the other stands by', async () => {
@@ -108,7 +109,7 @@ test('after the database cuts every connection, one gateway listens and the othe
   const gateways = [await listening(), await start()];
   await sql(`select pg_terminate_backend(pid) from pg_stat_activity
     where datname = current_database() and pid <> pg_backend_pid()`);
-  await expect.poll(() => discord.sockets.identifies).toBe(2);
+  await expect.poll(() => discord.sockets.identifies + discord.sockets.resumes).toBe(2);
   await expect
     .poll(async () => (await Promise.all(gateways.map(detailOf))).sort())
     .toEqual(['Gateway socket', expect.stringContaining('Standing by')]);

@@ -102,7 +102,7 @@ export class Sockets {
   }
 
   #identify(socket: WebSocket, intents: number): void {
-    const { users, roles, channels, origin, messageContentIntent } = this.#world;
+    const { users, roles, channels, history, origin, messageContentIntent } = this.#world;
     this.identifies += 1;
     this.#world.loginsLeft -= 1;
     const code = intents & INTENT.messageContent && !messageContentIntent ? 4014 : this.refuseLogins;
@@ -116,8 +116,12 @@ export class Sockets {
     const guilds = [{ id: SERVER, unavailable: true }];
     dispatch(session, 'READY', { v: 10, user: users[BOT], session_id, resume_gateway_url, guilds });
     this.afterReady();
-    const listed = [...channels.values()].filter(({ type }) => type === 0 || type === 4);
-    const guild = { id: SERVER, roles, channels: listed.map(({ guild_id: _, ...channel }) => channel), threads: [] };
+    const lastIds = new Map(history.map(({ channel_id, id }) => [channel_id, id]));
+    const listed = (...types: number[]) =>
+      [...channels.values()]
+        .filter(({ type }) => types.includes(type))
+        .map(({ guild_id: _, ...channel }) => ({ ...channel, last_message_id: lastIds.get(channel.id) ?? null }));
+    const guild = { id: SERVER, roles, channels: listed(0, 4), threads: listed(11) };
     if (intents & INTENT.guilds) dispatch(session, 'GUILD_CREATE', guild);
   }
 

@@ -20,6 +20,8 @@ export interface Fault {
   connection?: 'drop' | 'hang';
   /** The call takes effect all the same: the post is made, and the caller is not told. */
   accept?: boolean;
+  /** Told of each call that meets the fault. */
+  onStrike?(): void;
 }
 
 export type Answer = { status?: number; body?: object };
@@ -41,6 +43,7 @@ export class Faults {
     refusal: (error: string) => Answer,
   ): Promise<void> {
     const fault = this.#take(method) ?? {};
+    fault.onStrike?.();
     if (fault.delayMs) await sleep(fault.delayMs, undefined, { ref: false });
     await fault.until;
     const json = ({ status = 200, body }: Answer) =>

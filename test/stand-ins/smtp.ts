@@ -8,11 +8,14 @@ export const MAIL_PASSWORD = 'mail-password-0123';
 
 const refusal = (responseCode: number) => Object.assign(new Error('Refused by the test'), { responseCode });
 
+/** A reply code, or no reply at all, with the mail dropped or taken. */
+type SmtpFault = number | 'hang' | 'accept';
+
 /** A real SMTP server, which offers no TLS. Its password is also the one access token that it takes. */
 export async function startSmtp(wantedPort = 0) {
   const mails: (Email & { recipients: string[] })[] = [];
   const refused: Email[] = [];
-  const faults: number[] = [];
+  const faults: { fault: SmtpFault; onStrike?(): void }[] = [];
   const server = new SMTPServer({
     disabledCommands: ['STARTTLS'],
     authMethods: ['PLAIN', 'XOAUTH2'],
@@ -21,11 +24,15 @@ export async function startSmtp(wantedPort = 0) {
     onAuth: ({ password, accessToken, username }, _, done) =>
       (password ?? accessToken) === MAIL_PASSWORD ? done(null, { user: username }) : done(refusal(535)),
     async onData(stream, { envelope }, done) {
-      const mail = await PostalMime.parse(await buffer(stream));
-      const fault = faults.shift();
-      if (fault) refused.push(mail);
+      const raw = await buffer(stream).catch(() => undefined);
+      // The client has gone in the middle of the mail.
+      if (!raw) return;
+      const mail = await PostalMime.parse(raw);
+      const { fault, onStrike } = faults.shift() ?? {};
+      onStrike?.();
+      if (fault && fault !== 'accept') refused.push(mail);
       else mails.push({ ...mail, recipients: envelope.rcptTo.map(({ address }) => address) });
-      done(fault ? refusal(fault) : null);
+      if (typeof fault !== 'string') done(fault ? refusal(fault) : null);
     },
   }).on('error', () => {});
   await once(server.listen(wantedPort, '127.0.0.1'), 'listening');
@@ -35,7 +42,7 @@ export async function startSmtp(wantedPort = 0) {
     refused,
     settings: { host: '127.0.0.1', port, tls: 'none' as const, password: MAIL_PASSWORD, timeout_seconds: 30 },
     texts: () => mails.map(({ text }) => text?.trim() ?? ''),
-    failNext: (code: number) => faults.push(code),
+    failNext: (fault: SmtpFault, onStrike?: () => void) => faults.push({ fault, onStrike }),
     close: () => new Promise<void>((closed) => server.close(closed)),
   };
 }

@@ -42,6 +42,8 @@ const SPOKEN: MarkdownDialect = {
 export const toSpeech = (markdown: string): string[] =>
   renderMarkdown(markdown, SPOKEN, MAX_BYTES).filter((speech) => speech.trim());
 
+/** Looking for an open link takes time by the square of the text, so a long one is taken in pieces. */
+const PIECE = /[\s\S]{1,200}/gu;
 const WORD_END = /[\s。、，！？]/;
 const OPEN_LINK_OR_TAG = /!?\[[^\]\n]*(?:\](?:\([^)\n]*)?)?$|<\/?[a-z][^<>\n]*$/i;
 const LINK = /!?\[([^\]\n]*)\]\([^)\n]*\)/g;
@@ -53,6 +55,10 @@ export class SpeechStream {
   #atLineStart = true;
 
   write(markdown: string): string {
+    return (markdown.match(PIECE) ?? []).map((piece) => this.#writePiece(piece)).join('');
+  }
+
+  #writePiece(markdown: string): string {
     this.#held += markdown;
     const wordsEnd = (before: number) =>
       this.#held

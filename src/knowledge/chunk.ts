@@ -17,7 +17,7 @@ const CUTS = [/(?<=\n\n)/, /(?<=[.!?]\s|[。！？])/, /(?<=\n)/, /(?<=\s)/, /(?
 
 const FRONT_MATTER = /^--- *\n\w[\w-]*:.*\n(?:(?:\w[\w-]*:.*|[ \t#].*|- .*)?\n){0,500}?--- *\n/;
 /** Backticks that close on the same line are inline code. */
-const FENCE = /^ {0,3}(`{3,}(?!.*`)|~{3,})/;
+const FENCE = /^ {0,3}(`{3,}(?=[^`]*$)|~{3,})/;
 
 interface Section {
   heading: string;

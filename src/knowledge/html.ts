@@ -1,5 +1,8 @@
 import type { DomNode, FormatCallback } from 'html-to-text';
+import { SwitchboardError } from '../sdk/errors.ts';
 
+/** The parser's time grows with the square of the nesting. */
+const MAX_DEPTH = 1000;
 const HEADINGS = ['h1', 'h2', 'h3', 'h4', 'h5', 'h6'];
 const SKIPPED = ['img', 'nav', 'footer', 'title', 'noscript', 'svg', 'template', 'button', 'select'];
 /** The library would run these into the words beside them. */
@@ -7,6 +10,7 @@ const BLOCKS = ['dt', 'dd', 'details', 'summary', 'figcaption', 'caption', 'addr
 
 /** Keeps headings as Markdown's, and drops what is only for getting around a site. */
 export async function htmlText(page: string): Promise<string> {
+  await refuseIfTooDeep(page);
   const { convert } = await import('html-to-text');
   return convert(page, {
     wordwrap: false,
@@ -25,6 +29,18 @@ export async function htmlText(page: string): Promise<string> {
       { selector: 'table', format: 'rowByRow' },
     ],
   });
+}
+
+async function refuseIfTooDeep(page: string): Promise<void> {
+  const { Parser } = await import('htmlparser2');
+  let depth = 0;
+  const onopentagname = () => {
+    if (++depth <= MAX_DEPTH) return;
+    throw new SwitchboardError('too_large', `The page nests deeper than ${MAX_DEPTH} levels`, {
+      hint: 'Close its tags, or save it from a browser as text.',
+    });
+  };
+  new Parser({ onopentagname, onclosetag: () => depth-- }).end(page);
 }
 
 const oneLine = (text: string) => text.replace(/\s+/g, ' ').trim();

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import {
   CamelCasePlugin,
   Kysely,
@@ -37,12 +38,14 @@ export function onlyRow<Row>({ rows: [row] }: { rows: Row[] }): Row {
   return row;
 }
 
-export function connectDatabase(connection: Connection, log: Logger): Database {
+/** With `patient`, a statement may take as long as it needs. */
+export function connectDatabase(connection: Connection, log: Logger, { patient = false } = {}): Database {
   const pool = new pg.Pool({
     ...connection,
     max: POOL_SIZE,
     connectionTimeoutMillis: 10_000,
-    query_timeout: 60_000,
+    query_timeout: patient ? undefined : 60_000,
+    application_name: `switchboard ${randomUUID()}`,
     keepAlive: true,
   });
   pool.on('error', (error) => log.debug({ error }, 'An idle database connection closed'));
@@ -87,4 +90,13 @@ export async function ping(db: Database): Promise<void> {
     readOnly: string;
   }>`select current_setting('transaction_read_only') as read_only`.execute(db);
   if (rows[0]?.readOnly !== 'off') throw new Error('The database is read-only');
+}
+
+/** Whether a gateway, or a command other than this one, is connected. Each pool has a name of its own. */
+export async function isUsedByOthers(db: Database): Promise<boolean> {
+  const { rows } = await sql`
+    select from pg_stat_activity where datname = current_database()
+    and application_name like 'switchboard %' and application_name <> current_setting('application_name')
+  `.execute(db);
+  return rows.length > 0;
 }

@@ -1,4 +1,6 @@
 import { hkdfSync } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { sql } from 'kysely';
 import type { SecretMask } from '../log/secret-mask.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
@@ -8,7 +10,7 @@ import type { Database } from './database.ts';
 import { seal, unseal } from './seal.ts';
 
 export const KEY_VARIABLE = 'SWITCHBOARD_ENCRYPTION_KEY';
-const KEY_FILE = 'encryption-key';
+export const KEY_FILE = 'encryption-key';
 const SHORTEST_KEY = 32;
 
 /** The deployment's key, from the environment or the data folder. It never enters the database. */
@@ -18,6 +20,11 @@ export function masterKey(env: Environment, dataDir: string): string {
   throw new SwitchboardError('weak_key', `The encryption key is shorter than ${SHORTEST_KEY} characters`, {
     hint: `Set ${KEY_VARIABLE} to the output of: openssl rand -hex 32`,
   });
+}
+
+/** Unlike `masterKey`, this never makes one. */
+export function existingKey(env: Environment, dataDir: string): string | undefined {
+  return env[KEY_VARIABLE]?.trim() || existsSync(join(dataDir, KEY_FILE)) ? masterKey(env, dataDir) : undefined;
 }
 
 export function deriveKey(master: string, purpose: string): Buffer {
@@ -56,6 +63,13 @@ function open(key: Buffer, name: string, sealed: Buffer): string {
   throw new SwitchboardError('wrong_key', `The secret ${name} was stored with another encryption key`, {
     hint: `Restore that key (${KEY_VARIABLE}, or the file ${KEY_FILE} in data_dir), or run: switchboard secrets set ${name}`,
   });
+}
+
+/** The names of the secrets that this key does not open. */
+export async function lockedSecrets(db: Database, master: string | undefined): Promise<string[]> {
+  const rows = await db.selectFrom('secrets').select(['name', 'sealed']).orderBy('name').execute();
+  const key = master && deriveKey(master, 'secrets');
+  return rows.filter(({ name, sealed }) => !key || unseal(key, name, sealed) === undefined).map(({ name }) => name);
 }
 
 export function listSecrets(db: Database): Promise<{ name: string; updatedAt: Date }[]> {

@@ -1,23 +1,9 @@
-import { PGlite } from '@electric-sql/pglite';
-import { vector } from '@electric-sql/pglite-pgvector';
-import { CamelCasePlugin, Kysely, PostgresDialect } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
 import { createDatabase } from '../../test/deployment.ts';
+import { withPgvector } from '../../test/pgvector.ts';
 import { noteChange, saveSource } from './knowledge.ts';
-import { up } from './migrations/001-initial.ts';
 import { openStore } from './open.ts';
 import { Vectors } from './vectors.ts';
-
-/** The embedded server has no pgvector, and this build of Postgres does. */
-async function withPgvector() {
-  const server = await PGlite.create({ extensions: { vector } });
-  const query = async (text: string, values: unknown[]) =>
-    values.length > 0 ? server.query(text, values) : (await server.exec(text)).at(-1);
-  const pool = { connect: async () => ({ query, release() {} }), end: () => server.close() };
-  const db = new Kysely({ dialect: new PostgresDialect({ pool }), plugins: [new CamelCasePlugin()] });
-  await up(db);
-  return { db, close: () => db.destroy() };
-}
 
 const without = async () => openStore({ dataDir: '', databaseUrl: await createDatabase() }, console);
 

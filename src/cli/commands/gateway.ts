@@ -25,6 +25,16 @@ export function addGatewayCommands(program: Command, invocation: () => Invocatio
     .description('check the config, workflows and plugins, without the network or the database')
     .action(async () => (await import('../check.ts')).check(invocation()));
 
+  program
+    .command('backup <file>')
+    .description('write a consistent copy of the database, while gateways run or not')
+    .action(async (file) => (await import('../backup.ts')).backup(invocation(), file));
+
+  program
+    .command('restore <file>')
+    .description('load a backup into an empty database')
+    .action(async (file) => (await import('../backup.ts')).restore(invocation(), file));
+
   const secrets = program.command('secrets').description('keep secrets in the encrypted store');
   secrets
     .command('set <name> [value]')

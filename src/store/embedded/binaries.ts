@@ -5,10 +5,13 @@ import { z } from 'zod';
 import { SwitchboardError } from '../../sdk/errors.ts';
 
 const linksSchema = z.array(z.object({ source: z.string(), target: z.string() }));
+/** The package has the version of the Postgres in it. */
+const packageSchema = z.object({ version: z.string() });
 
 export interface Binaries {
   initdb: string;
   postgres: string;
+  majorVersion: string;
   /** Where the loader must look for libraries as well, if anywhere. */
   libraryPath?: string;
 }
@@ -17,7 +20,13 @@ export interface Binaries {
 export function findBinaries(dataDir: string): Binaries {
   const folder = packageFolder();
   const bin = join(folder, 'native', 'bin');
-  return { initdb: join(bin, 'initdb'), postgres: join(bin, 'postgres'), libraryPath: linkLibraries(folder, dataDir) };
+  const { version } = packageSchema.parse(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')));
+  return {
+    initdb: join(bin, 'initdb'),
+    postgres: join(bin, 'postgres'),
+    majorVersion: version.replace(/\..*/, ''),
+    libraryPath: linkLibraries(folder, dataDir),
+  };
 }
 
 function packageFolder(): string {

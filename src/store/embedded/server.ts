@@ -26,6 +26,8 @@ const LONGEST_SOCKET_FOLDER = 85;
 const MAX_LOG_BYTES = 10_000_000;
 const USER = 'switchboard';
 
+export const clusterIn = (dataDir: string): string => join(dataDir, 'postgres');
+
 /**
  * The Postgres server of one data folder. It listens on no port, only on a socket in a private folder.
  * Several processes may start it at once with no lock of ours: a rename decides who made the cluster, and Postgres's own
@@ -40,7 +42,7 @@ export class EmbeddedServer {
 
   constructor(dataDir: string) {
     this.#dataDir = dataDir;
-    this.#cluster = join(dataDir, 'postgres');
+    this.#cluster = clusterIn(dataDir);
     this.#logFile = join(dataDir, 'postgres.log');
     const fits = Buffer.byteLength(this.#cluster) <= LONGEST_SOCKET_FOLDER && !/[",]/.test(this.#cluster);
     this.#socketFolder = fits
@@ -62,6 +64,7 @@ export class EmbeddedServer {
     const binaries = findBinaries(this.#dataDir);
     const launcher = chooseLauncher(binaries, this.#dataDir);
     if (!existsSync(this.#cluster)) await this.#createCluster(binaries, launcher);
+    this.#assertReadableBy(binaries);
     this.#prepareFolders(launcher);
 
     const oversized = (statSync(this.#logFile, { throwIfNoEntry: false })?.size ?? 0) > MAX_LOG_BYTES;
@@ -126,6 +129,21 @@ export class EmbeddedServer {
     } finally {
       rmSync(draft, { recursive: true, force: true });
     }
+  }
+
+  #assertReadableBy({ majorVersion }: Binaries): void {
+    const written = readIfThere(join(this.#cluster, 'PG_VERSION')).trim();
+    if (!written || written === majorVersion) return;
+    throw new SwitchboardError(
+      'embedded_postgres',
+      `${this.#cluster} was made by Postgres ${written}, and this Switchboard comes with Postgres ${majorVersion}`,
+      {
+        hint:
+          'Nothing was changed. Run "switchboard backup FILE" with the Switchboard that made it, move that folder ' +
+          `aside, and run "switchboard restore FILE" with this one. Or serve the folder with a Postgres ${written} of ` +
+          'your own, and set storage.database_url.',
+      },
+    );
   }
 
   #prepareFolders(launcher: Launcher): void {

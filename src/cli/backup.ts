@@ -1,0 +1,86 @@
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { loadStorageConfig } from '../config/load.ts';
+import { createLog } from '../log/logger.ts';
+import { describeError, SwitchboardError } from '../sdk/errors.ts';
+import { dumpDatabase, fingerprintOf, nothingToBackUp, type RowCounts } from '../store/backup/dump.ts';
+import { loadDatabase, verifyBackup } from '../store/backup/load.ts';
+import { clusterIn } from '../store/embedded/server.ts';
+import { reachServer } from '../store/open.ts';
+import { existingKey, KEY_FILE, KEY_VARIABLE, lockedSecrets } from '../store/secrets.ts';
+import { printable } from '../text/clip.ts';
+import { displayPath } from '../yaml/problems.ts';
+import { type Invocation, stopRequested } from './invocation.ts';
+import { counted } from './listing.ts';
+
+export async function backup({ configFile, mask, ...given }: Invocation, file: string): Promise<void> {
+  const { storage, env } = await loadStorageConfig(configFile, { ...given, mask });
+  if (!storage.databaseUrl && !existsSync(clusterIn(storage.dataDir))) throw nothingToBackUp();
+  // The finished file is renamed into place, which would replace a device or a pipe.
+  if (existsSync(file) && !statSync(file).isFile()) {
+    throw new SwitchboardError('invalid_request', `${file} is not a file`, { hint: 'Name the file to write.' });
+  }
+  const key = existingKey(env, storage.dataDir);
+  const stopping = new AbortController();
+  void stopRequested().then(() => stopping.abort());
+
+  const { db, close } = await reachServer(storage, await createLog(mask, 'warn'), { patient: true });
+  const counts = await dumpDatabase(db, file, { key, signal: stopping.signal })
+    .catch(failure('No backup was written', 'Check the path, its free room and the database.'))
+    .finally(close);
+
+  const home = env[KEY_VARIABLE]?.trim() || !key ? KEY_VARIABLE : displayPath(join(storage.dataDir, KEY_FILE));
+  console.log(`Wrote ${file}: ${summaryOf(counts)}, ${(statSync(file).size / 1e6).toFixed(1)} MB.`);
+  console.log(`The encryption key is not in it. Keep a copy of ${home} apart from it: secrets and sign-ins need it.`);
+}
+
+export async function restore({ configFile, mask, ...given }: Invocation, file: string): Promise<void> {
+  const { storage, env } = await loadStorageConfig(configFile, { ...given, mask });
+  const key = existingKey(env, storage.dataDir);
+  await verifyBackup(file);
+  const wayToEmpty = storage.databaseUrl
+    ? 'Create a new database, and name it in storage.database_url.'
+    : `Move the folder ${displayPath(clusterIn(storage.dataDir))} aside, and leave the rest of data_dir as it is.`;
+
+  const { db, close } = await reachServer(storage, await createLog(mask, 'warn'), { patient: true });
+  try {
+    const { header, counts, foreign } = await loadDatabase(db, file, wayToEmpty).catch(
+      failure('Nothing was restored', 'Check that the database has room, and that its user may create tables.'),
+    );
+    console.log(printable(`Restored ${summaryOf(counts)}, as of ${header.created_at}.`));
+    if (foreign.length > 0) console.error(printable(`Left out, as not Switchboard's: ${foreign.join(', ')}.`));
+
+    const locked = await lockedSecrets(db, key);
+    const isSameKey = key && fingerprintOf(key) === header.key_fingerprint;
+    if (locked.length === 0 && isSameKey) console.log('The encryption key here is the one that the backup needs.');
+    else if (locked.length > 0 || header.key_fingerprint) {
+      console.error(printable(keyWarning(key, locked, displayPath(join(storage.dataDir, KEY_FILE)))));
+    }
+  } finally {
+    await close();
+  }
+}
+
+function keyWarning(key: string | undefined, locked: string[], keyFile: string): string {
+  const secrets = locked.length > 0 ? `store these again with "switchboard secrets set": ${locked.join(', ')}; ` : '';
+  return [
+    `Warning: ${key ? 'the encryption key here is not the one that the backup needs' : 'there is no encryption key here'}.`,
+    `Before you start, set ${KEY_VARIABLE} to the old key, or put it in ${keyFile}.`,
+    `If it is lost: ${secrets}sign in to providers again; callback addresses already given out no longer work.`,
+  ].join('\n');
+}
+
+const summaryOf = (counts: RowCounts) =>
+  [
+    counted(counts.get('conversations') ?? 0, 'conversation'),
+    counted(counts.get('secrets') ?? 0, 'secret'),
+    `${counted(
+      [...counts.values()].reduce((sum, count) => sum + count, 0),
+      'row',
+    )} in all`,
+  ].join(', ');
+
+const failure = (outcome: string, hint: string) => (cause: unknown) => {
+  if (cause instanceof SwitchboardError) throw cause;
+  throw new SwitchboardError('backup_failed', `${outcome}: ${describeError(cause)}`, { hint, cause });
+};

@@ -23,25 +23,28 @@ export function restApi({ account_sid, auth_token, api_url }: TwilioSettings): C
   };
 }
 
+export async function accountTrouble(call: CallTwilio): Promise<SwitchboardError | undefined> {
+  try {
+    const { status } = await call('a check of the account', (client) =>
+      client.api.v2010.accounts(client.accountSid).fetch(),
+    );
+    if (status === 'active') return undefined;
+    return new SwitchboardError('unauthorized', `The Twilio account is ${status}`, {
+      hint: "See its billing in Twilio's console.",
+    });
+  } catch (error) {
+    return twilioError('a check of the account', error);
+  }
+}
+
 /** Webhooks hold no connection, so a channel is up for as long as Twilio takes its credentials. */
 export function accountWatch(call: CallTwilio, logger: Logger, detailWhenUp: string) {
   let watching: { stop: AbortController; health: ChannelHealth } | undefined;
 
-  async function check(): Promise<SwitchboardError | undefined> {
-    try {
-      const { status } = await call('a check of the account', (client) =>
-        client.api.v2010.accounts(client.accountSid).fetch(),
-      );
-      return status === 'active' ? undefined : new SwitchboardError('unauthorized', `The Twilio account is ${status}`);
-    } catch (error) {
-      return twilioError('a check of the account', error);
-    }
-  }
-
   async function watch(own: NonNullable<typeof watching>): Promise<void> {
     const { signal } = own.stop;
     for (let failures = 0; !signal.aborted; ) {
-      const error = await check();
+      const error = await accountTrouble(call);
       const detail = error ? describeError(error) : detailWhenUp;
       if (error && detail !== own.health.detail) logger.warn(detail);
       own.health = { status: error ? 'down' : 'up', detail };

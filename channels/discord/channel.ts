@@ -4,6 +4,7 @@ import { Bookmark } from './bookmark.ts';
 import { cursors } from './cursors.ts';
 import { destination, type ReplyTo } from './destination.ts';
 import { directory } from './directory.ts';
+import { doctorChecks } from './doctor.ts';
 import { attachmentFetcher } from './files.ts';
 import { listen } from './listener.ts';
 import type { DiscordSettings } from './manifest.ts';
@@ -34,6 +35,7 @@ export default defineChannel<DiscordSettings, ReplyTo>((context) => {
     ...outbound(parts),
     format: toDiscordMarkup,
     destination,
+    doctorChecks: () => doctorChecks(api),
     sendsFiles: true,
     fetchAttachment: attachmentFetcher(api, context.settings.api_url),
     health: () => listening?.health() ?? { status: 'down', detail: 'Not listening' },

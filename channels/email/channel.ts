@@ -1,4 +1,5 @@
 import { defineChannel, SwitchboardError } from 'switchboard/sdk';
+import { doctorChecks } from './doctor.ts';
 import { inboundRoute } from './inbound-route.ts';
 import { listen } from './listener.ts';
 import type { EmailSettings } from './manifest.ts';
@@ -22,6 +23,7 @@ export default defineChannel<EmailSettings, ReplyTo>((context) => {
     routes: token ? { inbound: inboundRoute(context, token) } : undefined,
     sendsFiles: true,
     destination,
+    doctorChecks: () => doctorChecks(context.settings, tokens),
     // One mail holds a whole answer, twice over, so the Markdown is rendered as it is sent.
     format: (markdown) => (markdown.trim() ? [markdown] : []),
 

@@ -2,6 +2,7 @@ import { type ChannelHealth, defineChannel } from 'switchboard/sdk';
 import { boltApp } from './bolt-app.ts';
 import { botIdentity } from './bot-identity.ts';
 import { destination, type ReplyTo } from './destination.ts';
+import { doctorChecks } from './doctor.ts';
 import { eventsReceiver } from './events-receiver.ts';
 import { attachmentFetcher } from './files.ts';
 import type { SlackSettings } from './manifest.ts';
@@ -29,6 +30,7 @@ export default defineChannel<SlackSettings, ReplyTo>((context) => {
     ...outbound(call),
     format: toMrkdwn,
     destination,
+    doctorChecks: () => doctorChecks(settings, logger),
     fetchAttachment: attachmentFetcher(settings, call),
     senderName: senderNames(callBriefly, logger),
     showWorking: workingIndicator(callBriefly, logger),

@@ -1,6 +1,6 @@
 import type { SetupContext } from 'switchboard/sdk';
 
-const SCOPES = [
+export const SCOPES = [
   'app_mentions:read',
   'channels:history',
   'chat:write',

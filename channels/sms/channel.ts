@@ -1,5 +1,6 @@
 import { defineChannel, type MarkdownDialect, renderMarkdown } from 'switchboard/sdk';
 import { accountWatch, restApi } from '../_twilio/account.ts';
+import { doctorChecks } from '../_twilio/doctor.ts';
 import type { TwilioSettings } from '../_twilio/settings.ts';
 import { signedRoutes } from '../_twilio/webhook.ts';
 import { destination, type ReplyTo } from './address.ts';
@@ -26,6 +27,7 @@ export default defineChannel<TwilioSettings, ReplyTo>((context) => {
   return {
     ...accountWatch(call, logger, `Messages to ${settings.phone_number} at ${webhookUrl}/inbound`),
     ...outbound(context, call, consent),
+    doctorChecks: () => doctorChecks(call, 'sms', context),
     instructions: INSTRUCTIONS,
     format: (markdown) => renderMarkdown(markdown, PLAIN, MAX_LENGTH),
     destination: (address) => destination(settings.phone_number, address),

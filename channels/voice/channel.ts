@@ -1,6 +1,7 @@
 import { defineChannel } from 'switchboard/sdk';
 import { z } from 'zod';
 import { accountWatch, restApi } from '../_twilio/account.ts';
+import { doctorChecks } from '../_twilio/doctor.ts';
 import { twiml, verb } from '../_twilio/twiml.ts';
 import { signedRoutes } from '../_twilio/webhook.ts';
 import { callFields, callRegister, hangUp, type ReplyTo } from './call.ts';
@@ -19,6 +20,7 @@ const OVER = ['completed', 'busy', 'failed', 'no-answer', 'canceled'];
 
 export default defineChannel<VoiceSettings, ReplyTo>((context) => {
   const { settings, storage, logger, webhookUrl } = context;
+  const api = restApi(settings);
   const calls = callRegister(storage);
   const signed = signedRoutes(context);
   const { answer, tell, stream, routes } = (settings.mode === 'relay' ? relayMode : gatherMode)(context, calls, signed);
@@ -40,7 +42,8 @@ export default defineChannel<VoiceSettings, ReplyTo>((context) => {
   });
 
   return {
-    ...accountWatch(restApi(settings), logger, `Calls to ${settings.phone_number} at ${webhookUrl}/inbound`),
+    ...accountWatch(api, logger, `Calls to ${settings.phone_number} at ${webhookUrl}/inbound`),
+    doctorChecks: () => doctorChecks(api, 'voice', context),
     live: true,
     instructions: INSTRUCTIONS,
     routes: { inbound, status, ...routes },

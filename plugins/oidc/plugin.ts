@@ -1,5 +1,5 @@
 import * as oidc from 'openid-client';
-import { defineAuthenticator, type SettingsOf, SwitchboardError } from 'switchboard/sdk';
+import { defineAuthenticator, describeError, type SettingsOf, SwitchboardError } from 'switchboard/sdk';
 import { z } from 'zod';
 import type manifest from './manifest.ts';
 
@@ -26,7 +26,22 @@ export default defineAuthenticator<SettingsOf<typeof manifest>>(({ settings }) =
     return known;
   };
 
+  const discover = async () => {
+    const found = await provider().catch((cause) => {
+      throw new SwitchboardError(
+        'unavailable',
+        `Discovery failed: ${describeError(cause instanceof TypeError ? (cause.cause ?? cause) : cause)}`,
+        {
+          hint: 'Set issuer to exactly the "issuer" that the provider gives at /.well-known/openid-configuration.',
+        },
+      );
+    });
+    return `Found ${found.serverMetadata().issuer}. Only a sign-in can try client_id and client_secret`;
+  };
+
   return {
+    doctorChecks: () => [{ name: 'discovery', run: discover }],
+
     async begin({ callbackUrl, state }) {
       const memo = { verifier: oidc.randomPKCECodeVerifier(), nonce: oidc.randomNonce() };
       const url = oidc.buildAuthorizationUrl(await provider(), {

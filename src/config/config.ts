@@ -59,6 +59,14 @@ export interface ServiceConfig {
   settings: Settings;
 }
 
+/** An address that the files spell out. Only its channel can tell whether it is sound. */
+export interface WrittenAddress {
+  assistant: string;
+  channel: string;
+  address: string;
+  location: Pick<Problem, 'file' | 'line' | 'key'>;
+}
+
 export interface ServerConfig {
   readonly host: string;
   readonly port: number;
@@ -89,6 +97,7 @@ export interface Config extends DeclaredTools {
   readonly projects: ReadonlyMap<string, Project>;
   readonly embedding?: { provider: ProviderConfig; model: string };
   readonly assistants: ReadonlyMap<string, Assistant>;
+  readonly addresses: readonly WrittenAddress[];
   /** It has `${secret:…}` references, which can be filled only once the store is open. */
   readonly usesSecrets: boolean;
   readonly warnings: readonly Problem[];

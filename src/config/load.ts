@@ -16,6 +16,7 @@ import { InvalidFilesError, type Problem, warningsOrThrow } from '../yaml/proble
 import { type Drafts, readYaml } from '../yaml/read.ts';
 import { type Environment, fillReferences, mentionsSecret, type Variables } from '../yaml/references.ts';
 import { text } from '../yaml/shapes.ts';
+import { writtenAddresses } from './addresses.ts';
 import { resolveAssistant } from './assistants.ts';
 import type { Config, ServerConfig } from './config.ts';
 import { resolveDeclaredTools } from './declared-tools.ts';
@@ -64,6 +65,7 @@ export async function loadConfig(path: string, { mask, log, drafts, ...given }: 
   checkPluginSettings(surroundings);
   checkTaskOwners(surroundings);
   const assistants = new Map(Object.keys(written.assistants).map((id) => [id, resolveAssistant(id, surroundings)]));
+  const services = resolveServices(surroundings);
   excuseMissingTools(problems, registry);
 
   mask.add(written.server.admin_token);
@@ -80,7 +82,8 @@ export async function loadConfig(path: string, { mask, log, drafts, ...given }: 
     assistants,
     tasks: new Map([...assistants.values()].flatMap(({ tasks }) => [...tasks])),
     pluginDir: pluginDirOf(written, env, file),
-    services: resolveServices(surroundings),
+    services,
+    addresses: writtenAddresses([...assistants.values()], services, surroundings),
     projects: resolveProjects(written, root),
     embedding: models.embedding(),
     providers: models.providers,

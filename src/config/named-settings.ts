@@ -6,21 +6,31 @@ import type { WrittenConfig } from './schema.ts';
 
 type Assistants = WrittenConfig['assistants'];
 
-/** Checks the settings that name something of the gateway's, which a JSON Schema marks by their `format`. */
-export function checkNamedSettings(schema: unknown, value: unknown, place: Place, assistants: Assistants): void {
+/** The settings that name something of the gateway's, which a JSON Schema marks by their `format`. */
+export function* namedSettings(
+  schema: unknown,
+  value: unknown,
+  place: Place,
+): Generator<{ format: unknown; value: unknown; place: Place }> {
   if (!isRecord(schema)) return;
-  if (schema.format === 'event' && typeof value === 'string') {
-    const fix = fixForEventPattern(value);
-    if (fix) place.error(`There is no event "${value}"`, fix);
-  }
-  if (schema.format === 'destination' && isRecord(value)) checkDestination(value, place, assistants);
+  if (schema.format) yield { format: schema.format, value, place };
 
   if (Array.isArray(value)) {
-    for (const [index, item] of value.entries()) checkNamedSettings(schema.items, item, place.at(index), assistants);
+    for (const [index, item] of value.entries()) yield* namedSettings(schema.items, item, place.at(index));
   } else if (isRecord(value) && isRecord(schema.properties)) {
     for (const [key, property] of Object.entries(schema.properties)) {
-      checkNamedSettings(property, value[key], place.at(key), assistants);
+      yield* namedSettings(property, value[key], place.at(key));
     }
+  }
+}
+
+export function checkNamedSettings(schema: unknown, settings: unknown, root: Place, assistants: Assistants): void {
+  for (const { format, value, place } of namedSettings(schema, settings, root)) {
+    if (format === 'event' && typeof value === 'string') {
+      const fix = fixForEventPattern(value);
+      if (fix) place.error(`There is no event "${value}"`, fix);
+    }
+    if (format === 'destination' && isRecord(value)) checkDestination(value, place, assistants);
   }
 }
 

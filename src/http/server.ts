@@ -12,6 +12,7 @@ import { requireAdmin } from './admins.ts';
 import { assistantRoutes } from './assistant-routes.ts';
 import { type ConfigParts, configRoutes } from './config-routes.ts';
 import { consoleFiles } from './console-files.ts';
+import { DEPLOYMENT_HEADER, deploymentMark } from './deployment-mark.ts';
 import { acceptEmptyJson } from './endpoint.ts';
 import { answerErrors } from './errors.ts';
 import { HeldBodies } from './held-bodies.ts';
@@ -57,6 +58,7 @@ export interface HttpParts
     'closing'
   > {
   routes: Routes;
+  store: { deploymentId: string };
   log: Logger;
 }
 
@@ -93,7 +95,9 @@ export async function startHttp(address: { host: string; port: number }, parts: 
       .send({ error: { code: 'unavailable', message: 'The gateway is starting or stopping. Try again.' } });
   });
 
-  app.get('/healthz', async () => ({ status: 'ok' }));
+  // By this `doctor` knows that an address leads to this deployment, and to a process that takes webhooks.
+  const mark = parts.healthOnly ? {} : { [DEPLOYMENT_HEADER]: deploymentMark(parts.store.deploymentId) };
+  app.get('/healthz', async (_, reply) => reply.headers(mark).send({ status: 'ok' }));
   app.get('/readyz', async (_, reply) => {
     const timeoutError = () => new Error('The database did not answer');
     const ready = await withDeadline(() => ping(db), { timeoutMs: READY_TIMEOUT_MS, timeoutError }).then(

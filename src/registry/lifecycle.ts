@@ -13,6 +13,6 @@ export function inTime<T>(step: keyof typeof TIMEOUT_MS, work: () => T | Promise
 }
 
 /** Runs one step of a plugin's life, if it has that step. */
-export async function runStep(plugin: Lifecycle, step: keyof Lifecycle): Promise<void> {
+export async function runStep(plugin: Lifecycle, step: Exclude<keyof Lifecycle, 'doctorChecks'>): Promise<void> {
   await inTime(step, () => plugin[step]?.());
 }

@@ -48,7 +48,15 @@ export type { PluginNews } from './news.ts';
 export type { OAuthAccess, OAuthDefaults } from './oauth.ts';
 export type { OutputType } from './output.ts';
 export { defineOutput, defineOutputs } from './output.ts';
-export type { Lifecycle, Logger, PluginContext, PluginInfo, PluginRoute, PluginStorage } from './plugin.ts';
+export type {
+  DoctorCheck,
+  Lifecycle,
+  Logger,
+  PluginContext,
+  PluginInfo,
+  PluginRoute,
+  PluginStorage,
+} from './plugin.ts';
 export { definePlugin } from './plugin.ts';
 export type {
   CallPurpose,

@@ -71,6 +71,14 @@ export interface PluginContext<S = Settings> {
   ): Promise<void>;
 }
 
+/** One thing that `switchboard doctor` tries. It must take no message and send nothing to a person. */
+export interface DoctorCheck {
+  /** A few words, such as "bot token". */
+  name: string;
+  /** Resolves to what it found. To fail, throw a SwitchboardError whose `hint` says what to do. */
+  run(signal: AbortSignal): Promise<string>;
+}
+
 /** Every step is optional, and they come in this order. */
 export interface Lifecycle {
   initialize?(): void | Promise<void>;
@@ -79,6 +87,8 @@ export interface Lifecycle {
   /** Undo `start`. Running turns may still use the plugin until `cleanup`. */
   stop?(): void | Promise<void>;
   cleanup?(): void | Promise<void>;
+  /** No step: `switchboard doctor` asks for these after `initialize`, and runs them all at once. */
+  doctorChecks?(): DoctorCheck[];
 }
 
 /** The default export of `plugin.ts`. */

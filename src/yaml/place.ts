@@ -33,6 +33,11 @@ export class Place {
     return this.#source.keysOf(this.path);
   }
 
+  /** For a fault that can be found only after the file has been read. */
+  get location(): Pick<Problem, 'file' | 'line' | 'key'> {
+    return { file: this.file, line: this.#source.lineOf(this.path), key: formatKey(this.path) };
+  }
+
   error(message: string, fix: string): undefined {
     if (!this.#source.explained.has(formatKey(this.path))) this.#report(message, fix, false);
   }
@@ -59,7 +64,7 @@ export class Place {
   #report(message: string, fix: string, warning: boolean): void {
     const { file, problems } = this.#source;
     const { path } = this;
-    const problem = { file, line: this.#source.lineOf(path), key: formatKey(path), path, message, fix, warning };
+    const problem = { ...this.location, path, message, fix, warning };
     // An inherited key is checked once for each heir, and reported once.
     const same = (other: Problem) => other.file === file && other.key === problem.key && other.message === message;
     if (!problems.some(same)) problems.push(problem);

@@ -120,7 +120,7 @@ test('data of the first schema opens whole, in place and from a backup, and rest
   await old.sql(`
     insert into conversations (assistant, channel, key, shared, scope) values ('mandy', 'api', 'main', false, 'gateway');
     insert into inbox (conversation_id, assistant, channel, platform_id, sender, text, attachments, reply_to, sent_at)
-    select id, assistant, channel, 'one', '{"id":"api","verified":true}', 'time off from July 1st 2031', '[]', '{}', now() from conversations;
+    select id, assistant, channel, 'one', '{"id":"main","verified":true}', 'time off from July 1st 2031', '[]', '{}', now() from conversations;
     insert into outbox (key, conversation_id, text, reply_to, maybe_sent) select gen_random_uuid(), id, 'Hello', '{}', false from conversations`);
   const file = join(old.folder, 'backup');
   await dumpDatabase(first.db, file);

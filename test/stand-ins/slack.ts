@@ -34,6 +34,7 @@ export async function startSlack() {
     const method = path.slice('/api/'.length);
     const args = Object.fromEntries(new URLSearchParams(await readText(request)));
     calls.push({ method, args });
+    if (token === BOT_TOKEN) response.setHeader('x-oauth-scopes', [...workspace.scopes].join());
     await faults.answer(
       method,
       response,

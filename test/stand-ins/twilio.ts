@@ -65,6 +65,12 @@ export async function startTwilio() {
     return { body: { messages: messages.toReversed(), next_page_uri: null } };
   }
 
+  /** The filter matches any part of a number. */
+  function numbers(query: URLSearchParams): Answer {
+    const found = OUR_NUMBER.includes(query.get('PhoneNumber') ?? '') ? [twilio.number] : [];
+    return { body: { incoming_phone_numbers: found, next_page_uri: null } };
+  }
+
   const server = createServer(async (request, response) => {
     const { pathname, searchParams } = new URL(request.url ?? '', 'http://twilio');
     const form = Object.fromEntries(new URLSearchParams(await readText(request)));
@@ -73,6 +79,7 @@ export async function startTwilio() {
     if (request.headers.authorization !== AUTHORIZATION) await answer('', () => refusal(20003, 401));
     else if (location) response.writeHead(307, { location }).end();
     else if (pathname === `${ACCOUNT}.json`) await answer('account', () => ({ body: { status: 'active' } }));
+    else if (pathname === `${ACCOUNT}/IncomingPhoneNumbers.json`) await answer('numbers', () => numbers(searchParams));
     else if (pathname !== `${ACCOUNT}/Messages.json`) await answer('', () => refusal(20404, 404));
     else if (request.method === 'POST') await answer('send', () => create(form));
     else await answer('list', () => list(searchParams));
@@ -83,6 +90,16 @@ export async function startTwilio() {
   const twilio = {
     /** For either channel. */
     settings: { account_sid: ACCOUNT_SID, auth_token: AUTH_TOKEN, phone_number: OUR_NUMBER, api_url },
+    /** The account's one number, as it is set up in the console. */
+    number: {
+      phone_number: OUR_NUMBER,
+      capabilities: { voice: true, sms: true, mms: true },
+      voice_url: '',
+      voice_method: 'POST',
+      sms_url: '',
+      sms_method: 'POST',
+      status_callback: '',
+    },
     messages: [] as SentMessage[],
     texts: () => twilio.messages.map(({ body }) => body),
     /** Numbers that Twilio holds to have opted out. */

@@ -26,6 +26,12 @@ export function addGatewayCommands(program: Command, invocation: () => Invocatio
     .action(async () => (await import('../check.ts')).check(invocation()));
 
   program
+    .command('doctor')
+    .description('try each credential and connection, and say how to mend what fails')
+    .option('--json', 'print JSON')
+    .action(async (options) => (await import('../doctor.ts')).doctor(invocation(), options));
+
+  program
     .command('backup <file>')
     .description('write a consistent copy of the database, while gateways run or not')
     .action(async (file) => (await import('../backup.ts')).backup(invocation(), file));

@@ -121,7 +121,7 @@ export class McpServers {
   }
 }
 
-const isMissing = (pattern: string, listing: Listing) =>
+export const isMissing = (pattern: string, listing: Listing) =>
   !listing.some(({ name }) => covering(name, [pattern]).length > 0);
 
 function toolOf(server: McpServer, { ownName, hintsIdempotent, ...description }: Listing[number]): Tool {

@@ -98,6 +98,7 @@ export function restApi(world: World, announce: (message: Message) => void) {
       shards: 1,
       session_start_limit: { total: 1000, remaining: world.loginsLeft, reset_after: 3_600_000, max_concurrency: 1 },
     }),
+    'GET /applications/@me': () => ({ id: BOT, flags: world.messageContentIntent ? 1 << 19 : 0 }),
     'GET /users/@me': () => world.users[BOT],
     'POST /users/@me/channels': ({ body: { recipient_id: id = '' } }) =>
       world.users[id] ? world.openDm(id) : refuse(50033),

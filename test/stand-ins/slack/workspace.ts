@@ -39,6 +39,9 @@ export class Workspace {
   /** Thread statuses on show, by `<channel>:<thread ts>`. */
   readonly statuses = new Map<string, string>();
   readonly scopes = new Set([
+    'app_mentions:read',
+    'groups:history',
+    'mpim:history',
     'chat:write',
     'channels:history',
     'im:history',

@@ -49,3 +49,19 @@ test('one stray byte does not garble the accents of a UTF-8 file', async () => {
   const bytes = Buffer.concat([Buffer.from('Crème brûlée, it'), Buffer.of(0x92), Buffer.from('s €5')]);
   expect(await passages('menu.txt', bytes)).toEqual(['[] Crème brûlée, it’s €5']);
 });
+
+test.each([
+  ['a header of two rows', 'Who,,Leave\nname,city,days\nBo,Oslo,3', 'Who name: Bo; Who city: Oslo; Leave days: 3'],
+  ['an unnamed column', 'name,,days\nBo,Oslo,3\nAl,Rome,4', 'name: Bo; Oslo; days: 3\n\nname: Al; Rome; days: 4'],
+  ['a code fence', '```csv\nname,days\nBo,3\n```\n', 'name: Bo; days: 3'],
+  ['colour codes', 'name,days\n\x1b[32mBo\x1b[0m,3', 'name: Bo; days: 3'],
+])('a CSV with %s keeps each value under its name', async (_, csv, expected) => {
+  expect(await passages('leave.csv', csv)).toEqual([`[] ${expected}`]);
+});
+
+test('a code page that had to be guessed is named', async () => {
+  const doubts: string[] = [];
+  const read = (bytes: Buffer) => readerFor('menu.txt')(bytes, (doubt) => doubts.push(doubt));
+  expect([await read(Buffer.from('café', 'latin1')), await read(Buffer.from('café'))]).toEqual(['café', 'café']);
+  expect(doubts).toEqual([expect.stringContaining('was read as windows-1252')]);
+});

@@ -84,7 +84,9 @@ export class KnowledgeKeeper {
       }
       this.#reported.add(fault);
     };
-    const counts = await this.#knowledge.sync({ signal: this.#stopping.signal, unreadable, onSearchable });
+    const doubtful = (project: string, source: string, doubt: string) =>
+      this.#log.warn({ project, source, doubt }, 'A source may have been misread');
+    const counts = await this.#knowledge.sync({ signal: this.#stopping.signal, unreadable, doubtful, onSearchable });
     const waitMs = Math.min(this.#refetch ? this.#refetch.waitMs * 2 : FIRST_REFETCH_MS, REFETCH_MS);
     this.#refetch = hasUrlFailed ? { at: Date.now() + waitMs, waitMs } : undefined;
     if (counts.read + counts.removed > 0) this.#log.info(counts, 'Knowledge is in sync');

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { HttpClient } from '../net/guarded-client.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { fileFault } from '../text/read-file.ts';
-import { readerFor } from './extract.ts';
+import { readerFor, type Warn } from './extract.ts';
 
 const MAX_BYTES = 50_000_000;
 const MAX_FILES = 50_000;
@@ -31,7 +31,7 @@ export interface Source {
   /** What was read of it last stays if it cannot be read now. */
   remote?: boolean;
   /** As Markdown. */
-  read(signal: AbortSignal): Promise<string>;
+  read(signal: AbortSignal, warn: Warn): Promise<string>;
 }
 
 export const hashOf = (text: string): string => createHash('sha256').update(text).digest('base64url').slice(0, 24);
@@ -60,7 +60,7 @@ async function collect(path: string, name: string, sources: Source[], above: Set
       sources.push({
         name,
         stamp: `${status.size} ${status.mtimeMs} ${status.ctimeMs}`,
-        read: () => readDocument(path, status.size),
+        read: (_, warn) => readDocument(path, status.size, warn),
       });
     }
     if (!status.isDirectory()) return;
@@ -79,12 +79,12 @@ async function collect(path: string, name: string, sources: Source[], above: Set
   }
 }
 
-async function readDocument(path: string, size: number): Promise<string> {
+async function readDocument(path: string, size: number, warn: Warn): Promise<string> {
   const read = readerFor(path);
   if (size > MAX_BYTES) {
     throw new SwitchboardError('too_large', `The file is larger than ${MAX_BYTES / 1e6} MB`, { hint: 'Split it.' });
   }
-  return read(await readFile(path).catch((error) => Promise.reject(fileFault(error))));
+  return read(await readFile(path).catch((error) => Promise.reject(fileFault(error))), warn);
 }
 
 function pageAt({ name, url }: { name: string; url: string }, http: HttpClient): Source {
@@ -92,7 +92,7 @@ function pageAt({ name, url }: { name: string; url: string }, http: HttpClient):
     name,
     remote: true,
     stamp: String(Math.floor(Date.now() / REFETCH_MS)),
-    async read(signal) {
+    async read(signal, warn) {
       const { status, headers, body } = await http.request({
         method: 'GET',
         url,
@@ -101,7 +101,7 @@ function pageAt({ name, url }: { name: string; url: string }, http: HttpClient):
         signal,
       });
       if (status >= 300) throw new SwitchboardError('http_status', `The server answered ${status}`);
-      return readerFor(new URL(url).pathname, headers['content-type'])(body);
+      return readerFor(new URL(url).pathname, headers['content-type'])(body, warn);
     },
   };
 }

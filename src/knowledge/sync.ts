@@ -21,6 +21,8 @@ export interface SyncWatch {
   signal: AbortSignal;
   progress?(step: 'reading' | 'embedding', done: number, total: number): void;
   unreadable(project: string, source: string, cause: string): void;
+  /** It was read, but perhaps not as it was meant. */
+  doubtful?(project: string, source: string, doubt: string): void;
 }
 
 export interface SyncCounts {
@@ -54,7 +56,7 @@ export async function syncProject(
     if (index === MANY) await refreshStatistics(db);
     const { name } = source;
     const read = await source
-      .read(watch.signal)
+      .read(watch.signal, (doubt) => watch.doubtful?.(project.id, name, doubt))
       .then((markdown) => indexable(markdown, project.language), describeError);
     watch.signal.throwIfAborted();
     const error = typeof read === 'string' ? read : null;

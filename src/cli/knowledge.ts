@@ -76,5 +76,7 @@ async function syncNow({ knowledge }: Gateway, { mask }: Invocation): Promise<Sy
     clear();
     console.error(printable(mask.apply(`${project}: ${source}: ${cause}`)));
   };
-  return knowledge.sync({ signal: stopping.signal, refetch: true, progress, unreadable, doubtful: unreadable }).finally(clear);
+  return knowledge
+    .sync({ signal: stopping.signal, refetch: true, progress, unreadable, doubtful: unreadable })
+    .finally(clear);
 }

@@ -77,7 +77,7 @@ const signInCheck = ({ id, settings }: ProviderConfig, signIn: SignIn): Check =>
   fix: `Run: switchboard providers login ${id}`,
   async run() {
     const status = await signIn.status();
-    if (!status) return { skipped: "It cannot tell now whether it is signed in" };
+    if (!status) return { skipped: 'It cannot tell now whether it is signed in' };
     const { signedIn, account, detail } = status;
     if (signedIn) return `Signed in${account ? ` as ${account}` : ''}`;
     if (settings.api_key && !detail) return { skipped: 'Nobody has signed in, so the API key is used' };

@@ -57,7 +57,9 @@ export async function tryPlugins(config: Config, parts: Parts, defer: Defer) {
   // A sandbox that cannot be had is found here.
   const skipped = config.registry.findings
     .filter(({ state }) => state === 'skipped')
-    .map(({ name, reason }) => failing(`plugin ${name}`, reason, `Mend it, or set "plugins: { ${name}: { enabled: false } }".`));
+    .map(({ name, reason }) =>
+      failing(`plugin ${name}`, reason, `Mend it, or set "plugins: { ${name}: { enabled: false } }".`),
+    );
   return { instances, checks: [...skipped, ...[...fates].flatMap(([unit, fate]) => checksOf(unit, fate))] };
 }
 

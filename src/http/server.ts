@@ -96,7 +96,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
   });
 
   // By this `doctor` knows that an address leads to this deployment, and to a process that takes webhooks.
-  const mark = parts.role === 'worker' ? {} : { [DEPLOYMENT_HEADER]: deploymentMark(parts.store.deploymentId) };
+  const mark = parts.isWorker ? {} : { [DEPLOYMENT_HEADER]: deploymentMark(parts.store.deploymentId) };
   app.get('/healthz', async (_, reply) => reply.headers(mark).send({ status: 'ok' }));
   app.get('/readyz', async (_, reply) => {
     const timeoutError = () => new Error('The database did not answer');

@@ -169,7 +169,9 @@ test('embeddings move to a server with pgvector and back', async () => {
   const [plain, extended, plainAgain] = await Promise.all([connect(), withPgvector(), connect()]);
   onTestFinished(extended.close);
   await runMigrations(plain.db);
-  await saveSource(plain.db, { id: 'hr', language: 'english' }, { name: 'a', stamp: '1', error: null }, [{ hash: 'h', heading: '', text: 'dogs', words: ['', 'dogs'] }]);
+  await saveSource(plain.db, { id: 'hr', language: 'english' }, { name: 'a', stamp: '1', error: null }, [
+    { hash: 'h', heading: '', text: 'dogs', words: ['', 'dogs'] },
+  ]);
   await noteChange(plain.db, 'hr');
   const vector = Float32Array.of(0.1, -1e-7, 0.99);
   await (await Vectors.open(plain.db)).save('m', [{ id: 1, project: 'hr', vector }]);

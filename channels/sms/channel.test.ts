@@ -21,6 +21,16 @@ it('refuses a request that is unsigned or malformed, and says what to check', as
   expect(stored()).toEqual([]);
 });
 
+it('does not send a part that was held up for so long that another worker may have sent it', async () => {
+  const { twilio, channel } = await smsChannel();
+  const sending = channel.send(part('a'));
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now() + 8000);
+  await expect(sending.finally(() => clock.mockRestore())).rejects.toMatchObject({ retryable: true });
+  expect(twilio.texts()).toEqual([]);
+  await channel.send(part('a'));
+  expect(twilio.texts()).toEqual(['Hello']);
+});
+
 it('keeps opt-out words from the assistant, and lets a YES through from someone who has not opted out', async () => {
   const { twilio, host, channel, url, stored } = await smsChannel();
   for (const text of ['Yes', 'cancel my trip', ' Cancel ', 'hello?']) await twilio.text(url, text);

@@ -15,6 +15,8 @@ import type { ConsentBook } from './consent.ts';
 
 const CLOCK_SKEW_MS = 60_000;
 const LOOK_BACK_MESSAGES = 50;
+/** A worker that stalls for longer may have lost the conversation to another, which has sent the part by now. */
+const LONGEST_PREPARATION_MS = 5000;
 const FAILED = ['failed', 'undelivered'];
 
 type Context = ChannelContext<TwilioSettings, ReplyTo>;
@@ -24,8 +26,12 @@ export function outbound({ storage, webhookUrl }: Context, call: CallTwilio, con
 
   return {
     async send({ key, text, replyTo: { person, own } }) {
+      const began = performance.now();
       await consent.assertMayWriteTo(person);
       await ledger.attempting({ key, text });
+      if (performance.now() - began > LONGEST_PREPARATION_MS) {
+        throw new SwitchboardError('not_connected', 'The store was too slow to note the message', { retryable: true });
+      }
       const message = {
         to: person,
         from: own,

@@ -74,27 +74,30 @@ export class Draft implements TextStream {
   }
 
   async #show(markdown: string): Promise<void> {
-    const { channel, lease } = this.#route;
+    const { channel } = this.#route;
     const [text, overflow] = channel?.format(markdown) ?? [];
     if (!channel || !text || text === this.#shown) return;
-    lease.assertHeld();
     await this.#put(channel, text);
     this.#shown = text;
     // The message is full. The rest follows with the final text.
     if (overflow) this.#givenUp = true;
   }
 
+  /** The lease is checked after each wait: a late draft would stand beside the final text, or overwrite it. */
   async #put(channel: Channel, text: string): Promise<void> {
+    const { lease } = this.#route;
     const earlier = this.#record;
     const record = earlier ?? { key: randomUUID(), createdAt: new Date().toISOString() };
     const part = { key: record.key, text, replyTo: this.#turn.replyTo, createdAt: new Date(record.createdAt) };
     const messageId = earlier && (earlier.messageId ?? (await channel.findSent?.(part)));
     if (messageId) {
       this.#record = { ...record, messageId };
+      lease.assertHeld();
       return channel.edit?.(messageId, part);
     }
     // On record before it is posted, so that after a crash it can be looked for.
     await this.#save(record);
+    lease.assertHeld();
     await this.#save({ ...record, messageId: await channel.send(part) });
   }
 

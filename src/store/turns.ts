@@ -6,7 +6,7 @@ import { indexable } from './conversations.ts';
 import { type Database, fromNow, json } from './database.ts';
 import type { HistoryEntry, StoredUserBlock } from './history.ts';
 import type { MessageKey, NewMessage } from './inbox.ts';
-import { type Lease, writeUnderLease } from './leases.ts';
+import { type Lease, runUnderLease, underLease, writeUnderLease } from './leases.ts';
 import type { Reply, Unprompted } from './outbox.ts';
 import type { RunChange } from './runs.ts';
 import type { DraftRecord, Handover, Tables } from './tables.ts';
@@ -74,6 +74,19 @@ export interface TurnChanges {
 
 export type TurnState =
   { status: 'running'; resumeInMs?: number } | { status: 'done' } | { status: 'failed'; error: string };
+
+const KEEP_TURN = underLease(`
+  turn as (
+    insert into turns (id, conversation_id, status, sender, reply_to, progress) values ($3, $1, 'running', $4, $5, $6)
+    on conflict do nothing returning id
+  ),
+  messages as (update inbox set turn_id = turn.id, status = 'taken' from turn where inbox.id = any($7))`);
+
+/** Gives a turn its row, unless it has one: a commit whose answer was lost may have taken effect, and must stand. */
+export function keepTurn(db: Database, lease: Lease, turn: TurnRecord, messageIds: string[]): Promise<void> {
+  const { id, sender, replyTo, progress } = turn;
+  return runUnderLease(db, lease, KEEP_TURN, [id, json(sender), json(replyTo), json(progress), messageIds]);
+}
 
 export function saveDraft(db: Database, lease: Lease, turnId: string, draft: DraftRecord): Promise<void> {
   return writeUnderLease(db, lease, [

@@ -14,7 +14,7 @@ import { isStored, storeMessage } from '../store/inbox.ts';
 import { interruptionTopic, keepOnlyHeard } from '../store/interruptions.ts';
 import { type Run, runById, signalFor } from '../store/runs.ts';
 import { TASK_CHANNEL } from '../store/tasks.ts';
-import { saveSetback, type TurnState } from '../store/turns.ts';
+import { keepTurn, saveSetback, type TurnState } from '../store/turns.ts';
 import { loadWork, type Work } from '../store/work.ts';
 import { dueAt } from '../workflow/machine/run-state.ts';
 import { runInFocus } from '../workflow/runner/run-driver.ts';
@@ -131,7 +131,7 @@ export class Shift {
       listener.runChanged(change);
     };
     const around = { route, courier, listener: { ...listener, runChanged } };
-    const untouched = structuredClone(start);
+    const untouched = structuredClone(start.record);
     const journal = new Journal(start, withoutRefusedInput(history), around);
 
     if (!assistant) {
@@ -164,7 +164,8 @@ export class Shift {
       await journal.keepCalls();
       lease.signal.throwIfAborted();
       // What the turn had gathered is dropped, and it starts again from its last commit.
-      if (!journal.isStored) await new Journal(untouched, journal.history, around).commit();
+      const messageIds = start.messages.map((message) => message.id);
+      if (!journal.isStored) await keepTurn(db, lease, untouched, messageIds);
       if (isModelBusy(error)) {
         const resumeInMs = error.retryAfterMs ?? AFTER_ERROR_MS;
         await saveSetback(db, lease, start.record.id, { resumeInMs });

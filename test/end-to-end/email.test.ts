@@ -57,6 +57,30 @@ test('with no key, a vacation is booked through Dovecot, in one thread', async (
   expect(booked).toMatchObject({ subject: 'Re: Hello', recipients: [ANN], text: expect.stringMatching(BOOKED) });
 });
 
+test('of two gateways one reads the mailbox, and the other takes over when it is killed, missing nothing', async (context) => {
+  needs(context, 'dovecot', 'dovecot-imapd');
+  const [dovecot, smtp] = await Promise.all([startDovecot(), startSmtp()]);
+  onTestFinished(async () => void (await Promise.all([dovecot.close(), smtp.close()])));
+  const email = { address: MANDY, allow: 'everyone', smtp: smtp.settings, imap: dovecot.settings };
+  const { start, startProcess, idle } = await createScene({ mandy: { channels: { email } } });
+  const detailOf = async ({ get }) => (await get('/channels')).channels[0].detail;
+  const write = (text: string) => dovecot.deliver(rawMail(text, { Subject: undefined }));
+
+  const first = await startProcess({ role: 'gateway', env: { SWITCHBOARD_ENCRYPTION_KEY: 'k'.repeat(32) } });
+  await expect.poll(() => detailOf(first)).toBe('IMAP');
+  const second = await start();
+  await write('before');
+  await expect.poll(smtp.texts).toEqual(['You said: before']);
+  expect([await detailOf(second), dovecot.wire.attempts]).toEqual([expect.stringContaining('Standing by'), 1]);
+
+  await write('during');
+  await first.kill('SIGKILL');
+  await write('after');
+  await expect.poll(smtp.texts).toContain('You said: after');
+  await expect.poll(idle).toBe(true);
+  expect(smtp.texts().sort()).toEqual(['You said: after', 'You said: before', 'You said: during']);
+});
+
 test('with no key, a vacation is booked by POST to any gateway, and check warns of the unproven allow list', async () => {
   const { ask, start, cli } = await onEmail(noKey);
   const request = "I'd like vacation from July 1st to July 5th";

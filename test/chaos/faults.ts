@@ -64,6 +64,8 @@ function processFaults({ workers, till, listener }: Stage, thaws: number[]): Fau
         if (!(await thawed)) throw new Error(`${worker.name} ended while it was frozen`);
         thaws.push(Date.now());
         frozen.delete(worker);
+        // The run must not end before the worker has had time to do harm.
+        await sleep(1000);
       },
     },
     {

@@ -78,9 +78,10 @@ test('lists can be answered, and a robot with no marks is cut off at the cap', a
   expect(await post(rawMail('x', { From: 'bob@example.com' }))).toBe('stored');
 });
 
-test('the route refuses a wrong token, and what is not a mail', async () => {
+test('the route refuses a wrong token, what is not a mail, and one that is too large', async () => {
   const { post } = await emailSetup();
   expect([await post(rawMail('x'), 'wrong'), await post('just words'), await post('')]).toEqual(['401', '400', '400']);
+  expect(await post('x'.repeat(40_000_001))).toBe('413');
 });
 
 const named = { servers: ['mx.test'] };

@@ -155,6 +155,11 @@ describe('an error gives file, line, key and fix', () => {
   ])('a file past the limit on %s is refused', async (_, yaml, expected) => {
     expect(await faults(yaml)).toEqual([expect.stringContaining(expected)]);
   });
+
+  test('a .env past the limit on size is refused', async () => {
+    const files = { '.env': `A=${'x'.repeat(1_000_000)}` };
+    expect(await faults('assistants: { mandy: {} }', { files })).toEqual([expect.stringContaining('larger than 1 MB')]);
+  });
 });
 
 describe('values', () => {

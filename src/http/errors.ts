@@ -53,11 +53,22 @@ export function answerErrors(app: FastifyInstance, report: (error: unknown) => v
   });
 }
 
+/** A value that fits none of several forms is faulted as the form that it comes nearest to. */
+function explained(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  if (issue.code !== 'invalid_union' || issue.message !== 'Invalid input') return [issue];
+  const [nearest = [], next] = issue.errors.toSorted((a, b) => a.length - b.length);
+  if (nearest.length === 0 || nearest.length === next?.length) return [issue];
+  return nearest.flatMap((inner) => explained({ ...inner, path: [...issue.path, ...inner.path] }));
+}
+
 export function parseRequest<T>(schema: z.ZodType<T>, value: unknown): T {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
   throw new SwitchboardError(
     'invalid_request',
-    result.error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`).join('; '),
+    result.error.issues
+      .flatMap(explained)
+      .map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`)
+      .join('; '),
   );
 }

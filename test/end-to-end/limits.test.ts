@@ -1,10 +1,15 @@
+import { once } from 'node:events';
 import { truncateSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { WebSocket } from 'ws';
+import { scenarioSchema } from '../../src/scenarios/schema.ts';
+import { duration } from '../../src/yaml/shapes.ts';
 import { createDeployment } from '../deployment.ts';
 import { type Answering, completion, doorOf, PROVIDER_TOKEN, rawProvider, textChunk } from '../remote-provider.ts';
-import { createScene, toolPlugin, toolResults, unanswered } from '../scene.ts';
+import { createScene, servicePlugin, toolPlugin, toolResults, unanswered } from '../scene.ts';
 import { startWeb } from '../stand-ins/web.ts';
 import { callerOf, callsOnRequest } from '../tool-calls.ts';
+import { smsChannel } from '../twilio-channels.ts';
 
 const text = (length: number) => 'x'.repeat(length);
 const times = <T>(length: number, make: (index: number) => T) => Array.from({ length }, (_, index) => make(index));
@@ -24,8 +29,8 @@ const REQUESTS: [string, unknown, RegExp][] = [
   [`GET /conversations?search=${text(201)}`, undefined, /^400 search.*200/],
   [`GET /knowledge/search?project=hr&query=${text(1001)}`, undefined, /^400 query.*1000/],
   ['PATCH /config', { revision: '', changes: times(201, () => ({ path: ['a'], value: 1 })) }, /^400 changes.*200/],
-  ['PATCH /config', { revision: '', changes: [{ path: ['a'], secret: text(65_537) }] }, /^400 changes/],
-  ['PATCH /config', { revision: '', changes: [{ path: ['a'], value: nested(2000) }] }, /^400 changes/],
+  ['PATCH /config', { revision: '', changes: [{ path: ['a'], secret: text(65_537) }] }, /^400 changes.*65536/],
+  ['PATCH /config', { revision: '', changes: [{ path: ['a'], value: nested(51) }] }, /^400 changes.*too deep/],
   ['POST /playground/prompt', { assistant: 'mandy', text: text(100_001) }, /^400 text.*100000/],
   [
     'POST /playground/prompt',
@@ -114,6 +119,28 @@ test('messages and files past the limits of a turn go into the next, or are name
     promptFor('first').match(/big\.\w+ could not be read: it is too large|100 characters left out|1 more files/g),
   ).toHaveLength(4);
   expect(promptFor('second').match(/"type":"image"/g)).toHaveLength(10);
+});
+
+test("a socket is held to the usual size of frame and dropped if it is not read, and Twilio's bodies are small", async () => {
+  const pour = `context.route('tap', { public: true, handle: async () => ({ status: 101, socket: {
+    open: (socket) => ({ message: () => { for (let n = 0; n < 40; n++) socket.send('x'.repeat(1e6)) } }) } }) })`;
+  const { url } = await (await createDeployment({ assistants: { mandy: {} } }, servicePlugin('pour', pour))).start();
+  const closingAfter = async (frame: string) => {
+    const socket = new WebSocket(`${url.replace('http', 'ws')}/webhooks/plugins/pour/tap`);
+    socket.on('open', () => socket.send(frame));
+    return (await once(socket, 'close'))[0];
+  };
+  expect([await closingAfter(text(64_001)), await closingAfter('go')]).toEqual([1009, 1006]);
+  expect((await fetch((await smsChannel()).url, { method: 'POST', body: text(100_001) })).status).toBe(413);
+});
+
+test('a timer and a scenario have a greatest length', () => {
+  expect(['3650d', '3651d'].map((written) => duration.safeParse(written).success)).toEqual([true, false]);
+  const scenario = (steps: number) => scenarioSchema.safeParse({ steps: times(steps, () => ({ message: 'hi' })) });
+  expect([scenario(1000).success, scenario(1001).error?.message]).toEqual([
+    true,
+    expect.stringContaining('1000 steps'),
+  ]);
 });
 
 test("a remote provider is held to its limits on connections, its manifest and an answer's size", async () => {

@@ -11,7 +11,7 @@ const TAG = /tag\d+x/g;
 
 export async function startWorld() {
   const waiting = new Map();
-  const agent = new Agent({ keepAlive: true });
+  const agent = new Agent({ keepAlive: true, timeout: 60_000 });
   let count = 0;
 
   async function complete({ messages, stream }, response) {

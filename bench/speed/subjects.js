@@ -74,7 +74,7 @@ async function subject(world, { path, argsIn, env }) {
       const startedAt = performance.now();
       child = spawn(process.execPath, args, {
         env: { PATH: process.env.PATH, PORT: port, WORLD: world.url, BOT_TOKEN, SIGNING_SECRET, ...env },
-        stdio: ['ignore', openSync(log, 'a'), openSync(log, 'a')],
+        stdio: ['ignore', openSync(log, 'a'), openSync(log, 'a'), 'ipc'],
       });
       while ((await world.post(url, { type: 'url_verification', challenge: 'x' }).catch(() => 0)) !== 200) {
         if (child.exitCode !== null || performance.now() - startedAt > READY_WITHIN_MS) {
@@ -92,6 +92,8 @@ async function subject(world, { path, argsIn, env }) {
       ];
       return { own, total: own + postgres };
     },
+    /** Needs heap.js. */
+    heap: () => child.send('heap') && once(child, 'message').then(([size]) => size),
     stop: (signal) => end(child, signal),
     remove: () => end(child).then(() => rmSync(folder, { recursive: true, force: true })),
   };

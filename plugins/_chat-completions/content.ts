@@ -27,6 +27,7 @@ const writtenCall = z.union([
 
 /** The calls in a text that holds nothing but calls to the tools on offer. Any other text has none. */
 export function writtenCalls(text: string, tools: ToolSchema[]): { name: string; json: string }[] {
+  if (tools.length === 0 || !text.includes('{')) return [];
   const isTagged = text.replace(TAGGED_CALL, '').trim() === '';
   const bodies = isTagged ? [...text.matchAll(TAGGED_CALL)].map(([, body = '']) => body) : [text];
   const calls = z.array(writtenCall).safeParse(bodies.map(parseJson)).data ?? [];

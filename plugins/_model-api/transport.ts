@@ -1,4 +1,5 @@
 import type { OAuthAccess } from 'switchboard/sdk';
+import { plainFetch } from './plain-fetch.ts';
 
 const PROTOCOL_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version', 'anthropic-beta'];
 
@@ -13,11 +14,11 @@ export function sealedFetch(credentials: Record<string, string>, onHeaders?: (he
   return async (url, init = {}) => {
     const protocol = [...new Headers(init.headers)].filter(([name]) => PROTOCOL_HEADERS.includes(name));
     // Half an emoji, left by cutting a text, makes the APIs refuse the whole body.
-    const body =
-      typeof init.body === 'string'
-        ? init.body.replace(LONE_SURROGATE, (_, backslash) => backslash ?? '\ufffd')
-        : init.body;
-    const response = await fetch(url, { ...init, body, headers: { ...Object.fromEntries(protocol), ...credentials } });
+    const body = String(init.body).replace(LONE_SURROGATE, (_, backslash) => backslash ?? '\ufffd');
+    const headers = { ...Object.fromEntries(protocol), ...credentials };
+    const response = await (typeof init.body === 'string'
+      ? plainFetch(String(url), { method: init.method, headers, body, signal: init.signal ?? undefined })
+      : fetch(url, { ...init, headers }));
     onHeaders?.(response.headers);
     return response;
   };

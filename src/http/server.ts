@@ -40,6 +40,8 @@ const READY_TIMEOUT_MS = 2000;
 const CLOSE_TIMEOUT_MS = 2000;
 /** Event streams and sockets are among them. */
 const MAX_CONNECTIONS = 10_000;
+/** Past Node's default of 511, a burst's connections are dropped, and tried again only a second later. */
+const BACKLOG = 4096;
 
 export interface HttpParts
   extends Omit<
@@ -144,7 +146,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
     );
   }
 
-  await app.listen(address).catch((cause) => {
+  await app.listen({ host: address.host, port: address.port, backlog: BACKLOG }).catch((cause) => {
     const inUse = isRecord(cause) && cause.code === 'EADDRINUSE';
     throw new SwitchboardError(
       'cannot_listen',

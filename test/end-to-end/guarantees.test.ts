@@ -156,7 +156,8 @@ test('messages are answered while Redis is down, and through it again once it is
     slack: 'events',
     config: { storage: { redis_url: redis.url } },
   });
-  await start();
+  await start({ role: 'worker', env: KEY });
+  await start({ role: 'gateway', env: KEY });
   await redis.kill('SIGKILL');
   expect(await slack.deliver(slack.dm('while down'))).toBe(200);
   await expect.poll(posted).toEqual(['You said: while down']);

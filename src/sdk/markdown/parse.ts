@@ -12,6 +12,9 @@ const MAX_DEPTH = 32;
 /** Delimiters, list markers, and the runs of punctuation that are scanned again and again at the end of a bare URL. */
 const MARK = /[*_~`[\]>|;\n]|[-+.)][ \t]|[!"'),.:?]{2}/g;
 
+/** Many answers have no markup at all, and the parser takes a quarter of a millisecond to find that out. */
+const PLAIN_SENTENCES = /^\p{L}[\p{L}\d ,.?!'’]{0,2000}$/u;
+
 const OPTIONS = {
   // No platform takes HTML, so angle brackets are text. So is a lone tilde, which usually means "about".
   extensions: [gfm({ singleTilde: false }), { disable: { null: ['htmlFlow', 'htmlText'] } }],
@@ -26,6 +29,7 @@ interface Batch {
 
 /** The blocks of a document, none nested deeper than MAX_DEPTH. What is too costly to parse is kept as plain text. */
 export function parse(markdown: string): RootContent[] {
+  if (PLAIN_SENTENCES.test(markdown) && !/www\./i.test(markdown)) return [literal(markdown)];
   const blocks: RootContent[] = [];
   let rest = markdown;
   for (let count = 0; rest && count < MAX_BATCHES; count++) {

@@ -51,7 +51,8 @@ export async function restore({ configFile, mask, ...given }: Invocation, file: 
     if (foreign.length > 0) console.error(printable(`Left out, as not Switchboard's: ${foreign.join(', ')}.`));
 
     const locked = await lockedSecrets(db, key);
-    const isSameKey = key && fingerprintOf(key) === header.key_fingerprint;
+    // Secrets that open are the better proof: the backup may have been taken with another key at hand.
+    const isSameKey = counts.has('secrets') || (key && fingerprintOf(key) === header.key_fingerprint);
     if (locked.length === 0 && isSameKey) console.log('The encryption key here is the one that the backup needs.');
     else if (locked.length > 0 || header.key_fingerprint) {
       console.error(printable(keyWarning(key, locked, displayPath(join(storage.dataDir, KEY_FILE)))));

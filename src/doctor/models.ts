@@ -14,13 +14,13 @@ import type { Check } from './outcome.ts';
 /** A local model may have to be loaded first. */
 const TIMEOUT_MS = 90_000;
 
-/** Some vendors refuse a lower limit than this. */
+/** Some vendors refuse a lower limit than this, and a turn is the one purpose that every provider serves. */
 const SMALLEST_CALL = {
   system: 'Answer in one word.',
   messages: [{ role: 'user', content: [{ type: 'text', text: 'Say OK.' }] }],
   tools: [],
   maxTokens: 16,
-  purpose: 'doctor',
+  purpose: 'turn',
 } satisfies Partial<ModelRequest>;
 
 /** One call to each model by each way to it, past the router, whose failover would hide what is wrong. */

@@ -6,6 +6,7 @@ import { setSecret } from '../../src/store/secrets.ts';
 import { createDeployment } from '../deployment.ts';
 import { MANDY, TOKEN } from '../email-channel.ts';
 import { freePort, needs, startRedis } from '../processes.ts';
+import { packagePlugin } from '../remote-provider.ts';
 import { createScene, notesIn, servicePlugin, toolPlugin } from '../scene.ts';
 import { startDiscord } from '../stand-ins/discord.ts';
 import { startDovecot } from '../stand-ins/dovecot.ts';
@@ -174,6 +175,7 @@ test("doctor tells this deployment from another, notices a wrong key, and runs a
     matching({
       'public URL': /^ok .*reaches this deployment/,
       'encryption key': /^ok It opens every/,
+      'model offline:rules': /^ok/,
       'plugin crm: login': /^ok As Ann/,
       'plugin crm: quota': /^failed None left .*plugins show crm/,
     }),
@@ -190,6 +192,30 @@ test("doctor tells this deployment from another, notices a wrong key, and runs a
   expect((await at(`${gateway.url}/api/v1`))['public URL']).toMatch(/^failed .*not as a gateway does/);
   ours.configure({ assistants, sever: {} });
   expect((await doctor(ours)).config).toMatch(/^failed .*sever: Unknown key.*server/);
+});
+
+test('doctor launches a provider that is a program, and enters a sandbox', async (context) => {
+  needs(context, 'bwrap', 'bubblewrap');
+  const source = `import { connectProvider } from 'switchboard/sdk';
+    await connectProvider({ manifest: { providerId: 'own', name: 'Own' }, async *stream() {
+      yield { choices: [{ delta: { content: 'OK' } }] };
+    } });`;
+  const deployment = await createDeployment(
+    {
+      assistants: { mandy: {} },
+      providers: { own: {} },
+      models: { main: 'own:a' },
+      plugins: { probe: { sandbox: 'bubblewrap' } },
+    },
+    {
+      ...packagePlugin('own', { 'index.js': source }),
+      ...toolPlugin(`{ ...anything, name: 'probe', run() {} }`, 'sandboxable: true'),
+    },
+  );
+  expect(await deployment.cli(['doctor'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/^ok +model own:a +It answered.*^ok +plugin probe: sandbox.*Nothing failed/ms),
+  });
 });
 
 test('check refuses an address that its channel could not deliver to, wherever it is written', async () => {

@@ -19,6 +19,8 @@ export type Connection = Pick<pg.ClientConfig, 'connectionString' | 'host' | 'po
 };
 
 const POOL_SIZE = 10;
+/** The pool's error has no code. */
+const POOL_TIMEOUT = 'timeout exceeded when trying to connect';
 
 /** Postgres refuses NUL, and model APIs refuse half a surrogate pair. Both become the replacement character. */
 export const storable = (text: string): string => text.replaceAll('\0', '\uFFFD').toWellFormed();
@@ -99,4 +101,13 @@ export async function isUsedByOthers(db: Database): Promise<boolean> {
     and application_name like 'switchboard %' and application_name <> current_setting('application_name')
   `.execute(db);
   return rows.length > 0;
+}
+
+/** Whether work may have failed only because the database was out of reach, or too busy to lend a connection. */
+export async function isOutage(db: Database, error: unknown): Promise<boolean> {
+  if (error instanceof Error && error.message === POOL_TIMEOUT) return true;
+  return ping(db).then(
+    () => false,
+    () => true,
+  );
 }

@@ -107,6 +107,15 @@ export function saveSetback(
   return writeUnderLease(db, lease, [db.updateTable('turns').set(columns).where('id', '=', turnId)]);
 }
 
+/** Takes back a false start that was not the turn's fault. It needs no lease: by now that may have run out. */
+export async function forgiveFalseStart(db: Database, turnId: string): Promise<void> {
+  await db
+    .updateTable('turns')
+    .set({ falseStarts: sql`greatest(0, false_starts - 1)` })
+    .where('id', '=', turnId)
+    .execute();
+}
+
 /** How a sender's last turn ended, if that was lately, and before a message of theirs arrived. */
 export async function lastProgressOf(
   db: Database,

@@ -10,12 +10,14 @@ import { isModelBusy } from '../models/model-call.ts';
 import { Courier } from '../outbound/courier.ts';
 import { type Route, tellChannel } from '../outbound/route.ts';
 import type { Bus } from '../store/bus.ts';
+import { isOutage } from '../store/database.ts';
 import { isStored, storeMessage } from '../store/inbox.ts';
 import { interruptionTopic, keepOnlyHeard } from '../store/interruptions.ts';
 import { type Run, runById, signalFor } from '../store/runs.ts';
 import { TASK_CHANNEL } from '../store/tasks.ts';
-import { keepTurn, saveSetback, type TurnState } from '../store/turns.ts';
+import { forgiveFalseStart, keepTurn, saveSetback, type TurnState } from '../store/turns.ts';
 import { loadWork, type Work } from '../store/work.ts';
+import { keepTrying } from '../time/keep-trying.ts';
 import { dueAt } from '../workflow/machine/run-state.ts';
 import { runInFocus } from '../workflow/runner/run-driver.ts';
 import { withChannelTools } from './channel-tools.ts';
@@ -23,6 +25,7 @@ import { nextTurn } from './next-turn.ts';
 
 /** A turn that has been taken up this often without getting further is what keeps breaking, and is set aside. */
 const MAX_FALSE_STARTS = 4;
+const FORGIVE_WITHIN_MS = 600_000;
 const AFTER_ERROR_MS = 1000;
 /** A quicker answer needs no sign that it is coming. */
 const SHOW_WORKING_AFTER_MS = 300;
@@ -161,6 +164,7 @@ export class Shift {
     try {
       return await turn.run();
     } catch (error) {
+      if (stored && (await isOutage(db, error))) void this.#forgive(stored.id, log);
       await journal.keepCalls();
       lease.signal.throwIfAborted();
       // What the turn had gathered is dropped, and it starts again from its last commit.
@@ -179,6 +183,13 @@ export class Shift {
       stopWorking?.();
       await journal.draft.pause();
     }
+  }
+
+  /** Or a database that keeps coming and going would have sound messages set aside. */
+  async #forgive(turnId: string, log: Route['log']): Promise<void> {
+    log.info('The database is out of reach, which is not held against the turn');
+    const forgive = () => forgiveFalseStart(this.#around.route.db, turnId);
+    await keepTrying(forgive, (elapsedMs) => elapsedMs < FORGIVE_WITHIN_MS).catch(() => undefined);
   }
 
   /** The run that the turn was dealing with, which may have ended since, or else the one that it is for. */

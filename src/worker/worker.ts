@@ -10,9 +10,10 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import type { Bus } from '../store/bus.ts';
 import { dueConversations, type Wake } from '../store/conversations.ts';
 import type { Database } from '../store/database.ts';
-import { releaseLease } from '../store/leases.ts';
+import { LEASE_MS, releaseLease } from '../store/leases.ts';
 import { runTopic } from '../store/runs.ts';
 import { settlesWithin } from '../time/deadline.ts';
+import { keepTrying } from '../time/keep-trying.ts';
 import { repeat } from '../time/repeat.ts';
 import { LeaseKeeper } from './lease-keeper.ts';
 import { Shift } from './shift.ts';
@@ -108,7 +109,7 @@ export class Worker {
     const { lease, work } = (await this.#leases.claim(conversationId)) ?? {};
     if (!lease) return;
 
-    // After a failure nothing is known to be done. If even letting go fails, the lease runs out and the sweep comes.
+    // After a failure nothing is known to be done. If letting go keeps failing, the lease runs out and the sweep comes.
     let next: Parameters<typeof releaseLease>[2] = { dueInMs: SWEEP_MS };
     try {
       next = await (await this.#shiftFor(lease)).run(work);
@@ -117,7 +118,10 @@ export class Worker {
       next = { dueInMs: 0 };
     } finally {
       this.#leases.forget(lease);
-      const due = await releaseLease(db, lease, next);
+      const due = await keepTrying(
+        () => releaseLease(db, lease, next),
+        (elapsedMs) => elapsedMs < LEASE_MS && !this.#stopping,
+      );
       if (due?.dueInMs === 0) {
         queue.wake(due.wake);
       } else if (due && due.dueInMs <= LONGEST_ALARM_MS) {

@@ -16,7 +16,7 @@ const options = new Command('npm run chaos --')
   .option('--messages <number>', 'how many to send', wholeNumber, 5000)
   .option('--conversations <number>', 'how many to spread them over', wholeNumber, 200)
   .option('--per-second <number>', 'how fast to send them', wholeNumber, 50)
-  .option('--calm', 'no faults but lost acknowledgements, and one process of each role')
+  .option('--calm', 'no faults but that every message comes twice, and one process of each role')
   .option('--sabotage', "drop the unique key on platforms' message ids, to see the checker fail")
   .parse()
   .opts<Options>();

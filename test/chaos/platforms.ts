@@ -121,7 +121,7 @@ async function sms(spoiler: Spoiler): Promise<Platform> {
   return {
     channel: 'sms',
     settings: { ...server.settings, allow: 'everyone' },
-    retryWaitsMs: [0, 500, 1000],
+    retryWaitsMs: [0, 1000, 3000],
     open(person) {
       const From = `+1555${String(person + 2_000_000)}`;
       return {

@@ -25,7 +25,7 @@ export interface Options {
   messages: number;
   conversations: number;
   perSecond: number;
-  /** No faults but lost acknowledgements, and one process of each role. */
+  /** No faults but that every message is delivered twice, and one process of each role. */
   calm?: boolean;
   /** Drops the unique key on platforms' message ids from the run's own database, which the checker must notice. */
   sabotage?: boolean;
@@ -53,7 +53,7 @@ export async function runChaos(options: Options): Promise<Outcome> {
 }
 
 async function play(options: Options, folder: string, defer: (undo: () => unknown) => void): Promise<Outcome> {
-  const { messages, perSecond, calm, signal, onStrike = () => {} } = options;
+  const { messages, conversations, perSecond, calm, signal, onStrike = () => {} } = options;
   const dice = diceOf(options.seed);
   const rounds = Math.ceil(messages / MESSAGES_A_ROUND);
   const writingMs = (messages / perSecond) * 1000;
@@ -62,7 +62,11 @@ async function play(options: Options, folder: string, defer: (undo: () => unknow
     await stage.postgres.sql('alter table inbox drop constraint inbox_assistant_channel_platform_id_key');
 
   const thaws: number[] = [];
-  const traffic = new Traffic(stage, dice, options.conversations);
+  const traffic = new Traffic(stage, dice, {
+    conversations,
+    lostAckShare: calm ? 1 : 0.1,
+    patience: Math.min(rounds, 3),
+  });
   const calming = new AbortController();
   const plan = { dice, rounds, roundMs: (writingMs * STORMY_SHARE) / rounds, onStrike, signal: calming.signal };
   const storm = startStorm(calm ? [] : faultKinds(stage, thaws), plan);

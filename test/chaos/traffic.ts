@@ -5,8 +5,14 @@ import type { Delivery, Platform } from './platforms.ts';
 import type { Stage } from './stage.ts';
 
 const TOOL_SHARE = 0.15;
-/** This share of acknowledgements is lost on its way, so that the platform delivers the message again. */
-const LOST_ACK_SHARE = 0.1;
+
+interface Habits {
+  conversations: number;
+  /** This share of acknowledgements is lost on its way, so that the platform delivers the message again. */
+  lostAckShare: number;
+  /** Stretches the platforms' waits between retries. */
+  patience: number;
+}
 
 /** People who write numbered messages, and platforms that deliver them to whichever gateway. */
 export class Traffic {
@@ -14,14 +20,16 @@ export class Traffic {
   readonly counts = { retries: 0, redeliveries: 0 };
   readonly #stage: Stage;
   readonly #dice: Dice;
+  readonly #habits: Habits;
   readonly #people: ({ platform: Platform; last: Promise<void> } & ReturnType<Platform['open']>)[];
   readonly #redeliveries: Promise<unknown>[] = [];
   #written = 0;
 
-  constructor(stage: Stage, dice: Dice, conversations: number) {
+  constructor(stage: Stage, dice: Dice, habits: Habits) {
+    this.#habits = habits;
     this.#stage = stage;
     this.#dice = dice;
-    this.#people = Array.from({ length: conversations }, (_, person) => {
+    this.#people = Array.from({ length: habits.conversations }, (_, person) => {
       const platform = stage.platforms[person % stage.platforms.length];
       return { platform, last: Promise.resolve(), ...platform.open(person) };
     });
@@ -37,7 +45,7 @@ export class Traffic {
       this.sent.push(message);
       const delivery = person.write(messageText(number, this.#dice('tool', number) < TOOL_SHARE));
       message.acknowledged = !delivery || (await this.#deliver(number, delivery, platform));
-      if (delivery && message.acknowledged && this.#dice('lost ack', number) < LOST_ACK_SHARE) {
+      if (delivery && message.acknowledged && this.#dice('lost ack', number) < this.#habits.lostAckShare) {
         this.#redeliveries.push(this.#redeliver(number, delivery, platform));
       }
     });
@@ -62,7 +70,7 @@ export class Traffic {
       if (url && (await delivery(url, retry).catch(() => false))) return true;
       if (retry >= retryWaitsMs.length) return false;
       this.counts.retries++;
-      await sleep(retryWaitsMs[retry]);
+      await sleep(retryWaitsMs[retry] * this.#habits.patience);
     }
   }
 }

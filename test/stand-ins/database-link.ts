@@ -1,13 +1,18 @@
 import { once } from 'node:events';
-import { type AddressInfo, connect, createServer } from 'node:net';
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { onTestFinished } from 'vitest';
 
-/** A network between a gateway and the test's database, on which an answer can be held up or lost. */
+/** A network between a gateway and the test's database, on which an answer can be held up or lost, or which can go down. */
 export async function startDatabaseLink(databaseUrl: string) {
   const target = new URL(databaseUrl);
   const traps = new Set<{ pattern: RegExp; sprung(answer: HeldAnswer): void }>();
 
+  const sockets = new Set<Socket>();
+  let isDown = false;
+
   const server = createServer((near) => {
+    if (isDown) return void near.destroy();
+    sockets.add(near);
     const far = connect(`${target.searchParams.get('host')}/.s.PGSQL.5432`);
     near.setNoDelay().on('data', (statement) => {
       const trap = [...traps].find(({ pattern }) => pattern.test(String(statement)));
@@ -30,6 +35,13 @@ export async function startDatabaseLink(databaseUrl: string) {
 
   return {
     url: `postgres://${target.username}@127.0.0.1:${(server.address() as AddressInfo).port}${target.pathname}`,
+    goDown() {
+      isDown = true;
+      for (const socket of sockets) socket.destroy();
+    },
+    comeBack() {
+      isDown = false;
+    },
     /** Resolves once the next statement whose text or values match has committed, and holds its answer back. */
     holdAnswerTo: (pattern: RegExp) => new Promise<HeldAnswer>((sprung) => traps.add({ pattern, sprung })),
   };

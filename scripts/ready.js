@@ -27,7 +27,14 @@ function whenChanged(stamp, files, work) {
   writeFileSync(stamp, current);
 }
 
+// As `prepare`, this runs at the end of npm's own install, which must not be done over. One without the build tools has
+// asked for no build.
+const npmHasInstalled =
+  process.env.npm_lifecycle_event === 'prepare' && !['pack', 'publish', 'exec'].includes(process.env.npm_command);
+if (npmHasInstalled && !existsSync('node_modules/.bin/tsc')) process.exit(0);
+
 whenChanged('node_modules/.switchboard-installed', ['package-lock.json'], () => {
+  if (npmHasInstalled) return;
   const check = existsSync('node_modules') && spawnSync('npm', ['ls', '--include=dev'], { stdio: 'ignore' });
   if (check && check.status === 0) return;
   console.error('Installing dependencies…');
@@ -52,8 +59,10 @@ if (process.argv.includes('--rebuild')) rmSync('dist', { recursive: true, force:
 
 whenChanged('dist/.built', ['tsconfig.json', 'package-lock.json', ...serverSources], () => {
   console.error('Building…');
-  for (const built of ['.built', ...SERVER_FOLDERS]) rmSync(`dist/${built}`, { recursive: true, force: true });
+  for (const built of ['.built', 'schemas', ...SERVER_FOLDERS])
+    rmSync(`dist/${built}`, { recursive: true, force: true });
   run('node_modules/.bin/tsc', []);
+  run(process.execPath, ['dist/src/schemas/write.js']);
 });
 
 whenChanged('dist/console/.built', ['package-lock.json', ...consoleSources, ...sharedSources], () => {

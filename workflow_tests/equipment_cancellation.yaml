@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Equipment look-up - cancellation
 workflow: Equipment look-up
 steps:

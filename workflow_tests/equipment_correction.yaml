@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Equipment look-up - correction
 description: The first tag is malformed, the second is unknown, and the third is found
 workflow: Equipment look-up

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Equipment look-up - timeout
 workflow: Equipment look-up
 steps:

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Expense claim - cancellation
 description: One claim is declined at the read-back, and a second is withdrawn while Finance has it
 workflow: Expense claim

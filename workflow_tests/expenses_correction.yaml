@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Expense claim - correction
 description: The amount is corrected at the read-back, to one that needs no approval
 workflow: Expense claim

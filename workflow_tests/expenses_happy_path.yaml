@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Expense claim - happy path
 description: One answer at a time, and Finance approves
 workflow: Expense claim

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Expense claim - other requests meanwhile
 description: The claim goes on waiting while the person does something else
 workflow: Expense claim

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Expense claim - the person falls silent
 workflow: Expense claim
 now: 2026-06-01T09:00

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: IT repair - cancellation
 workflow: IT repair
 start: trigger

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: IT repair - correction
 description: The date is brought forward, which makes it urgent, and the first repair does not hold
 workflow: IT repair

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: IT repair - happy path
 description: From the report, through IT's call back, to the follow-up two days later
 workflow: IT repair

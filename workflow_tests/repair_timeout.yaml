@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: IT repair - timeout
 workflow: IT repair
 now: 2026-06-01T09:00

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Vacation - cancellation
 workflow: Vacation
 steps:

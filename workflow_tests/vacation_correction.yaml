@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Vacation - correction
 description: The dates are the wrong way round, and then the first day is changed
 workflow: Vacation

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../dist/schemas/scenario.json
 name: Vacation - happy path
 description: Both dates come in the first message
 workflow: Vacation

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../dist/schemas/workflow.json
 # Looks a device up in an asset register. Set ASSETS_URL to yours, which is to answer GET /assets/<tag> with
 # { "model": "…", "warranty_until": "YYYY-MM-DD" }, or with 404. Until then, every look-up ends in "Register down".
 name: Equipment look-up

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../dist/schemas/workflow.json
 # Small claims are paid at once. Larger ones go to an approver, who is reminded once.
 # The approver is "finance" on the HTTP API, until FINANCE_CHANNEL and FINANCE_ADDRESS name a person, such as on Slack.
 name: Expense claim

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../dist/schemas/workflow.json
 # Takes a fault report to IT, waits for their system to call back, and asks two days later whether the repair held.
 # IT is "it" on the HTTP API, until IT_CHANNEL and IT_ADDRESS name a person or a room.
 name: IT repair

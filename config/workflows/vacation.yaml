@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../dist/schemas/workflow.json
 name: Vacation
 description: Take a request for time off
 triggers: [vacation, time off, holiday]

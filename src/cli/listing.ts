@@ -38,3 +38,6 @@ export function printListing<Row extends Record<string, unknown>>(
 }
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** A path as it must be typed in a shell. */
+export const shellWord = (path: string) => (/^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`);

@@ -9,6 +9,7 @@ import { ADMIN_TOKEN_FILE } from '../wiring/listening.ts';
 import type { Role } from '../wiring/options.ts';
 import { displayPath, formatProblem } from '../yaml/problems.ts';
 import { type Invocation, stopRequested } from './invocation.ts';
+import { shellWord } from './listing.ts';
 
 export async function start(invocation: Invocation, role: Role): Promise<void> {
   const log = await createLog(invocation.mask, 'info');
@@ -66,11 +67,10 @@ function describe({ id, name, models, channels }: Assistant): string[] {
 }
 
 function howToTalk({ file, server, storage }: Config, { id, name }: Assistant, url: string): string[] {
-  const quoted = (path: string) => (/^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`);
-  const configFlag = file === resolve('config/switchboard.yaml') ? '' : ` --config ${quoted(displayPath(file))}`;
+  const configFlag = file === resolve('config/switchboard.yaml') ? '' : ` --config ${shellWord(displayPath(file))}`;
   const token = server.adminToken
     ? '<server.admin_token>'
-    : `$(cat ${quoted(displayPath(join(storage.dataDir, ADMIN_TOKEN_FILE)))})`;
+    : `$(cat ${shellWord(displayPath(join(storage.dataDir, ADMIN_TOKEN_FILE)))})`;
   return [
     `Talk to ${name} from another terminal:`,
     `  npx switchboard chat${configFlag}`,

@@ -134,7 +134,11 @@ async function open(path: string, processEnv: Environment, drafts?: Drafts) {
   const problems: Problem[] = [];
   if (!existsSync(file)) {
     throw new InvalidFilesError([
-      { file, message: 'There is no config file here', fix: 'Name yours with --config FILE.' },
+      {
+        file,
+        message: 'There is no config file here',
+        fix: 'Run "switchboard init" to write a working example, or name yours with --config FILE.',
+      },
     ]);
   }
   const env = await readEnvironment(file, processEnv, problems);
@@ -184,7 +188,7 @@ function serverConfig(server: WrittenConfig['server'], env: Environment, place: 
       .warn('This is short enough to guess', `Use ${SHORTEST_ADMIN_TOKEN} random characters or more.`);
   }
   return {
-    host: server.host,
+    host: server.host ?? (env.SWITCHBOARD_HOST || '127.0.0.1'),
     port: server.port ?? fromEnv?.data ?? 8080,
     publicUrl: server.public_url?.replace(/\/+$/, ''),
     adminToken: server.admin_token,

@@ -11,7 +11,7 @@ const SECRET_HEADER = /auth|key|token|secret|cookie/i;
 
 const address = url('https', 'http');
 
-const schema = mapping({
+export const oauthSchema = mapping({
   client_id: text,
   client_secret: text.optional(),
   authorize_url: address.optional(),
@@ -38,7 +38,7 @@ export function resolveOAuth(
   const filled = isRecord(written)
     ? Object.fromEntries(Object.entries(written).filter(([, value]) => value !== ''))
     : written;
-  const own = checkShape(schema, filled, place);
+  const own = checkShape(oauthSchema, filled, place);
   if (!own) return undefined;
   const headers = Object.entries(own.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);
   mask.add(own.client_secret);

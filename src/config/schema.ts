@@ -23,9 +23,9 @@ const chain = list(text).refine((models) => models.length > 0, 'This list is emp
 const tiers = { main: chain.optional(), utility: chain.optional() };
 
 export const storageSchema = mapping({
-  data_dir: text.default('data'),
-  database_url: url('postgres', 'postgresql').optional(),
-  redis_url: url('redis', 'rediss').optional(),
+  data_dir: text.default('data').describe('Holds the embedded Postgres and the keys'),
+  database_url: url('postgres', 'postgresql').optional().describe('Left out: the embedded Postgres'),
+  redis_url: url('redis', 'rediss').optional().describe('Left out: the queue stays in Postgres'),
   // A platform may deliver a message again for over a day, and its stored copy is what shows it to be a duplicate.
   retention_days: numeric(z.int().min(2).max(36_500)).optional(),
 });
@@ -50,10 +50,12 @@ const customModel = mapping({
 });
 
 /** Names with their settings, or just a list of names. */
-const tools = z.preprocess(
-  (tools) => (Array.isArray(tools) ? Object.fromEntries(tools.map((name) => [name, {}])) : tools),
-  dictionary(settings),
-);
+const tools = z
+  .preprocess(
+    (tools) => (Array.isArray(tools) ? Object.fromEntries(tools.map((name) => [name, {}])) : tools),
+    dictionary(settings),
+  )
+  .meta({ shorthand: { type: 'array', items: { type: 'string' } } });
 
 const timezone = text.refine(
   isTimeZone,
@@ -76,18 +78,18 @@ const task = mapping({
 });
 
 const assistant = mapping({
-  extends: text.optional(),
+  extends: text.optional().describe('Takes all but the channels from that assistant'),
   name: text.optional(),
   project: text.optional(),
   instructions: text.optional(),
-  apology: excuse.optional(),
+  apology: excuse.optional().describe('Said when no model answers'),
   timezone: timezone.optional(),
   models: mapping(tiers).optional(),
   max_tokens: numeric(z.int().min(1)).optional(),
   thinking_budget: numeric(z.int().min(1024)).optional(),
   tool_search: flag.optional(),
-  workflows: list(text).optional(),
-  primary_workflow: text.optional(),
+  workflows: list(text).optional().describe('Names of files in workflows/, without .yaml'),
+  primary_workflow: text.optional().describe('A workflow that takes every message'),
   tools: tools.optional(),
   limits: mapping({
     messages_per_minute: numeric(z.int().min(1)).optional(),
@@ -104,23 +106,23 @@ const LANGUAGES =
     ' ',
   );
 
-const knowledgeEntry = z.preprocess(
-  (entry) => (typeof entry === 'object' ? entry : { [/^https?:\/\//i.test(String(entry)) ? 'url' : 'path']: entry }),
-  mapping({
-    path: text.optional(),
-    url: url('https', 'http').optional(),
-    fact: text.optional(),
-    title: text.optional(),
-  }),
-);
+const knowledgeEntry = z
+  .preprocess(
+    (entry) => (typeof entry === 'object' ? entry : { [/^https?:\/\//i.test(String(entry)) ? 'url' : 'path']: entry }),
+    mapping({
+      path: text.optional(),
+      url: url('https', 'http').optional(),
+      fact: text.optional(),
+      title: text.optional(),
+    }),
+  )
+  .meta({ shorthand: { type: 'string' } });
 
 export const configSchema = mapping({
   server: mapping({
-    host: matching(/^[^/\s]+$/, 'This is not a host. Give only a name or an IP address, such as 0.0.0.0.').default(
-      '127.0.0.1',
-    ),
+    host: matching(/^[^/\s]+$/, 'This is not a host. Give only a name or an IP address, such as 0.0.0.0.').optional(),
     port: port.optional(),
-    public_url: url('https', 'http').optional(),
+    public_url: url('https', 'http').optional().describe('Where the gateway is reached from outside'),
     admin_token: matching(
       /^[!-~]+$/,
       'This cannot be sent in a header. Use ASCII letters, digits and punctuation, with no spaces.',
@@ -130,11 +132,13 @@ export const configSchema = mapping({
   }).prefault({}),
   storage: storageSchema.prefault({}),
   network: mapping({ allowed_hosts: list(text).default([]) }).prefault({}),
-  providers: dictionary(settings, identifier).default({}),
-  models: mapping({ ...tiers, embedding: text.optional() }).prefault({}),
+  providers: dictionary(settings, identifier).default({}).describe('Each a plugin with its settings'),
+  models: mapping({ ...tiers, embedding: text.optional() })
+    .prefault({})
+    .describe('Each is <provider id>:<model id>. A list is a failover chain.'),
   limits: mapping(caps).prefault({}),
   custom_models: list(customModel).default([]),
-  plugin_dir: text.optional(),
+  plugin_dir: text.optional().describe('The folder of your own plugins'),
   plugin_packages: list(
     matching(
       /^(@[\w.-]+\/)?\w[\w.-]*$/,

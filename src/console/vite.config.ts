@@ -16,6 +16,8 @@ export default defineConfig({
   build: {
     outDir: '../../dist/console',
     emptyOutDir: true,
+    // The bundle holds others' code, whose licences ask that their notices go with it.
+    license: { fileName: 'third-party-licenses.md' },
     // The content security policy allows no data: URL.
     assetsInlineLimit: 0,
     reportCompressedSize: false,

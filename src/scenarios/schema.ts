@@ -16,7 +16,7 @@ const words = text.refine(
 const assertions = closed({
   state: words.optional(),
   state_not: filled(list(words)).optional(),
-  state_visited: filled(list(words)).optional(),
+  state_visited: filled(list(words)).optional().describe('States that the run has been in'),
   workflow_status: z.enum(['active', 'completed', 'abandoned']).optional(),
   data: filled(dictionary(matcherSchema)).optional(),
   data_keys: filled(list(words)).optional(),
@@ -33,8 +33,8 @@ const decision = text
 
 const step = mapping({
   description: text.optional(),
-  message: text.pipe(z.string().max(MAX_TEXT_LENGTH)).optional(),
-  advance: duration.optional(),
+  message: text.pipe(z.string().max(MAX_TEXT_LENGTH)).optional().describe('What the person says'),
+  advance: duration.optional().describe('Moves the clock on, such as by 2d'),
   approve: decision.optional(),
   reject: decision.optional(),
   webhook: mapping({ state: text.optional(), payload: z.json().default(null) }).optional(),
@@ -76,7 +76,7 @@ export const scenarioSchema = mapping({
     .optional(),
   sender: mapping({ id: text.default('tester'), name: text.optional() }).prefault({}),
   initial_data: dictionary(z.json(), dataKey).default({}),
-  http: list(stub).default([]),
+  http: list(stub).default([]).describe("Answers to the workflow's requests"),
   steps: list(step).refine(
     ({ length }) => length > 0 && length <= MAX_STEPS,
     `A scenario has from 1 to ${MAX_STEPS} steps. Add one, or split it.`,

@@ -3,6 +3,11 @@ import type { Invocation } from '../invocation.ts';
 
 export function addGatewayCommands(program: Command, invocation: () => Invocation): void {
   program
+    .command('init [dir]')
+    .description('write a working example: config/ and workflow_tests/')
+    .action(async (dir = '.') => (await import('../init.ts')).init(dir));
+
+  program
     .command('start')
     .description('run the gateway')
     .addOption(

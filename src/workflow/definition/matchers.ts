@@ -23,21 +23,23 @@ const pattern = text.refine((source) => {
 }, 'This is not a valid regular expression. Check its brackets and backslashes.');
 
 /** One language for `data` guards and for a scenario's `data` assertions. A bare value means `equals`. */
-export const matcherSchema = z.preprocess(
-  (written) => (isRecord(written) ? written : { equals: written }),
-  closed({
-    equals: z.json().optional(),
-    greater_than: bound.optional(),
-    less_than: bound.optional(),
-    contains: text.optional(),
-    not_contains: text.optional(),
-    matches: pattern.optional(),
-    exists: flag.optional(),
-  }).refine((matcher) => Object.keys(matcher).length > 0, {
-    error: 'This tests nothing. Give a value, or a matcher such as contains.',
-    when: ({ issues }) => issues.length === 0,
-  }),
-);
+export const matcherSchema = z
+  .preprocess(
+    (written) => (isRecord(written) ? written : { equals: written }),
+    closed({
+      equals: z.json().optional(),
+      greater_than: bound.optional(),
+      less_than: bound.optional(),
+      contains: text.optional(),
+      not_contains: text.optional(),
+      matches: pattern.optional(),
+      exists: flag.optional(),
+    }).refine((matcher) => Object.keys(matcher).length > 0, {
+      error: 'This tests nothing. Give a value, or a matcher such as contains.',
+      when: ({ issues }) => issues.length === 0,
+    }),
+  )
+  .meta({ shorthand: { not: { type: 'object' } } });
 
 export type Matcher = z.output<typeof matcherSchema>;
 

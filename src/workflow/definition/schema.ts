@@ -32,26 +32,30 @@ export const exactlyOneOf = (...keys: string[]) =>
     when: ({ issues }) => issues.length === 0,
   });
 
-const field = z.preprocess(
-  (written) => (typeof written === 'string' ? { type: written } : withoutBlanks(written)),
-  closed({
-    type: z.enum(['text', 'number', 'boolean', 'date', 'email', 'phone', 'choice']).default('text'),
-    ask: text.optional(),
-    description: text.optional(),
-    options: list(text).optional(),
-    min: numeric().optional(),
-    max: numeric().optional(),
-    pattern: text.optional(),
-  }),
-);
+const fieldType = z.enum(['text', 'number', 'boolean', 'date', 'email', 'phone', 'choice']);
+
+const field = z
+  .preprocess(
+    (written) => (typeof written === 'string' ? { type: written } : withoutBlanks(written)),
+    closed({
+      type: fieldType.default('text'),
+      ask: text.optional().describe('The question that asks for it'),
+      description: text.optional(),
+      options: list(text).optional(),
+      min: numeric().optional(),
+      max: numeric().optional(),
+      pattern: text.optional(),
+    }),
+  )
+  .meta({ shorthand: { enum: fieldType.options } });
 
 /** Not a `mapping`, which would drop a guard that has nothing after it, and so let everything through. */
 const guards = closed({
   all_required_answered: flag.optional(),
   data: filled(dictionary(matcherSchema)).optional(),
   tool_called: filled(list(text)).optional(),
-  expression: text.optional(),
-  llm: text.optional(),
+  expression: text.optional().describe('JSONata that must hold'),
+  llm: text.optional().describe('A yes-or-no question for the utility model'),
 });
 
 const address = mapping({ channel: text, address: text });
@@ -60,7 +64,8 @@ const address = mapping({ channel: text, address: text });
 export const requestKeys = {
   method: z
     .preprocess((method) => String(method).toUpperCase(), z.enum(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']))
-    .default('GET'),
+    .default('GET')
+    .meta({ shorthand: { type: 'string', pattern: '[a-z]' } }),
   url: text,
   query: dictionary(text).optional(),
   headers: dictionary(text).optional(),
@@ -95,7 +100,7 @@ const withModel = {
   tools: list(text).default([]),
   /** Data key to the tool whose result is saved there. */
   results: dictionary(text, dataKey).default({}),
-  requires: list(dataKey).default([]),
+  requires: list(dataKey).default([]).describe('The fields to gather here'),
 };
 
 const state = z.preprocess(
@@ -104,7 +109,7 @@ const state = z.preprocess(
     return isRecord(keys) ? { type: 'conversation', ...keys } : keys;
   },
   z.discriminatedUnion('type', [
-    closed({ type: z.literal('conversation'), ...withModel, ...onward, ...canTimeOut }),
+    closed({ type: z.literal('conversation'), ...withModel, ...onward, ...canTimeOut }).meta({ required: [] }),
     closed({ type: z.literal('action'), ...withModel, ...onward, instructions: text, save_as: dataKey.optional() }),
     closed({ type: z.literal('logic'), ...onward, operations: list(operation).default([]) }),
     closed({
@@ -141,8 +146,8 @@ export const workflowSchema = mapping({
   id: identifier.optional(),
   name: text,
   description: text.optional(),
-  triggers: list(text).default([]),
-  fields: dictionary(field, dataKey).default({}),
+  triggers: list(text).default([]).describe('Examples of phrases that start it'),
+  fields: dictionary(field, dataKey).default({}).describe('What is gathered from the person'),
   states: dictionary(state).refine(
     (states) => Object.keys(states).length > 0,
     'A workflow needs states. Add at least one.',

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import * as main from '../../src/index.ts';
 import * as sdk from '../../src/sdk/index.ts';
 import * as testing from '../../src/testing/index.ts';
@@ -59,6 +59,8 @@ test('a gateway that is started from code reads the given variables, answers and
     server: { admin_token: '${TOKEN}' },
     assistants: { mandy: { name: 'Mandy' } },
   });
+  vi.stubEnv('LOG_LEVEL', 'silent');
+  onTestFinished(() => void vi.unstubAllEnvs());
   await expect(main.startGateway({ configFile, env: {} })).rejects.toThrow('The variable TOKEN is not set');
   await expect(main.startGateway({ configFile, role: 'local' as 'all' })).rejects.toThrow('There is no role "local"');
 

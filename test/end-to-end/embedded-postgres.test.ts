@@ -1,8 +1,9 @@
-import { chmodSync, readFileSync, statSync } from 'node:fs';
+import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openStore } from '../../src/store/open.ts';
 import { createDatabase, createDeployment, VACATION } from '../deployment.ts';
+import { launch } from '../processes.ts';
 
 const mandy = { workflows: ['vacation'] };
 const embedded = (storage = {}) =>
@@ -54,6 +55,16 @@ test('a server that is killed is started again, and one whose last user is kille
   const pid = serverPid(join(folder, data_dir));
   await gateway.kill('SIGKILL');
   await expect.poll(() => isRunning(pid)).toBe(false);
+});
+
+test("the server starts although a killed one's process id has gone to another program, as in a container", async () => {
+  const { folder, cli } = await embedded();
+  chmodSync(folder, 0o755);
+  await cli(['secrets', 'list']);
+  const cluster = join(folder, 'data/postgres');
+  const other = launch('sleep', ['600'], { uid: process.getuid?.() === 0 ? statSync(cluster).uid : undefined });
+  writeFileSync(join(cluster, 'postmaster.pid'), `${other.child.pid}\n${cluster}\n`);
+  expect(await cli(['secrets', 'list'])).toMatchObject({ code: 0, stderr: '' });
 });
 
 test('migrations are safe when many processes start at once', async () => {

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, dirname, join } from 'node:path';
+import { basename, delimiter, dirname, join } from 'node:path';
 import { z } from 'zod';
 import { SwitchboardError } from '../../sdk/errors.ts';
 
@@ -56,7 +56,8 @@ function linkLibraries(folder: string, dataDir: string): string | undefined {
     if (!existsSync(path)) rmSync(path, { force: true });
     link(join(folder, source), path);
   }
-  return spare;
+  // A library looks for those that it needs beside its link, and not beside itself.
+  return [spare, join(folder, 'native', 'lib')].join(delimiter);
 }
 
 function link(target: string, path: string): boolean {

@@ -157,9 +157,11 @@ export class EmbeddedServer {
       });
     }
 
-    // Postgres takes a dead server that nobody has reaped for a live one, and would never start.
+    // Postgres would never start while its old id is a dead server's that nobody has reaped, or has gone to another
+    // program, which is likely in a container that was killed: there, ids count up from 1 again.
     const pidFile = join(this.#cluster, 'postmaster.pid');
-    if (isZombie(Number.parseInt(readIfThere(pidFile), 10))) {
+    const pid = Number.parseInt(readIfThere(pidFile), 10);
+    if (isZombie(pid) || isAnotherProgram(pid)) {
       for (const file of [pidFile, join(this.#socketFolder, '.s.PGSQL.5432.lock')]) rmSync(file, { force: true });
     }
   }
@@ -174,6 +176,7 @@ function readIfThere(file: string): string {
 }
 
 const isZombie = (pid: number) => /\) Z /.test(readIfThere(`/proc/${pid}/stat`));
+const isAnotherProgram = (pid: number) => !['', 'postgres\n'].includes(readIfThere(`/proc/${pid}/comm`));
 
 function isAlive(pid: number): boolean {
   try {

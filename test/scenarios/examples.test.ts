@@ -15,7 +15,7 @@ const WORKFLOWS = Object.fromEntries(
 /** The shipped config and workflows, on a store of the test's own. */
 const deployExamples = () =>
   createDeployment(
-    { ...parse(read('config/switchboard.yaml')), storage: {} },
+    { ...parse(read('config/switchboard.yaml')), server: {}, storage: {} },
     { ...WORKFLOWS, 'knowledge/handbook.md': read('config/knowledge/handbook.md') },
   );
 

@@ -18,6 +18,8 @@ export default defineConfig({
     hookTimeout: 90_000,
     expect: { poll: { timeout: 30_000, interval: 25 } },
     // End-to-end tests mostly wait on other processes, so more files than cores run at once.
-    maxWorkers: 3,
+    maxWorkers: 4,
+    // Loading the source anew for each file would take a quarter of the run.
+    isolate: false,
   },
 });

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import pg from 'pg';
@@ -10,6 +10,7 @@ import { createLog } from '../src/log/logger.ts';
 import { SecretMask } from '../src/log/secret-mask.ts';
 import type { GatewayOptions } from '../src/wiring/options.ts';
 import { BIN, launch, ROOT } from './processes.ts';
+import { runWarm } from './warm-commands.ts';
 import './watched-routes.ts';
 
 export const ADMIN_TOKEN = 'test-admin-token-0123456789';
@@ -42,11 +43,12 @@ async function query(connectionString: string, text: string, values?: unknown[])
     .finally(() => client.end());
 }
 
-/** An empty database of the test's own. */
-export async function createDatabase(): Promise<string> {
+/** A database of the test's own: empty, or with the tables made already, which is quicker than making them. */
+export async function createDatabase({ migrated = false } = {}): Promise<string> {
   const urlOf = (name: string) => `postgres://switchboard@localhost/${name}?host=${inject('postgresSocket')}`;
   const name = `test_${randomUUID().replaceAll('-', '')}`;
-  await query(urlOf('postgres'), `create database ${name}`);
+  await query(urlOf('postgres'), `create database ${name} template ${migrated ? 'migrated' : 'template0'}`);
+  if (migrated) await query(urlOf(name), 'update deployment set id = gen_random_uuid()');
   onTestFinished(async () => void (await query(urlOf('postgres'), `drop database ${name} with (force)`)));
   return urlOf(name);
 }
@@ -81,7 +83,7 @@ export async function createDeployment(
   files: Files = {},
   { embedded = false } = {},
 ) {
-  const databaseUrl = embedded ? undefined : await createDatabase();
+  const databaseUrl = embedded ? undefined : await createDatabase({ migrated: true });
   const { folder, write } = scratchFolder(files);
   const configFile = join(folder, 'switchboard.yaml');
   const configure = ({ server, storage, ...rest }: typeof config) =>
@@ -107,8 +109,12 @@ export async function createDeployment(
     spawn,
     sql: (text: string, values?: unknown[]) => query(String(databaseUrl), text, values),
 
-    /** Runs a command of the built program to its end. */
-    cli(args: string[], { input = '' as string | Uint8Array, env = {} } = {}) {
+    /** Runs a command of the built program to its end. One that may load a user's plugin gets a process of its own. */
+    cli(
+      args: string[],
+      { input = '' as string | Uint8Array, env = {}, ownProcess = existsSync(`${folder}/plugins`) } = {},
+    ) {
+      if (!ownProcess) return runWarm([...args, '--config', configFile], { input, env, cwd: folder });
       const command = spawn(args, env);
       command.child.stdin.end(input);
       return command.exited;

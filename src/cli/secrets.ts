@@ -21,7 +21,7 @@ export async function set(invocation: Invocation, name: string, given: string | 
     throw new SwitchboardError('invalid_request', 'The value is empty', { hint: 'Type it when asked, or pipe it in.' });
   }
   await withStore(invocation, (db, { env, storage }) => setSecret(db, masterKey(env, storage.dataDir), name, value));
-  console.log(`Stored. Use it as \${secret:${name}}. A running gateway reads it at its next start.`);
+  console.log(`Stored. Use it as \${secret:${name}}.`);
 }
 
 export async function list(invocation: Invocation, options: ListingOptions): Promise<void> {

@@ -50,7 +50,7 @@ export async function bullQueue(options: Options): Promise<WakeQueue> {
   const report = (error: unknown) => {
     if (Date.now() < quietUntil) return;
     quietUntil = Date.now() + QUIET_BETWEEN_ERRORS_MS;
-    options.log.warn({ error }, 'The queue is unavailable. Until it is back, answers come a few seconds late');
+    options.log.warn({ error }, 'The queue is unavailable. Until it is back, answers come up to a second late');
   };
   backend.queue.on('error', report);
 

@@ -60,5 +60,10 @@ export async function keepOnlyHeard(db: Database, lease: Lease, { id, heard }: I
       .set({ message: json(kept) })
       .where((eb) => eb.and({ ...ofTurn, position }));
   });
-  await writeUnderLease(db, lease, [...rewrites, db.updateTable('turns').set({ heard: null }).where('id', '=', id)]);
+  // More may have been heard meanwhile, and is then left for the next shift.
+  const settle = db
+    .updateTable('turns')
+    .set({ heard: null })
+    .where((eb) => eb.and({ id, heard }));
+  await writeUnderLease(db, lease, [...rewrites, settle]);
 }

@@ -59,8 +59,8 @@ test('the first key takes over and is never seen again, and an account is connec
 
   await entry(page, 'openai').getByRole('radio', { name: /^Main/ }).first().check();
   await expect.poll(() => parse(file()).models.main).toMatch(/^openai:/);
-  await gateway.say('hi');
-  expect(oauth.accessTokens).toContain(models.requests.at(-1)?.headers.authorization?.replace('Bearer ', ''));
+  const tokenUsed = () => gateway.say('hi').then(() => models.requests.at(-1)?.headers.authorization);
+  await expect.poll(tokenUsed).toBe(`Bearer ${oauth.accessTokens.at(-1)}`);
 
   await press(page, 'Add a model');
   await page.getByLabel('Plugin').selectOption('anthropic');

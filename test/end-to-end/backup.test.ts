@@ -198,6 +198,7 @@ test.each([
   ['server_encoding', 'LATIN1', /encoding is LATIN1/],
 ])('a server whose %s is %s is refused before anything is made in it', async (setting, value, reason) => {
   const { sql, databaseUrl, start } = await createDeployment({ assistants: { mandy: {} } });
+  await sql('drop schema public cascade; create schema public');
   // The real server, made to tell of itself as that one would.
   await sql(`
     create function public.current_setting(text) returns text language sql as

@@ -19,7 +19,7 @@ async function* slowly(text: string) {
 }
 
 /** A model that names the messages that it is answering, having called the tool once for each that asks for it. */
-export async function startModel(dice: Dice) {
+export async function startModel(dice: Dice, longHangs: boolean) {
   const waiting: { how: ModelFault; struck(): void }[] = [];
   const failedTurns = new Map<string, number[]>();
   const doomed = new Set<string>();
@@ -50,7 +50,7 @@ export async function startModel(dice: Dice) {
 
   const server = await startModels(respond);
   return {
-    settings: { ...server.provider('openai_compatible'), timeout_seconds: 4 },
+    settings: { ...server.provider('openai_compatible'), timeout_seconds: longHangs ? 10 : 4 },
     failedTurns: () => [...failedTurns.values()],
     /** Makes the next call go wrong, and resolves when one has. */
     spoilCall: (how: ModelFault) => new Promise<void>((struck) => waiting.push({ how, struck })),

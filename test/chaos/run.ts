@@ -11,7 +11,7 @@ import { startStorm } from './storm.ts';
 import { Traffic } from './traffic.ts';
 
 const MESSAGES_A_ROUND = 1000;
-/** Faults begin within this share of the time for which people write. */
+/** Faults begin within this share of a round. */
 const STORMY_SHARE = 0.8;
 /** How long people go on writing for the sake of a fault that has found nothing to strike. */
 const OVERTIME_MS = 40_000;
@@ -56,7 +56,7 @@ async function play(options: Options, folder: string, defer: (undo: () => unknow
   const { messages, conversations, perSecond, calm, signal, onStrike = () => {} } = options;
   const dice = diceOf(options.seed);
   const rounds = Math.ceil(messages / MESSAGES_A_ROUND);
-  const writingMs = (messages / perSecond) * 1000;
+  const roundMs = (messages / rounds / perSecond) * 1000;
   const stage = await setStage({ folder, dice, processes: calm ? 1 : 2, longHangs: rounds > 1 }, defer);
   if (options.sabotage)
     await stage.postgres.sql('alter table inbox drop constraint inbox_assistant_channel_platform_id_key');
@@ -68,7 +68,7 @@ async function play(options: Options, folder: string, defer: (undo: () => unknow
     patience: Math.min(rounds, 3),
   });
   const calming = new AbortController();
-  const plan = { dice, rounds, roundMs: (writingMs * STORMY_SHARE) / rounds, onStrike, signal: calming.signal };
+  const plan = { dice, rounds, roundMs: roundMs * STORMY_SHARE, onStrike, signal: calming.signal };
   const storm = startStorm(calm ? [] : faultKinds(stage, thaws), plan);
   const endStorm = () => {
     calming.abort();
@@ -76,11 +76,18 @@ async function play(options: Options, folder: string, defer: (undo: () => unknow
   };
   defer(endStorm);
 
-  const began = Date.now();
-  const isOwed = () => storm.missing().length > 0 && Date.now() - began < writingMs + OVERTIME_MS;
-  for (let count = 0; count < messages || isOwed(); count++) {
-    await sleep(Math.max(0, began + (count / perSecond) * 1000 - Date.now()), undefined, { signal });
-    traffic.write();
+  for (let round = 1; round <= rounds; round++) {
+    // A slow machine would otherwise spend the whole run starting up.
+    await storm.serversBack();
+    await Promise.all(stage.members.map((member) => member.up()));
+    storm.beginRound(round);
+    const began = Date.now();
+    const share = Math.floor((messages * round) / rounds) - Math.floor((messages * (round - 1)) / rounds);
+    const isOwed = () => round === rounds && storm.missing().length > 0 && Date.now() - began < roundMs + OVERTIME_MS;
+    for (let count = 0; count < share || isOwed(); count++) {
+      await sleep(Math.max(0, began + (count / perSecond) * 1000 - Date.now()), undefined, { signal });
+      traffic.write();
+    }
   }
   const errors = await endStorm();
   await traffic.delivered();

@@ -26,7 +26,11 @@ export async function setStage({ folder, dice, processes, longHangs }: Options, 
   defer(redis.kill);
   const postgres = await startPostgres(folder);
   defer(postgres.crash);
-  const [platforms, model, till] = await Promise.all([startPlatforms(longHangs), startModel(dice), startTill()]);
+  const [platforms, model, till] = await Promise.all([
+    startPlatforms(longHangs),
+    startModel(dice, longHangs),
+    startTill(),
+  ]);
   for (const { close } of [...platforms, model, till]) defer(close);
 
   const assistants = platforms.map(({ channel, settings }) => [

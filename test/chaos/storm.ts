@@ -31,21 +31,25 @@ export function startStorm(kinds: FaultKind[], { dice, rounds, roundMs, onStrike
     if (kind.target) lastOn.set(kind.target, over);
   }
 
-  for (const kind of kinds) {
-    const times = rounds === 1 ? 1 : (kind.times ?? 1);
-    for (let index = 0; index < rounds * times; index++) {
-      const atMs = (Math.floor(index / times) + dice('moment', kind.name, index)) * roundMs;
-      setTimeout(() => unleash(kind, dice('luck', kind.name, index)), atMs).unref();
+  function beginRound(round: number): void {
+    for (const kind of kinds) {
+      for (let index = 0; index < (rounds === 1 ? 1 : (kind.times ?? 1)); index++) {
+        const [moment, luck] = ['moment', 'luck'].map((what) => dice(what, kind.name, round, index));
+        setTimeout(() => unleash(kind, luck), moment * roundMs).unref();
+      }
     }
   }
+  const serversBack = () => Promise.all([lastOn.get('postgres'), lastOn.get('redis')]);
 
   return {
     strikes,
+    beginRound,
+    serversBack,
     /** The kinds that have not struck yet. */
     missing: () => Object.keys(strikes).filter((name) => strikes[name] === 0),
     /** Resolves once the servers are back and no worker is frozen. */
     async over(): Promise<unknown[]> {
-      await Promise.all([lastOn.get('postgres'), lastOn.get('redis'), ...raging]);
+      await Promise.all([serversBack(), ...raging]);
       return errors;
     },
   };

@@ -18,7 +18,9 @@ await inTemporaryFolder(async (folder) => {
   const startAndStop = async () => {
     assert.equal(await image.isHealthy(env), false);
     const container = image.start(undefined, env);
-    await container.until((stdout) => stdout.includes('running at http://0.0.0.0:') && image.isHealthy(env));
+    await container.until(() => image.isHealthy(env));
+    const everyInterface = `: 00000000:${Number(env.PORT).toString(16).toUpperCase().padStart(4, '0')} `;
+    assert.ok(readFileSync('/proc/net/tcp', 'utf8').includes(everyInterface), 'It does not listen on 0.0.0.0');
     await tryGateway(`http://127.0.0.1:${env.PORT}`, readFileSync(join(volume, 'data/admin-token'), 'utf8'));
     // An engine signals the first process alone.
     container.child.kill('SIGTERM');

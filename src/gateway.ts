@@ -66,7 +66,7 @@ async function startInOrder(options: GatewayOptions, defer: Defer): Promise<Omit
   defer(() => keeper.stop());
   // A command syncs only once it has something to look up.
   if (role === 'all' || role === 'worker') keeper.start();
-  if (role !== 'gateway') await startAnswering(parts, { ...options, publicUrl, router }, defer);
+  await startAnswering(parts, { ...options, publicUrl, router, plugins }, defer);
 
   if (role === 'all' || role === 'gateway') {
     await routes.setUp(publicUrl);

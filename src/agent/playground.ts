@@ -48,14 +48,14 @@ interface Running {
 /** Tries an assistant's prompt on any model. A model's tool call is only reported: `callTool` is a request of its own. */
 export class Playground {
   readonly #parts: { db: Database; hooks: Hooks; mask: SecretMask };
-  #running: Running | undefined;
+  #running: () => Promise<Running> = () => Promise.reject(new Error('The playground is not open yet'));
 
   constructor(parts: { db: Database; hooks: Hooks; mask: SecretMask }) {
     this.#parts = parts;
   }
 
-  /** Called where models and tools run, once they do. */
-  open(running: Running): void {
+  /** `running` resolves once the models and tools run in this process. */
+  open(running: () => Promise<Running>): void {
     this.#running = running;
   }
 
@@ -83,7 +83,7 @@ export class Playground {
 
   /** One call to one model, under the assistant's caps and on its account. `call` has the figures. */
   async ask(assistant: Assistant, ref: ModelRef, trial: Trial, asker: Asker & { stream?: TextStream }) {
-    const { router } = this.#services();
+    const { router } = (await this.#running()).services;
     const prompt = await this.prompt(assistant, trial);
     const payer = { assistant: assistant.id, senderId: senderOf(asker).id };
     const calls: ModelCallRecord[] = [];
@@ -107,7 +107,7 @@ export class Playground {
   /** Runs a tool for real, with the hooks around it. What needs a conversation fails, and says so. */
   async callTool(assistant: Assistant, tool: string, given: JsonObject, asker: Asker): Promise<ToolResult> {
     const { hooks, mask } = this.#parts;
-    const services = this.#services();
+    const { services } = await this.#running();
     const own = (await this.#equipped(assistant)).tools.get(tool);
     if (!own || own.use === 'by logic') return refusal(`"${tool}" is not a tool that can be run here.`);
 
@@ -141,14 +141,8 @@ export class Playground {
   }
 
   async #equipped(assistant: Assistant): Promise<Assistant> {
-    return (await this.#running?.findAssistant(assistant.id)) ?? assistant;
-  }
-
-  #services(): Services {
-    if (this.#running) return this.#running.services;
-    throw new SwitchboardError('conflict', 'This process has the role "gateway", so it runs no models or tools', {
-      hint: 'Use the playground of one that has the role "all".',
-    });
+    const { findAssistant } = await this.#running();
+    return (await findAssistant(assistant.id)) ?? assistant;
   }
 }
 

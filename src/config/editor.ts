@@ -12,7 +12,14 @@ import type { Config } from './config.ts';
 import type { LiveConfig } from './live-config.ts';
 import { workflowFolder } from './load.ts';
 import type { Reloader } from './reloader.ts';
-import { hideSecrets, keepSecret, refuseHidden, secretSettings, withoutSecrets } from './typed-secrets.ts';
+import {
+  hideSecrets,
+  keepSecret,
+  refuseHidden,
+  secretSettings,
+  secretsLeftOver,
+  withoutSecrets,
+} from './typed-secrets.ts';
 
 export type ConfigChange = Change | { path: KeyPath; secret: string };
 
@@ -32,6 +39,8 @@ export interface EditorParts {
   /** Reads the config as it would be with these texts and these further secrets. */
   load(drafts: Drafts, secrets?: ReadonlyMap<string, string>): Promise<Config>;
   storeSecret(name: string, value: string): Promise<void>;
+  /** Deletes these secrets, and the sign-ins of these providers. */
+  forget(secrets: string[], providers: string[]): Promise<void>;
   mask: SecretMask;
 }
 
@@ -115,24 +124,36 @@ export class ConfigEditor {
     rewrite: (text: string) => string | null,
     secrets: ReadonlyMap<string, string> = new Map(),
   ): Promise<void> {
-    const { reloader, load, storeSecret } = this.#parts;
+    const { live, reloader, load, storeSecret } = this.#parts;
     await reloader.edit(async () => {
       if (!(await isWritable(file))) {
         throw new SwitchboardError('not_allowed', `${basename(file)} is read-only`, {
           hint: 'Change it where it comes from, or let the gateway write to it and its folder.',
         });
       }
-      const text = rewrite(await textAt(file, revision));
+      const before = await textAt(file, revision);
+      const text = rewrite(before);
       if (Buffer.byteLength(text ?? '') > MAX_YAML_BYTES) {
         throw new SwitchboardError('too_large', `The file would be larger than ${MAX_YAML_BYTES / 1e6} MB`);
       }
-      await load(new Map([[file, text]]), secrets);
+      const next = await load(new Map([[file, text]]), secrets);
       const lastSteps = async () => {
         await textAt(file, revision);
         for (const [name, value] of secrets) await storeSecret(name, value);
       };
       await (text === null ? lastSteps().then(() => rm(file)) : replaceFile(file, text, lastSteps));
+      if (text !== null && file === live.current.file) await this.#forgetRemoved(before, text, next);
     });
+  }
+
+  /** Credentials go with the provider, channel or setting that they were given for. */
+  async #forgetRemoved(before: string, after: string, { file, workflows, providers }: Config): Promise<void> {
+    const written = parseYaml(before, file, [])?.value;
+    const hadProviders = isRecord(written) && isRecord(written.providers) ? Object.keys(written.providers) : [];
+    await this.#parts.forget(
+      secretsLeftOver(written, [after, JSON.stringify([...workflows.values()])]),
+      hadProviders.filter((id) => !providers.has(id)),
+    );
   }
 }
 

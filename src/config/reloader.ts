@@ -43,7 +43,7 @@ export class Reloader {
 
   /** Reloads if anything has changed. Files with a fault in them change nothing but `live.problems`. */
   look(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.inTurn(async () => {
       if (!this.#apply || !(await this.#hasChanged())) return;
       await sleep(SETTLE_MS);
       await this.#reload();
@@ -52,21 +52,22 @@ export class Reloader {
 
   /** Changes the files, with no reload under way, and resolves once the change is in force. */
   edit(write: () => Promise<void>): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.inTurn(async () => {
       await write();
       await this.#reload();
     });
   }
 
-  async stop(): Promise<void> {
-    this.#apply = undefined;
-    await this.#tail;
-  }
-
-  #inTurn(work: () => Promise<void>): Promise<void> {
+  /** Does some work with no reload under way. */
+  inTurn(work: () => Promise<void>): Promise<void> {
     const done = this.#tail.then(work);
     this.#tail = done.catch(() => undefined);
     return done;
+  }
+
+  async stop(): Promise<void> {
+    this.#apply = undefined;
+    await this.#tail;
   }
 
   async #hasChanged(): Promise<boolean> {

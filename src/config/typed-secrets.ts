@@ -70,8 +70,26 @@ export function refuseHidden(text: string, path: KeyPath): void {
  */
 export function keepSecret(text: string, path: KeyPath, secrets: Map<string, string>): string {
   const inList = path.some((step) => typeof step === 'number');
-  const plain = [...path, ...(inList ? [randomBytes(4).toString('hex')] : [])].join('.');
-  const name = SECRET_NAME.test(plain) ? plain : createHash('sha256').update(plain).digest('hex').slice(0, 24);
+  const name = nameAfter([...path, ...(inList ? [randomBytes(4).toString('hex')] : [])]);
   secrets.set(name, text.trim());
-  return `\${secret:${name}}`;
+  return referenceTo(name);
+}
+
+function nameAfter(path: KeyPath): string {
+  const plain = path.join('.');
+  return SECRET_NAME.test(plain) ? plain : createHash('sha256').update(plain).digest('hex').slice(0, 24);
+}
+
+const referenceTo = (name: string) => `\${secret:${name}}`;
+
+/** The secrets that `keepSecret` made for a config, and that none of these texts refers to. Those named by hand stay. */
+export function secretsLeftOver(written: unknown, texts: readonly string[]): string[] {
+  const names: string[] = [];
+  mapLeaves(written, [], (leaf, path) => {
+    const [, name] = /^\$\{secret:([\w.-]+)\}$/.exec(String(leaf)) ?? [];
+    const list = path.findIndex((step) => typeof step === 'number');
+    const isOurs = list === -1 ? name === nameAfter(path) : name?.startsWith(`${path.slice(0, list).join('.')}.`);
+    if (name && isOurs) names.push(name);
+  });
+  return names.filter((name) => !texts.some((text) => text.includes(referenceTo(name))));
 }

@@ -38,11 +38,11 @@ export class Instances {
   readonly tools = new Map<string, Tool<never>>();
   readonly outputs = new Map<string, OutputType<never>>();
 
-  /** All that the config calls for, but its channels. A process that runs no turns needs few providers. */
-  unitsOf({ registry, providers, services, storage }: Config, runsTurns: boolean, mask: SecretMask): Unit[] {
+  /** All that the config calls for, but its channels. A process that calls no models needs few providers. */
+  unitsOf({ registry, providers, services, storage }: Config, runsModels: boolean, mask: SecretMask): Unit[] {
     return [
       ...[...providers.values()]
-        .filter((provider) => runsTurns || isInEveryProcess(provider))
+        .filter((provider) => runsModels || isInEveryProcess(provider))
         .map((provider) => this.#providerUnit(provider, { dataDir: storage.dataDir, mask })),
       ...registry.ofType('tool').map((plugin) =>
         offering(

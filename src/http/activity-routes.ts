@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { SecretMask } from '../log/secret-mask.ts';
 import { exportConversation } from '../scenarios/export.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
-import { costOfConversation, listModelCalls, listToolCalls } from '../store/call-logs.ts';
+import { costOfConversation, listModelCalls, listOperations, listToolCalls } from '../store/call-logs.ts';
 import { conversationById } from '../store/conversations.ts';
 import type { Database } from '../store/database.ts';
 import { endpoint } from './endpoint.ts';
@@ -44,10 +44,21 @@ export const toolCall = z.object({
   failed: z.boolean(),
   created_at: timestamp,
 });
+export const operation = z.object({
+  id: z.string(),
+  workflow: z.string(),
+  state: z.string(),
+  name: z.string().describe("The operation's, or for call_tool the tool's"),
+  input: z.record(z.string(), z.unknown()).nullable(),
+  result: z.unknown(),
+  failed: z.boolean(),
+  created_at: timestamp,
+});
 export const modelCallsAnswer = z.object({ model_calls: z.array(modelCall) });
 export const callsAnswer = z.object({
   model_calls: z.array(modelCall).describe(`The latest ${MOST_CALLS}, latest first`),
   tool_calls: z.array(toolCall).describe(`The latest ${MOST_CALLS}, latest first`),
+  operations: z.array(operation).describe(`Of its workflows. The latest ${MOST_CALLS}, latest first`),
   cost: z.object({ calls: z.number(), unpriced_calls: z.number(), total_usd: z.number() }).describe('Of all its calls'),
 });
 
@@ -69,15 +80,20 @@ export function activityRoutes(api: FastifyInstance, { db, mask }: { db: Databas
   endpoint(
     api,
     'GET /conversations/:id/calls',
-    { summary: "List a conversation's model and tool calls, with its cost", params: byId, response: callsAnswer },
+    {
+      summary: "List a conversation's model calls, tool calls and operations, with its cost",
+      params: byId,
+      response: callsAnswer,
+    },
     async ({ params }) => {
       const { id } = await conversationOf(params.id);
-      const [modelCalls, toolCalls, cost] = await Promise.all([
+      const [modelCalls, toolCalls, operations, cost] = await Promise.all([
         listModelCalls(db, { conversationId: id, limit: MOST_CALLS }),
         listToolCalls(db, id, MOST_CALLS),
+        listOperations(db, id, MOST_CALLS),
         costOfConversation(db, id),
       ]);
-      return { model_calls: modelCalls, tool_calls: toolCalls, cost };
+      return { model_calls: modelCalls, tool_calls: toolCalls, operations, cost };
     },
   );
 

@@ -90,3 +90,39 @@ export async function listToolCalls(db: Database, conversationId: string, limit:
   `.execute(db);
   return rows.map(({ call }) => call);
 }
+
+export type LoggedOperation = {
+  id: string;
+  workflow: string;
+  state: string;
+  name: string;
+  input: JsonObject | null;
+  result: unknown;
+  failed: boolean;
+  created_at: string;
+};
+
+/**
+ * What a conversation's workflows have done without a model, the latest first. A tool's name and result are in the event
+ * before its step. An output to the person is left out, since the transcript has it.
+ */
+export async function listOperations(db: Database, conversationId: string, limit: number): Promise<LoggedOperation[]> {
+  const { rows } = await sql<{ operation: LoggedOperation }>`
+    with steps as (
+      select run_id, position, runs.created_at as begun_at, event, lag(event) over (partition by run_id order by position) as previous
+      from runs join run_events on run_id = runs.id
+      where conversation_id = ${conversationId} and event ->> 'type' in ('tool_call', 'deterministic_step')
+    ), operations as (
+      select *, case when event ->> 'operation' = 'call_tool' and previous ->> 'type' = 'tool_call' then previous end as call
+      from steps where event ->> 'type' = 'deterministic_step'
+        and not (event ->> 'operation' = 'output' and event ->> 'ok' = 'true' and event ->> 'irreversible' = 'false')
+    )
+    select to_json(operation) as operation from (
+      select run_id || '-' || position as id, event ->> 'workflow' as workflow, event ->> 'state' as state,
+        coalesce(call ->> 'tool', event ->> 'operation') as name, call -> 'arguments' as input,
+        coalesce(call -> 'result', event -> 'detail') as result, event ->> 'ok' = 'false' as failed, event ->> 'at' as created_at
+      from operations order by begun_at desc, position desc limit ${limit}
+    ) operation
+  `.execute(db);
+  return rows.map(({ operation }) => operation);
+}

@@ -18,7 +18,8 @@ export class SoleHolder {
   readonly #connection: Connection;
   readonly #log: Logger;
   readonly #duties = new Set<Duty>();
-  readonly #held = new Set<Duty>();
+  /** With the taking of each, which must end before it is dropped, or it would go on with no lock. */
+  readonly #held = new Map<Duty, Promise<void>>();
   #client: pg.Client | undefined;
   #tail: Promise<void> = Promise.resolve();
   #timer: NodeJS.Timeout | undefined;
@@ -35,7 +36,7 @@ export class SoleHolder {
     return async () => {
       this.#duties.delete(duty);
       // Dropping can take seconds, and meanwhile the session must stay alive.
-      if (this.#held.delete(duty)) await duty.drop();
+      await this.#drop(duty);
       await this.#inTurn(() => this.#unlock(duty));
     };
   }
@@ -61,9 +62,14 @@ export class SoleHolder {
     for (const duty of [...this.#duties].filter((other) => !this.#held.has(other))) {
       const { rows } = await client.query('select pg_try_advisory_lock(hashtextextended($1, 0)) as ours', [duty.name]);
       if (!rows[0]?.ours || !this.#duties.has(duty)) continue;
-      this.#held.add(duty);
-      void duty.take();
+      this.#held.set(duty, duty.take());
     }
+  }
+
+  async #drop(duty: Duty): Promise<void> {
+    const taking = this.#held.get(duty);
+    this.#held.delete(duty);
+    await taking?.then(() => duty.drop());
   }
 
   async #unlock({ name }: Duty): Promise<void> {
@@ -83,10 +89,9 @@ export class SoleHolder {
   }
 
   async #dropAll(): Promise<void> {
-    const [dropped, session] = [[...this.#held], this.#client];
-    this.#held.clear();
+    const session = this.#client;
     this.#client = undefined;
-    await Promise.all(dropped.map((duty) => duty.drop()));
+    await Promise.all([...this.#held.keys()].map((duty) => this.#drop(duty)));
     await session?.end();
   }
 }

@@ -1,15 +1,17 @@
 import type { ModelRouter } from '../models/router.ts';
+import { TEST_RUN_CHANNEL } from '../store/conversations.ts';
 import { unsealSecrets } from '../store/secrets.ts';
 import { httpTool } from '../tools/requests/http-tool.ts';
 import { Worker } from '../worker/worker.ts';
 import { callbackPath } from '../workflow/runner/tokens.ts';
 import type { Defer, GatewayOptions } from './options.ts';
 import type { Parts } from './parts.ts';
+import type { RunningPlugins } from './plugins.ts';
 
-/** Starts the worker, with the models and tools that its turns use. The plugins must be running. */
+/** Gives the playground and the worker the models and tools that they use, and starts the worker if the role has one. */
 export async function startAnswering(
   parts: Parts,
-  options: GatewayOptions & { publicUrl: string; router: ModelRouter },
+  options: GatewayOptions & { publicUrl: string; router: ModelRouter; plugins: RunningPlugins },
   defer: Defer,
 ): Promise<void> {
   const { role, live, reloader, key, shared, instances, mcp, keeper, callbackKey } = parts;
@@ -30,19 +32,23 @@ export async function startAnswering(
     callbackUrl: (runId: string, state: string) => options.publicUrl + callbackPath(callbackKey, runId, state),
   };
 
-  defer(() => mcp.stop());
-  await mcp.connect(live.current.mcpServers);
-
   const findHttpTool = (name: string) => {
     const tool = live.current.httpTools.get(name);
     return tool && httpTool(tool, { ...services, mask });
   };
-  const findAssistant = async (id: string) => {
-    // Another process may have seen the assistant's arrival in the config first.
-    if (!live.assistants.has(id)) await reloader.look();
-    return instances.equip(live.assistants.get(id), { findHttpTool, mcp });
+  const equip = (id: string) => instances.equip(live.assistants.get(id), { findHttpTool, mcp });
+  parts.playground.open(async () => {
+    await options.plugins.needModels();
+    return { services, findAssistant: equip };
+  });
+  if (role === 'gateway') return;
+
+  const findAssistant = async (id: string, channel: string) => {
+    // Another process may have read the files first: a new assistant or channel, or the workflow that is being tested.
+    const mayLag = !live.assistants.has(id) || !parts.findChannel(id, channel) || channel === TEST_RUN_CHANNEL;
+    if (mayLag) await reloader.look();
+    return equip(id);
   };
-  parts.playground.open({ services, findAssistant });
   const { concurrency, shutdownMs } = live.current.server;
   const worker = new Worker({ ...shared, findAssistant, services, concurrency });
   defer(() => worker.stop(role === 'local' ? 0 : shutdownMs));

@@ -1,7 +1,8 @@
 import { ConfigEditor, type EditorParts } from '../config/editor.ts';
 import { loadConfig } from '../config/load.ts';
 import { Reloader } from '../config/reloader.ts';
-import { listSecrets, setSecret, unsealSecrets } from '../store/secrets.ts';
+import { forgetSignIn } from '../store/provider-tokens.ts';
+import { deleteSecret, listSecrets, setSecret, unsealSecrets } from '../store/secrets.ts';
 import type { Foundation } from './foundation.ts';
 import type { GatewayOptions } from './options.ts';
 
@@ -21,6 +22,10 @@ export function createEditing({ live, stamp, key, shared }: Foundation, { env }:
     load,
     mask,
     storeSecret: (name, value) => setSecret(db, key, name, value),
+    async forget(secrets, providers) {
+      for (const name of secrets) await deleteSecret(db, name);
+      for (const id of providers) await forgetSignIn(db, id);
+    },
   });
   return { reloader, editor };
 }

@@ -41,7 +41,11 @@ export function createParts(foundation: Foundation, options: GatewayOptions) {
     ...createEditing(foundation, options),
     instances,
     host: new PluginHost(shared),
-    mcp: new McpServers({ ...shared, configs: () => live.current.mcpServers, reports: role !== 'local' }),
+    mcp: new McpServers({
+      ...shared,
+      configs: () => live.current.mcpServers,
+      reports: role === 'all' || role === 'worker',
+    }),
     channels,
     findChannel: (assistant: string, name: string) =>
       name === TASK_CHANNEL ? taskWebhooks : channels.find(assistant, name),

@@ -29,12 +29,11 @@ export function startReloading(parts: Parts, running: Running, defer: Defer): vo
  * and its channels listen last. A turn that is under way ends with the assistant that it began with.
  */
 async function applyConfig(next: Config, parts: Parts, running: Running): Promise<void> {
-  const { role, live, shared, mcp, keeper, channels } = parts;
+  const { role, live, shared, keeper, channels } = parts;
   const before = live.current;
 
   await parts.openLanesFor(next);
   await running.plugins.update(next);
-  if (role !== 'gateway') await mcp.connect(next.mcpServers);
   live.replace(next);
 
   const hasChanged = (id: string) =>

@@ -31,8 +31,8 @@ interface Parts extends Extensions {
   mask: SecretMask;
   metrics: Metrics;
   assistants: ReadonlyMap<string, Assistant>;
-  /** The assistant with the tools that it has just now. */
-  findAssistant(id: string): Promise<Assistant | undefined>;
+  /** The assistant with the tools that it has just now, for a conversation on this channel. */
+  findAssistant(id: string, channel: string): Promise<Assistant | undefined>;
   services: Services;
   concurrency: number;
 }
@@ -134,7 +134,7 @@ export class Worker {
     const { db, bus, queue, mask, hooks, events, metrics, findAssistant, services } = this.#parts;
     const { assistant, channel } = lease.conversation;
     return new Shift({
-      assistant: await findAssistant(assistant),
+      assistant: await findAssistant(assistant, channel),
       route: {
         db,
         lease,

@@ -33,7 +33,7 @@ test.each([
   ],
   ['a removal', { path: ['assistants', 'mandy', 'phone'], remove: true }, '    phone: +15550100\n', ''],
   ['a new name', { path: ['assistants', 'mandy'], rename: 'andy' }, 'mandy', 'andy'],
-  ['a new section', { path: ['limits', 'daily_usd'], value: 5 }, 'come\n', 'come\nlimits:\n  daily_usd: 5\n'],
+  ['a new section', { path: ['limits', 'daily_usd'], value: 5 }, 'come\n', 'come\n\nlimits:\n  daily_usd: 5\n'],
 ])('%s changes its own line and no other byte', (_, change, before, after) => {
   expect(applyChanges(CONFIG, [change])).toBe(CONFIG.replace(before, after));
 });

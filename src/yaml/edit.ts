@@ -130,12 +130,18 @@ function put(parent: Collection, step: Step, node: unknown): void {
   if (isMap(parent)) {
     const pair = parent.items[indexOf(parent, step)];
     if (pair) pair.value = node;
-    else parent.items.push(new Pair(new Scalar(String(step)), node));
+    else parent.items.push(new Pair(keyAfter(parent, step), node));
   } else if (typeof step === 'number' && step >= 0 && step <= parent.items.length) {
     parent.items[step] = node;
   } else {
     throw refusal(`A list of ${parent.items.length} has no item "${step}"`);
   }
+}
+
+/** Where a blank line stands before the last key, one stands before the next. */
+function keyAfter({ items }: YAMLMap, step: Step): Scalar {
+  const last = items.at(-1)?.key;
+  return Object.assign(new Scalar(String(step)), { spaceBefore: isScalar(last) && last.spaceBefore });
 }
 
 /** A node for the value that keeps as much of the old one as still holds, and so its comments. */

@@ -39,6 +39,22 @@ test('on first run an admin chats with Mandy, finds and exports the conversation
   const scenario = readFileSync(await download.path(), 'utf8');
   expect([parse(scenario).workflow, scenario]).toEqual(['vacation', expect.stringContaining('I need some time off')]);
 
+  await gateway.say("I'd like vacation from July 1st to July 5th", { conversation: 'booked' });
+  await page.goto(`/conversations/${(await gateway.get('/conversations')).conversations[0].id}`);
+  await page.locator('summary', { hasText: 'set_data' }).click();
+  await sees(page, 'vacation · Count days');
+
+  // A local model needs no key, and takes over both tiers from the form filler.
+  await page.goto('/settings');
+  const ollama = page.getByRole('listitem', { name: 'ollama', exact: true });
+  await ollama.getByRole('button', { name: 'Set up' }).click();
+  await page.getByRole('dialog').getByRole('button', { name: 'Save' }).click();
+  await ollama.getByLabel('Name of another model').fill('qwen3:8b');
+  await press(page, 'Use as main');
+  await expect.poll(() => gateway.get('/models')).toMatchObject({ main: ['ollama:qwen3:8b'], utility: [] });
+  await page.goto('/');
+  await page.getByRole('listitem').filter({ hasText: 'Add a model' }).getByRole('img', { name: 'Done' }).waitFor();
+
   configure({ ...config, asistants: {} });
   await sees(page, 'the last good config is still running');
 });

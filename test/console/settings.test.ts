@@ -97,8 +97,10 @@ test("an assistant is made, given a model, a tool and a channel, and removed, an
   await page.getByLabel('Utility model').pressSequentially('qwen3:8b');
   await page.getByLabel('add_working_days').check();
 
-  page.once('dialog', (question) => question.dismiss());
   await page.getByRole('link', { name: 'Plugins' }).click();
+  await press(page, 'Keep editing');
+  await page.evaluate('history.back()');
+  await press(page, 'Keep editing');
 
   // Saving one form leaves what is typed in another.
   const slack = scene.slack.settings('socket');

@@ -23,7 +23,9 @@ test('oidc lets in only those listed, by a verified address or a subject', async
     const cookies = new Map();
     let response = { headers: new Headers({ location: `${url}/auth/oidc/login` }) };
     while (response.headers.has('location')) {
-      response = await fetch(response.headers.get('location'), {
+      // A sign-in ends at the console, whose first question is who is there.
+      const location = response.headers.get('location');
+      response = await fetch(location === `${url}/` ? `${url}/api/v1/me` : location, {
         redirect: 'manual',
         headers: { cookie: [...cookies].map((pair) => pair.join('=')).join('; ') },
       });

@@ -104,6 +104,7 @@ test('the catalog says where each model is from, and one failing plugin costs no
   expect(named('sms').setup_docs).toContain('/webhooks/channels/sms/mandy/inbound');
   expect(named('slack').config_schema.properties.bot_token).toMatchObject({ title: 'Bot token', writeOnly: true });
 
-  const unanswered = await api(ANSWERS, { body: { assistant: 'mandy', text: 'hi', model: 'vendor:utility' } });
-  expect((await unanswered.json()).error.message).toMatch(/role "gateway"/);
+  // A process that answers no messages starts its providers for the playground.
+  const answer = await api(ANSWERS, { body: { assistant: 'mandy', text: 'hi', model: 'vendor:utility' } });
+  expect((await answer.json()).content).toEqual([{ type: 'text', text: 'You said: hi' }]);
 });

@@ -125,6 +125,15 @@ test('a change through the API is checked, written back in place with its secret
   expect([lstatSync(scene.configFile).isSymbolicLink(), statSync(real).mode & 0o777]).toEqual([true, 0o640]);
   expect(readdirSync(scene.folder).filter((name) => name.startsWith('.'))).toEqual([]);
 
+  const spare = ['providers', 'spare'];
+  await patch([{ path: spare, value: { ...vendor, api_key: 'a spare key' } }]);
+  await scene.sql(`insert into provider_tokens (provider, sealed) values ('spare', '')`);
+  expect(await scene.sql('select from secrets')).toHaveLength(2);
+  await patch([{ path: spare, remove: true }]);
+  expect(await scene.sql('select name from secrets union all select provider from provider_tokens')).toEqual([
+    { name: 'providers.vendor.api_key' },
+  ]);
+
   const rename = [{ path: ['assistants', 'mandy', 'name'], value: 'Amanda' }];
   expect(await patch(rename, revision)).toMatchObject({
     status: 409,

@@ -1,3 +1,4 @@
+import type { modelCall } from '../../http/activity-routes.ts';
 import type { assistantsAnswer } from '../../http/assistant-routes.ts';
 import type { setAsideAnswer } from '../../http/set-aside-routes.ts';
 import type { inboxAnswer } from '../../http/staff-routes.ts';
@@ -21,3 +22,7 @@ export function useAssistantName(): (id: string) => string {
   const assistants = useAssistants().data?.assistants;
   return (id) => assistants?.find((assistant) => assistant.id === id)?.name ?? id;
 }
+
+/** What the console calls "tokens in": the whole prompt, with what was cached. */
+export const promptTokens = (call: Answer<typeof modelCall>): number =>
+  call.input_tokens + call.cache_read_tokens + call.cache_write_tokens;

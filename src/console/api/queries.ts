@@ -57,3 +57,19 @@ export function useAction<Input = void, Result = unknown>(
     onSettled: () => queryClient.invalidateQueries(),
   });
 }
+
+interface Query<Data> {
+  data: Data | undefined;
+  error: Error | null;
+  refetch(): unknown;
+}
+
+/** Several queries as one, for `<Loaded>`. */
+export function together<All extends unknown[]>(...queries: { [Index in keyof All]: Query<All[Index]> }): Query<All>;
+export function together(...queries: Query<unknown>[]): Query<unknown[]> {
+  return {
+    data: queries.every(({ data }) => data !== undefined) ? queries.map(({ data }) => data) : undefined,
+    error: queries.find(({ error }) => error)?.error ?? null,
+    refetch: () => queries.map((query) => query.refetch()),
+  };
+}

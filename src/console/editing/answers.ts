@@ -2,6 +2,7 @@ import type { assistantsAnswer } from '../../http/assistant-routes.ts';
 import type { configAnswer } from '../../http/config-routes.ts';
 import type { modelsAnswer } from '../../http/model-routes.ts';
 import type { manifestsAnswer, toolsAnswer } from '../../http/offer-routes.ts';
+import type { providersAnswer } from '../../http/provider-routes.ts';
 import { type Answer, ApiError, api, withQuery } from '../api/client.ts';
 import { queryClient, useApi } from '../api/queries.ts';
 import { asList, type Change, valueAt } from './edits.ts';
@@ -14,6 +15,7 @@ export type Assistant = Answer<typeof assistantsAnswer>['assistants'][number];
 export type Tool = Answer<typeof toolsAnswer>['tools'][number];
 
 export const useConfig = () => useApi<ConfigFile>('/config', { refreshMs: 10_000 });
+export const useAccounts = () => useApi<Answer<typeof providersAnswer>>('/providers');
 export const useModels = () => useApi<Models>('/models');
 export const useTools = () => useApi<{ tools: Tool[] }>('/tools');
 export const useManifests = (assistant?: string) =>
@@ -38,19 +40,3 @@ export const describeProblem = ({ message, fix }: Problem): string =>
     /^This key is required\. Add "[^"]*" with a value\./,
     'This is required.',
   );
-
-interface Query<Data> {
-  data: Data | undefined;
-  error: Error | null;
-  refetch(): unknown;
-}
-
-/** Several queries as one, for `<Loaded>`. */
-export function together<All extends unknown[]>(...queries: { [Index in keyof All]: Query<All[Index]> }): Query<All>;
-export function together(...queries: Query<unknown>[]): Query<unknown[]> {
-  return {
-    data: queries.every(({ data }) => data !== undefined) ? queries.map(({ data }) => data) : undefined,
-    error: queries.find(({ error }) => error)?.error ?? null,
-    refetch: () => queries.map((query) => query.refetch()),
-  };
-}

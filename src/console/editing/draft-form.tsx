@@ -1,7 +1,7 @@
-import { type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { ApiError } from '../api/client.ts';
 import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
+import { LeaveGuard } from '../ui/leave-guard.tsx';
 import { Notice } from '../ui/notice.tsx';
 import { ProblemList } from './config-notices.tsx';
 import { type Draft, DraftContext } from './draft.ts';
@@ -38,6 +38,7 @@ export function DraftForm({ id, draft, onSubmit, children }: FormProps) {
         <Refusal draft={draft} />
         <DraftContext value={draft}>{children}</DraftContext>
       </fieldset>
+      {draft.dirty && <LeaveGuard onDiscard={draft.discard} />}
     </form>
   );
 }
@@ -56,65 +57,6 @@ export function Refusal({ draft: { error, problems, fields } }: { draft: Draft }
   if (problems.length === 0) return <Notice tone="bad">{error.message}</Notice>;
   const homeless = problems.filter((problem) => ![...fields].some((shows) => shows(problem)));
   return homeless.length > 0 && <ProblemList tone="bad" title="Nothing was saved." problems={homeless} />;
-}
-
-interface DialogProps {
-  title: string;
-  draft: Draft;
-  /** What saving writes besides the edits, such as the entry itself for something new. */
-  first?: readonly Change[];
-  /** What Remove writes. Left out: there is no such button. */
-  removal?: readonly Change[];
-  saveLabel?: string;
-  /** It cannot be saved yet. */
-  incomplete?: boolean;
-  /** These two lie outside the form, and so work where the config is read-only. */
-  above?: ReactNode;
-  below?: ReactNode;
-  onSaved?(): void;
-  onClose(): void;
-  children: ReactNode;
-}
-
-export function DraftDialog({
-  title,
-  draft,
-  first = [],
-  removal,
-  saveLabel = 'Save',
-  incomplete,
-  above,
-  below,
-  onClose,
-  onSaved = onClose,
-  children,
-}: DialogProps) {
-  const formId = useId();
-  const footer = draft.readOnly ? (
-    <span className="muted">The config is read-only.</span>
-  ) : (
-    <>
-      {removal && <RemoveButton draft={draft} removal={removal} onRemoved={onClose} />}
-      <span className="grow" />
-      <Button onClick={onClose}>Cancel</Button>
-      <Button type="submit" form={formId} variant="primary" disabled={incomplete} busy={draft.saving}>
-        {saveLabel}
-      </Button>
-    </>
-  );
-  return (
-    <Dialog title={title} wide onClose={onClose} footer={footer}>
-      {above}
-      <DraftForm
-        id={formId}
-        draft={draft}
-        onSubmit={() => (draft.dirty || first.length > 0 ? draft.save(first, onSaved) : onSaved())}
-      >
-        {children}
-      </DraftForm>
-      {below}
-    </Dialog>
-  );
 }
 
 /** Asks once more before it acts. */

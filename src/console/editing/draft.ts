@@ -46,17 +46,6 @@ export function useDraft(config: ConfigFile) {
     void saving.mutateAsync(all).then(onSaved, () => undefined);
   const problems = problemsOf(saving.error).filter(({ warning }) => !warning);
 
-  useEffect(() => {
-    if (!dirty) return;
-    const askFirst = (event: Event) => event.preventDefault();
-    addEventListener('beforeunload', askFirst);
-    addEventListener('click', askAtLinks, true);
-    return () => {
-      removeEventListener('beforeunload', askFirst);
-      removeEventListener('click', askAtLinks, true);
-    };
-  }, [dirty]);
-
   return {
     readOnly: config.read_only,
     dirty,
@@ -84,13 +73,6 @@ export function useDraft(config: ConfigFile) {
     /** For each field on screen, whether it shows a problem itself. */
     fields,
   };
-}
-
-function askAtLinks(event: MouseEvent): void {
-  const leaves = event.target instanceof Element && event.target.closest('a[href^="/"]:not([target])');
-  if (!leaves || event.ctrlKey || event.metaKey || confirm('Leave without saving your changes?')) return;
-  event.preventDefault();
-  event.stopPropagation();
 }
 
 export const DraftContext = createContext<Draft | undefined>(undefined);

@@ -23,7 +23,12 @@ export function Dialog({ title, onClose, footer, wide, children }: Props) {
   }, []);
 
   return (
-    <dialog ref={dialog} className={wide ? 'dialog wide' : 'dialog'} aria-labelledby={titleId} onCancel={onClose}>
+    <dialog
+      ref={dialog}
+      className={wide ? 'dialog wide' : 'dialog'}
+      aria-labelledby={titleId}
+      onCancel={(event) => event.target === dialog.current && onClose()}
+    >
       <header className="card-header">
         <h2 id={titleId} className="grow">
           {title}

@@ -1,23 +1,21 @@
 import { Plus, Workflow } from 'lucide-react';
-import { type FormEvent, useId, useState } from 'react';
-import { Link, useLocation } from 'wouter';
-import { stringify } from 'yaml';
-import { api, path } from '../api/client.ts';
-import { useAction } from '../api/queries.ts';
+import { useState } from 'react';
+import { Link } from 'wouter';
+import { path } from '../api/client.ts';
+import { useAssistantName } from '../api/operating.ts';
 import { useConfig } from '../editing/answers.ts';
-import { faultOfId, freeId } from '../editing/new-id.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Button } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { TextField } from '../ui/fields.tsx';
 import { Page } from '../ui/page.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { Table } from '../ui/table.tsx';
+import { NewWorkflow } from './new-workflow.tsx';
 import { useWorkflows } from './use-workflows.ts';
 
 export default function Workflows() {
   const [creating, setCreating] = useState(false);
+  const nameOf = useAssistantName();
   const { data: config } = useConfig();
   const create = config?.read_only === false && (
     <Button variant="primary" icon={Plus} onClick={() => setCreating(true)}>
@@ -49,7 +47,10 @@ export default function Workflows() {
                   ),
                 },
                 { header: 'States', kind: 'numeric', cell: ({ states }) => states },
-                { header: 'Assistants', cell: ({ assistants }) => assistants.join(', ') || <Badge>Not linked</Badge> },
+                {
+                  header: 'Assistants',
+                  cell: ({ assistants }) => assistants.map(nameOf).join(', ') || <Badge>Not linked</Badge>,
+                },
                 {
                   header: 'Tests',
                   kind: 'actions',
@@ -71,58 +72,5 @@ export default function Workflows() {
       </Card>
       {creating && <NewWorkflow onClose={() => setCreating(false)} />}
     </Page>
-  );
-}
-
-function NewWorkflow({ onClose }: { onClose(): void }) {
-  const [, navigate] = useLocation();
-  const form = useId();
-  const [name, setName] = useState('');
-  const [ownId, setOwnId] = useState<string>();
-  const taken = useWorkflows().data?.workflows.map(({ id }) => id) ?? [];
-  const id = ownId ?? freeId(name, taken);
-  const fault = faultOfId(id, taken);
-  const create = useAction(
-    async () => {
-      const yaml = stringify({ name: name.trim(), states: { Begin: { type: 'conversation' } } });
-      await api(path`/workflows/${id}`, { method: 'PUT', body: { yaml, revision: null } });
-      navigate(path`/workflows/${id}`);
-    },
-    { showsError: true },
-  );
-  const submit = (event: FormEvent) => {
-    event.preventDefault();
-    create.mutate();
-  };
-  const button = (
-    <Button
-      type="submit"
-      form={form}
-      variant="primary"
-      busy={create.isPending}
-      disabled={!name.trim() || fault !== undefined}
-    >
-      Create
-    </Button>
-  );
-  return (
-    <Dialog title="New workflow" onClose={onClose} footer={button}>
-      <form id={form} className="stack" onSubmit={submit}>
-        <TextField
-          label="Name"
-          placeholder="Order lunch"
-          value={name}
-          onChange={({ target }) => setName(target.value)}
-        />
-        <TextField
-          label="Id"
-          mono
-          hint="The name of its file, and what assistants know it by."
-          value={id}
-          error={(name && fault) || create.error?.message}
-          onChange={({ target }) => setOwnId(target.value)}
-        />
-      </form>
-    </Dialog>
   );
 }

@@ -2,12 +2,12 @@ import { Bot, Columns2 } from 'lucide-react';
 import { Link, useLocation, useParams } from 'wouter';
 import { withQuery } from '../../api/client.ts';
 import { useAssistants } from '../../api/operating.ts';
+import { together } from '../../api/queries.ts';
 import {
   type Assistant,
   type ConfigFile,
   type Models,
   type Tool,
-  together,
   useConfig,
   useModels,
   useTools,

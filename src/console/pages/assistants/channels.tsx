@@ -5,7 +5,7 @@ import type { Answer } from '../../api/client.ts';
 import { useApi } from '../../api/queries.ts';
 import { type Assistant, type ConfigFile, type Manifest, useManifests } from '../../editing/answers.ts';
 import { useDraft } from '../../editing/draft.ts';
-import { DraftDialog } from '../../editing/draft-form.tsx';
+import { DraftDialog } from '../../editing/draft-dialog.tsx';
 import { type Setting, settingsOf } from '../../editing/setting.ts';
 import { SettingsForm, SetupDocs } from '../../editing/settings-form.tsx';
 import { Badge } from '../../ui/badge.tsx';

@@ -1,19 +1,13 @@
-import { Cpu, Wrench } from 'lucide-react';
-import type { callsAnswer, modelCall, toolCall } from '../../../http/activity-routes.ts';
+import type { callsAnswer } from '../../../http/activity-routes.ts';
 import type { conversationAnswer } from '../../../http/staff-routes.ts';
 import type { Answer } from '../../api/client.ts';
-import { Badge } from '../../ui/badge.tsx';
 import { Bubble } from '../../ui/chat.tsx';
-import { formatCount, formatDuration, formatMoney, plural } from '../../ui/format.ts';
-import { JsonView } from '../../ui/json-view.tsx';
 import { RelativeTime } from '../../ui/relative-time.tsx';
+import { type Call, Calls } from './calls.tsx';
 import { senderName } from './people.ts';
 
 type Conversation = Answer<typeof conversationAnswer>;
 type Line = Conversation['messages'][number];
-type ModelCall = Answer<typeof modelCall>;
-type ToolCall = Answer<typeof toolCall>;
-type Call = ModelCall | ToolCall;
 
 interface Props {
   conversation: Conversation;
@@ -28,6 +22,7 @@ function interleave(lines: Line[], calls: Props['calls']): (Line | Call[])[] {
     ...lines.filter(({ from }) => from === 'person'),
     ...(calls?.model_calls.toReversed() ?? []),
     ...(calls?.tool_calls.toReversed() ?? []),
+    ...(calls?.operations.toReversed() ?? []),
     ...lines.filter(({ from }) => from !== 'person'),
   ].sort((a, b) => timeOf(a) - timeOf(b));
 
@@ -60,63 +55,5 @@ export function Transcript({ conversation, assistant, calls }: Props) {
         }
       />
     ),
-  );
-}
-
-function Calls({ calls }: { calls: Call[] }) {
-  const models = calls.filter((call) => 'model' in call);
-  const tools = calls.filter((call) => 'name' in call);
-  const prices = models.flatMap(({ cost_usd }) => cost_usd ?? []);
-  const failures = models.filter(({ error }) => error).length + tools.filter(({ failed }) => failed).length;
-  const summary = [
-    ...new Set(tools.map(({ name }) => name)),
-    models.length > 0 && plural(models.length, 'model call'),
-    prices.length > 0 && formatMoney(prices.reduce((sum, usd) => sum + usd)),
-  ];
-  return (
-    <details className="calls">
-      <summary>
-        {summary.filter(Boolean).join(' · ')} {failures > 0 && <Badge tone="bad">{failures} failed</Badge>}
-      </summary>
-      <ul className="list">
-        {calls.map((call) => (
-          <li key={call.id} className="stack tight">
-            {'model' in call ? <ModelCallRow call={call} /> : <ToolCallRow call={call} />}
-          </li>
-        ))}
-      </ul>
-    </details>
-  );
-}
-
-function ModelCallRow({ call }: { call: ModelCall }) {
-  const prompt = call.input_tokens + call.cache_read_tokens + call.cache_write_tokens;
-  return (
-    <>
-      <div className="row">
-        <Cpu />
-        <strong>
-          {call.provider}:{call.model}
-        </strong>
-        <span className="grow">{call.purpose}</span>
-        {formatCount(prompt)} in · {formatCount(call.output_tokens)} out · {formatDuration(call.latency_ms)} ·{' '}
-        {formatMoney(call.cost_usd)}
-      </div>
-      {call.error && <p className="field-error verbatim">{call.error}</p>}
-    </>
-  );
-}
-
-function ToolCallRow({ call }: { call: ToolCall }) {
-  return (
-    <>
-      <div className="row">
-        <Wrench />
-        <strong>{call.name}</strong>
-        {call.failed && <Badge tone="bad">Failed</Badge>}
-      </div>
-      <JsonView value={call.input} />
-      {call.result === null ? 'No result yet' : <pre className="code-block">{call.result}</pre>}
-    </>
   );
 }

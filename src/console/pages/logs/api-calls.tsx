@@ -32,7 +32,11 @@ const COLUMNS: Column<Calls['api_calls'][number]>[] = [
       <Badge tone={error || Number(status) >= 400 ? 'bad' : 'good'}>{status ?? (error ? 'Failed' : 'Done')}</Badge>
     ),
   },
-  { header: 'Time', kind: 'numeric', cell: ({ duration_ms }) => duration_ms !== null && formatDuration(duration_ms) },
+  {
+    header: 'Latency',
+    kind: 'numeric',
+    cell: ({ duration_ms }) => duration_ms !== null && formatDuration(duration_ms),
+  },
 ];
 
 export function ApiCalls() {

@@ -1,7 +1,7 @@
 import { Cpu } from 'lucide-react';
 import type { modelCall, modelCallsAnswer } from '../../../http/activity-routes.ts';
 import { type Answer, withQuery } from '../../api/client.ts';
-import { LIVE } from '../../api/operating.ts';
+import { LIVE, promptTokens, useAssistantName } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';
 import { Card } from '../../ui/card.tsx';
 import { Checkbox } from '../../ui/fields.tsx';
@@ -13,7 +13,7 @@ import { useUrlState } from '../../ui/url-state.ts';
 import { AssistantFilter } from '../assistant-filter.tsx';
 import { WHEN } from './when-column.tsx';
 
-const COLUMNS: Column<Answer<typeof modelCall>>[] = [
+const columnsFor = (nameOf: (assistant: string) => string): Column<Answer<typeof modelCall>>[] => [
   WHEN,
   {
     header: 'Model',
@@ -25,18 +25,19 @@ const COLUMNS: Column<Answer<typeof modelCall>>[] = [
       </>
     ),
   },
-  { header: 'Assistant', cell: ({ assistant }) => assistant },
+  { header: 'Assistant', cell: ({ assistant }) => nameOf(assistant) },
   { header: 'Purpose', cell: ({ purpose, tier }) => <span className="muted">{`${purpose} · ${tier}`}</span> },
-  { header: 'Tokens in', kind: 'numeric', cell: (call) => formatCount(call.input_tokens + call.cache_write_tokens) },
+  { header: 'Tokens in', kind: 'numeric', cell: (call) => formatCount(promptTokens(call)) },
   { header: 'Cached', kind: 'numeric', cell: (call) => formatCount(call.cache_read_tokens) },
-  { header: 'Out', kind: 'numeric', cell: (call) => formatCount(call.output_tokens) },
-  { header: 'Time', kind: 'numeric', cell: (call) => formatDuration(call.latency_ms) },
+  { header: 'Tokens out', kind: 'numeric', cell: (call) => formatCount(call.output_tokens) },
+  { header: 'Latency', kind: 'numeric', cell: (call) => formatDuration(call.latency_ms) },
   { header: 'Cost', kind: 'numeric', cell: (call) => formatMoney(call.cost_usd) },
 ];
 
 export function ModelCalls() {
   const [assistant, setAssistant] = useUrlState('assistant');
   const [failed, setFailed] = useUrlState('failed');
+  const columns = columnsFor(useAssistantName());
   const page = usePageQuery();
   const route = withQuery('/model-calls', { assistant, failed, ...page });
   const empty = <Empty icon={Cpu} title={assistant || failed ? 'No call matches' : 'No model has been called yet'} />;
@@ -52,7 +53,7 @@ export function ModelCalls() {
       </div>
       <Card flush>
         <Loaded query={useApi<Answer<typeof modelCallsAnswer>>(route, { ...LIVE, keepPrevious: true })}>
-          {({ model_calls: calls }) => <PagedTable label="Model calls" columns={COLUMNS} rows={calls} empty={empty} />}
+          {({ model_calls: calls }) => <PagedTable label="Model calls" columns={columns} rows={calls} empty={empty} />}
         </Loaded>
       </Card>
     </>

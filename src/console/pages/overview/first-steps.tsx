@@ -1,17 +1,18 @@
 import { Check, MessagesSquare, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
-import type { providersAnswer } from '../../../http/provider-routes.ts';
 import type { conversationsAnswer } from '../../../http/staff-routes.ts';
 import { useAssistantChat } from '../../api/assistant-chat.ts';
 import type { Answer } from '../../api/client.ts';
 import { useAssistants } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';
 import { useAdmin } from '../../api/session.ts';
+import { type Assistant, useAccounts, useConfig } from '../../editing/answers.ts';
 import { Button } from '../../ui/button.tsx';
 import { Card } from '../../ui/card.tsx';
 import { Chat } from '../../ui/chat.tsx';
 import { Empty } from '../../ui/states.tsx';
+import { isFormFiller } from '../settings/setup.ts';
 
 const HIDDEN_KEY = 'switchboard-first-steps-hidden';
 
@@ -33,24 +34,24 @@ export function FirstSteps() {
       actions={<Button variant="ghost" small icon={X} aria-label="Hide" onClick={hide} />}
     >
       <div className="columns first-steps">
-        <Steps name={first.name} />
+        <Steps assistant={first} />
         <FirstChat key={first.id} id={first.id} name={first.name} />
       </div>
     </Card>
   );
 }
 
-function Steps({ name }: { name: string }) {
+function Steps({ assistant: { name, models } }: { assistant: Assistant }) {
   const talked = useApi<Answer<typeof conversationsAnswer>>('/conversations?limit=1').data?.conversations.length;
-  const providers = useApi<Answer<typeof providersAnswer>>('/providers').data?.providers;
-  const hasKey = providers?.some(({ has_api_key, signed_in }) => has_api_key || signed_in);
+  const [config, accounts] = [useConfig().data, useAccounts().data?.providers];
+  const hasModel = config && accounts && !isFormFiller({ config, accounts }, models.main[0]);
   return (
     <ol className="list">
       <Step number={1} title={`Chat with ${name}`} done={Boolean(talked)}>
         This is a real conversation, and you will find it under <Link href="/conversations">Conversations</Link>.
       </Step>
-      <Step number={2} title="Add a model's key" done={hasKey}>
-        Workflows run without one, but free conversation needs a model. Add a key or a local model in{' '}
+      <Step number={2} title="Add a model" done={hasModel}>
+        Workflows run without one, but free conversation needs a model. Add a key, or choose a local model, in{' '}
         <Link href="/settings">Settings</Link>.
       </Step>
       <Step number={3} title="Connect a channel">

@@ -2,7 +2,7 @@ import { useState } from 'react';
 import { Link } from 'wouter';
 import { type ConfigFile, type Manifest, useTools } from '../../editing/answers.ts';
 import { useDraft, useOpenDraft } from '../../editing/draft.ts';
-import { DraftDialog } from '../../editing/draft-form.tsx';
+import { DraftDialog } from '../../editing/draft-dialog.tsx';
 import { asMapping } from '../../editing/edits.ts';
 import { settingsOf } from '../../editing/setting.ts';
 import { SettingsForm, SetupDocs } from '../../editing/settings-form.tsx';

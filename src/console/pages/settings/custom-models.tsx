@@ -1,7 +1,7 @@
 import { Plus } from 'lucide-react';
 import { useState } from 'react';
 import { useDraft } from '../../editing/draft.ts';
-import { DraftDialog } from '../../editing/draft-form.tsx';
+import { DraftDialog } from '../../editing/draft-dialog.tsx';
 import { asList, asMapping } from '../../editing/edits.ts';
 import type { Setting } from '../../editing/setting.ts';
 import { SettingsForm } from '../../editing/settings-form.tsx';

@@ -1,7 +1,7 @@
 import { useId, useState } from 'react';
 import type { Manifest } from '../../editing/answers.ts';
 import { useDraft } from '../../editing/draft.ts';
-import { DraftDialog } from '../../editing/draft-form.tsx';
+import { DraftDialog } from '../../editing/draft-dialog.tsx';
 import { faultOfId, freeId } from '../../editing/new-id.ts';
 import { type Setting, settingsOf } from '../../editing/setting.ts';
 import { SettingsForm, SetupDocs } from '../../editing/settings-form.tsx';

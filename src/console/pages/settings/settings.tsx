@@ -1,7 +1,5 @@
-import type { providersAnswer } from '../../../http/provider-routes.ts';
-import type { Answer } from '../../api/client.ts';
-import { useApi } from '../../api/queries.ts';
-import { together, useConfig, useManifests, useModels } from '../../editing/answers.ts';
+import { together } from '../../api/queries.ts';
+import { useAccounts, useConfig, useManifests, useModels } from '../../editing/answers.ts';
 import { ConfigNotices } from '../../editing/config-notices.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Loaded } from '../../ui/states.tsx';
@@ -11,7 +9,7 @@ import { Providers } from './providers.tsx';
 import './settings.css';
 
 export default function Settings() {
-  const all = together(useConfig(), useModels(), useManifests(), useApi<Answer<typeof providersAnswer>>('/providers'));
+  const all = together(useConfig(), useModels(), useManifests(), useAccounts());
   return (
     <Page title="Settings" description="Providers, and the models that assistants use unless they name their own.">
       <Loaded query={all}>

@@ -25,7 +25,8 @@ export interface Provider {
 export const TIERS = ['main', 'utility'] as const;
 export type Tier = (typeof TIERS)[number];
 
-export const writtenIds = ({ config }: Setup): string[] => Object.keys(asMapping(config.written.providers));
+export const writtenIds = ({ config }: Pick<Setup, 'config'>): string[] =>
+  Object.keys(asMapping(config.written.providers));
 
 const writtenTier = ({ config }: Setup, tier: Tier | 'embedding') => valueAt(config.written, ['models', tier]);
 
@@ -37,13 +38,18 @@ function pinning(setup: Setup, tiers: readonly Tier[]): Change[] {
   });
 }
 
-/** The first key takes over from the keyless stand-in. Any later provider leaves the models as they are. */
+/** Whether a model is of the provider that the gateway supplies when it has been given none, and no key either. */
+export function isFormFiller(setup: Pick<Setup, 'config' | 'accounts'>, reference = ''): boolean {
+  const [id] = splitReference(reference);
+  return !writtenIds(setup).includes(id) && !setup.accounts.find((account) => account.id === id)?.has_api_key;
+}
+
+/** The first key takes over from the form filler. Any later provider leaves the models as they are. */
 export function adding(setup: Setup, { id, manifest }: Provider): Change[] {
   if (writtenIds(setup).includes(id)) return [];
   const [inUse] = splitReference(setup.models.main[0] ?? '');
-  const isStandIn =
-    !writtenIds(setup).includes(inUse) && !setup.accounts.find((each) => each.id === inUse)?.has_api_key;
-  const takesOver = manifest.provider?.has_default_models && (isStandIn || inUse === id);
+  const takesOver =
+    manifest.provider?.has_default_models && (isFormFiller(setup, setup.models.main[0]) || inUse === id);
   const entry = { path: ['providers', id, 'plugin'], value: manifest.name };
   return takesOver || !manifest.provider ? [entry] : [entry, ...pinning(setup, TIERS)];
 }
@@ -61,5 +67,8 @@ export function removing(setup: Setup, id: string): Change[] {
 
 export function choosing(setup: Setup, tier: Tier, reference: string): Change[] {
   const choice = { path: ['models', tier], value: headedBy(reference, writtenTier(setup, tier)) };
-  return tier === 'main' ? [choice, ...pinning(setup, ['utility'])] : [choice];
+  if (tier === 'utility') return [choice];
+  // The form filler stood in for both tiers, and would otherwise go on judging guards beside a real model.
+  const follows = isFormFiller(setup, setup.models.utility[0]);
+  return follows ? [choice, { path: ['models', 'utility'], remove: true }] : [choice, ...pinning(setup, ['utility'])];
 }

@@ -7,6 +7,7 @@ import { useAction, useApi } from '../../api/queries.ts';
 import { valueAt } from '../../editing/edits.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
+import { LeaveGuard } from '../../ui/leave-guard.tsx';
 import { Notice } from '../../ui/notice.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Loaded } from '../../ui/states.tsx';
@@ -17,7 +18,6 @@ import { TestRuns } from '../test-run/test-runs.tsx';
 import { useBeginTest } from '../test-run/use-begin-test.ts';
 import { ChooseAssistant } from './choose-assistant.tsx';
 import { severityOf } from './editing.ts';
-import { LeaveGuard } from './leave-guard.tsx';
 import { useProblems } from './use-problems.ts';
 import { forgetUnsaved, type SavedWorkflow, useWorkflowFile } from './use-workflow-file.ts';
 import { Workbench } from './workbench.tsx';
@@ -33,7 +33,8 @@ export default function EditorPage() {
   return <Loaded query={query}>{(saved) => <Editor key={saved.id} saved={saved} />}</Loaded>;
 }
 
-function useDraft(text: string) {
+/** While the text is not YAML, the canvas goes on showing the last draft that was. */
+function useLastGoodDraft(text: string) {
   const read = useMemo(() => readDraft(text), [text]);
   const [lastGood, setLastGood] = useState<Draft>({ written: {}, value: {}, states: [] });
   if ('value' in read && read !== lastGood) setLastGood(read);
@@ -46,7 +47,7 @@ function Editor({ saved }: { saved: SavedWorkflow }) {
   const tab = search.get('tab') === 'runs' ? 'runs' : 'canvas';
   const showTab = (id: string) => setSearch(id === 'runs' ? { tab: id } : {}, { replace: true });
   const file = useWorkflowFile(saved);
-  const { draft, fault } = useDraft(file.text);
+  const { draft, fault } = useLastGoodDraft(file.text);
   const { problems, check } = useProblems(saved, file.text);
   const [choosing, setChoosing] = useState(false);
   const begin = useBeginTest();

@@ -13,7 +13,7 @@ export const forgetUnsaved = (id: string): void => sessionStorage.removeItem(key
 
 /**
  * The text being edited, and the version of the file that it grew from. Unsaved text is kept for as long as the tab
- * is, since neither the Back button nor a sign-in that has run out can be asked to wait.
+ * is, since a sign-in that has run out cannot be asked to wait, nor in some browsers the Back button.
  */
 export function useWorkflowFile(saved: SavedWorkflow) {
   const { id } = saved;

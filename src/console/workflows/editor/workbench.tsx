@@ -14,7 +14,7 @@ import { Inspector } from '../inspector/inspector.tsx';
 import { useWorkflows } from '../use-workflows.ts';
 import { AddState } from './add-state.tsx';
 import { type Editing, EditingContext, selectionAt } from './editing.ts';
-import { ProblemList } from './problem-list.tsx';
+import { ProblemPanel } from './problem-panel.tsx';
 import type { SavedWorkflow, WorkflowFile } from './use-workflow-file.ts';
 import { WorkflowSettings } from './workflow-settings.tsx';
 import { YamlPane } from './yaml-pane.tsx';
@@ -93,7 +93,7 @@ export function Workbench({ saved, file: { text, history, dispatch }, draft, fau
               YAML
             </Button>
           </Canvas>
-          <ProblemList />
+          <ProblemPanel />
         </div>
         <Inspector>
           <WorkflowSettings saved={saved} />

@@ -3,6 +3,7 @@ import { useState } from 'react';
 import { Link } from 'wouter';
 import type { testRunsAnswer } from '../../../http/test-run-answers.ts';
 import { type Answer, api, path } from '../../api/client.ts';
+import { useAssistantName } from '../../api/operating.ts';
 import { useAction, useApi } from '../../api/queries.ts';
 import { Button } from '../../ui/button.tsx';
 import { Card } from '../../ui/card.tsx';
@@ -13,6 +14,7 @@ import { Table } from '../../ui/table.tsx';
 import { Status } from './status.tsx';
 
 export function TestRuns({ workflow, testing, onTest }: { workflow: string; testing: boolean; onTest(): void }) {
+  const nameOf = useAssistantName();
   const route = path`/workflows/${workflow}/test-runs`;
   const query = useApi<Answer<typeof testRunsAnswer>>(`${route}?limit=500`, { refreshMs: 10_000 });
   const [cleaning, setCleaning] = useState(false);
@@ -42,7 +44,7 @@ export function TestRuns({ workflow, testing, onTest }: { workflow: string; test
               { header: 'Status', cell: ({ status }) => <Status status={status} /> },
               { header: 'Started', cell: ({ created_at }) => <RelativeTime at={created_at} /> },
               { header: 'State', kind: 'fill', cell: ({ state }) => state ?? '–' },
-              { header: 'Assistant', cell: ({ assistant }) => assistant },
+              { header: 'Assistant', cell: ({ assistant }) => nameOf(assistant) },
               {
                 header: 'View',
                 kind: 'actions',

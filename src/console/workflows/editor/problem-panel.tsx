@@ -3,7 +3,7 @@ import { plural } from '../../ui/format.ts';
 import { selectionAt, useEditing } from './editing.ts';
 
 /** What validation found. Choosing one goes to where it is. */
-export function ProblemList() {
+export function ProblemPanel() {
   const { problems, graph, select } = useEditing();
   const warnings = problems.filter(({ warning }) => warning).length;
   const errors = problems.length - warnings;

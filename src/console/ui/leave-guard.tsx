@@ -1,0 +1,65 @@
+import { useEffect, useState } from 'react';
+import { useLocation } from 'wouter';
+import { Button } from './button.tsx';
+import { Dialog } from './dialog.tsx';
+
+const isAnotherPage = ({ origin, pathname }: { origin: string; pathname: string }) =>
+  origin === location.origin && pathname !== location.pathname;
+
+/** While it is rendered, going to another page asks first: by a link, by Back or Forward, or by closing the tab. */
+export function LeaveGuard({ onDiscard }: { onDiscard(): void }) {
+  const [, navigate] = useLocation();
+  const [wanted, setWanted] = useState<{ go(): void }>();
+  useEffect(() => {
+    const listening = new AbortController();
+    const { signal } = listening;
+    const holdBack = (event: Event, go: () => void) => {
+      event.preventDefault();
+      event.stopPropagation();
+      setWanted({
+        go() {
+          listening.abort();
+          go();
+        },
+      });
+    };
+    const onClick = (event: MouseEvent) => {
+      const link = event.target instanceof Element ? event.target.closest('a') : null;
+      const staysOpen = event.ctrlKey || event.metaKey || event.shiftKey || link?.target;
+      if (link && !staysOpen && isAnotherPage(link)) holdBack(event, () => navigate(link.pathname + link.search));
+    };
+    const onNavigate = (event: NavigateEvent) => {
+      if (event.navigationType !== 'traverse' || !event.cancelable || !isAnotherPage(new URL(event.destination.url)))
+        return;
+      const { key } = event.destination;
+      holdBack(event, () => navigation.traverseTo(key));
+    };
+    addEventListener('click', onClick, { capture: true, signal });
+    addEventListener('beforeunload', (event) => event.preventDefault(), { signal });
+    // Not every browser has the Navigation API.
+    if (typeof navigation !== 'undefined') navigation.addEventListener('navigate', onNavigate, { signal });
+    return () => listening.abort();
+  }, [navigate]);
+
+  if (!wanted) return null;
+  const stay = () => setWanted(undefined);
+  const leave = () => {
+    onDiscard();
+    wanted.go();
+  };
+  const buttons = (
+    <>
+      <Button variant="danger" onClick={leave}>
+        Discard changes
+      </Button>
+      <Button variant="primary" onClick={stay}>
+        Keep editing
+      </Button>
+    </>
+  );
+  return (
+    <Dialog title="Leave without saving?" onClose={stay} footer={buttons}>
+      <p>This page has changes that are not saved.</p>
+    </Dialog>
+  );
+}

@@ -9,6 +9,9 @@ import { pollUntil } from '../time/poll.ts';
 import type { EventStream } from './event-stream.ts';
 import type { testRunAnswer } from './test-run-answers.ts';
 
+/** Tells those who follow a test run of a message or a signal, before any turn has taken it. */
+export const testRunTopic = (id: string): string => `test run ${id}`;
+
 /** Sends a test run whenever it changes, and its replies as they are written, until it has ended or is deleted. */
 export async function followTestRun(
   { db, bus, fronts }: { db: Database; bus: Bus; fronts: Fronts },
@@ -33,6 +36,7 @@ export async function followTestRun(
       stream: { write: (text) => stream.send('delta', { text }), reset: () => stream.send('reset', {}) },
     },
   );
+  const stopWatchingTest = await bus.subscribe(testRunTopic(id), news.nudge);
   let stopWatchingRun: (() => void) | undefined;
 
   stream.open();
@@ -48,6 +52,7 @@ export async function followTestRun(
     if (runId) stopWatchingRun ??= await bus.subscribe(runTopic(runId), news.nudge);
   }
   stopListening();
+  stopWatchingTest();
   stopWatchingRun?.();
   stream.end();
 }

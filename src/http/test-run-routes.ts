@@ -13,7 +13,7 @@ import { dueAt } from '../workflow/machine/run-state.ts';
 import { endpoint } from './endpoint.ts';
 import { EventStream, wantsEvents, whileConnected } from './event-stream.ts';
 import { findAssistant } from './find-assistant.ts';
-import { followTestRun } from './follow-test-run.ts';
+import { followTestRun, testRunTopic } from './follow-test-run.ts';
 import type { MessageParts } from './message-routes.ts';
 import type { RunParts } from './run-routes.ts';
 import { acceptedAnswer, byId, listLimit } from './shapes.ts';
@@ -43,7 +43,7 @@ export interface TestRunParts extends MessageParts, RunParts {
 }
 
 export function testRunRoutes(api: FastifyInstance, parts: TestRunParts): void {
-  const { db, fronts, intake, assistants, closing } = parts;
+  const { db, bus, fronts, intake, assistants, closing } = parts;
   const testOf = async (id: string) => {
     const test = await testRunById(db, id);
     if (!test) throw new SwitchboardError('not_found', 'There is no such test run');
@@ -109,6 +109,7 @@ export function testRunRoutes(api: FastifyInstance, parts: TestRunParts): void {
     const start = run || answering ? undefined : { workflow, data: {}, atOnce: true };
     const sender = { id: `tester-${id.slice(0, 8)}`, name: 'Tester', verified: true };
     await fronts.tell({ assistant, front: TEST_RUN_CHANNEL, key }, { ...body, sender, start }, { watched: true });
+    bus.publish(testRunTopic(id));
     return { status: 'accepted' as const };
   });
 
@@ -119,6 +120,7 @@ export function testRunRoutes(api: FastifyInstance, parts: TestRunParts): void {
     const signal = run && signalTo(run, body);
     if (!signal) throw new SwitchboardError('conflict', `The run waits for no ${body.type}`);
     await intake.signal(run, ...signal);
+    bus.publish(testRunTopic(test.id));
     return { status: 'accepted' as const };
   });
 }

@@ -49,6 +49,7 @@ test('on first run an admin chats with Mandy, finds and exports the conversation
   const ollama = page.getByRole('listitem', { name: 'ollama', exact: true });
   await ollama.getByRole('button', { name: 'Set up' }).click();
   await page.getByRole('dialog').getByRole('button', { name: 'Save' }).click();
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
   await ollama.getByLabel('Name of another model').fill('qwen3:8b');
   await press(page, 'Use as main');
   await expect.poll(() => gateway.get('/models')).toMatchObject({ main: ['ollama:qwen3:8b'], utility: [] });

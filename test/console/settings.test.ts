@@ -99,8 +99,6 @@ test("an assistant is made, given a model, a tool and a channel, and removed, an
 
   await page.getByRole('link', { name: 'Plugins' }).click();
   await press(page, 'Keep editing');
-  await page.evaluate('history.back()');
-  await press(page, 'Keep editing');
 
   // Saving one form leaves what is typed in another.
   const slack = scene.slack.settings('socket');
@@ -108,6 +106,9 @@ test("an assistant is made, given a model, a tool and a channel, and removed, an
   await page.getByLabel('Bot token').fill(slack.bot_token);
   await page.getByLabel('App-level token').fill(slack.app_token);
   await page.getByLabel('Web API address').fill(slack.api_url);
+  // Back asks once, though two forms have changes.
+  await page.evaluate('history.back()');
+  await press(page, 'Keep editing');
   await saveDialog(page);
   await entry(page, 'Messaging').getByText('Up', { exact: true }).waitFor();
   expect(await page.getByRole('button', { name: 'Add discord' }).count()).toBe(0);

@@ -6,6 +6,9 @@ import { Dialog } from './dialog.tsx';
 const isAnotherPage = ({ origin, pathname }: { origin: string; pathname: string }) =>
   origin === location.origin && pathname !== location.pathname;
 
+/** A page may have several forms with changes. Only one asks, and its answer holds for all. */
+const guards = new Set<AbortController>();
+
 /** While it is rendered, going to another page asks first: by a link, by Back or Forward, or by closing the tab. */
 export function LeaveGuard({ onDiscard }: { onDiscard(): void }) {
   const [, navigate] = useLocation();
@@ -13,12 +16,14 @@ export function LeaveGuard({ onDiscard }: { onDiscard(): void }) {
   useEffect(() => {
     const listening = new AbortController();
     const { signal } = listening;
+    guards.add(listening);
+    signal.addEventListener('abort', () => guards.delete(listening));
     const holdBack = (event: Event, go: () => void) => {
       event.preventDefault();
-      event.stopPropagation();
+      event.stopImmediatePropagation();
       setWanted({
         go() {
-          listening.abort();
+          for (const guard of guards) guard.abort();
           go();
         },
       });

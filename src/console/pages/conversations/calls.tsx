@@ -8,7 +8,7 @@ import { JsonView } from '../../ui/json-view.tsx';
 
 type ModelCall = Answer<typeof modelCall>;
 type ToolCall = Answer<typeof toolCall>;
-type Operation = Answer<typeof operation>;
+export type Operation = Answer<typeof operation>;
 export type Call = ModelCall | ToolCall | Operation;
 
 /** What went on between two lines of a transcript. */

@@ -31,7 +31,7 @@ export function Details({ conversation, assistant, cost }: Props) {
     Cost:
       cost &&
       `${formatMoney(cost.total_usd)}${cost.unpriced_calls ? ` and ${plural(cost.unpriced_calls, 'unpriced call')}` : ''}`,
-    Id: <code>{id}</code>,
+    ID: <code>{id}</code>,
   };
   return (
     <aside className="stack" aria-label="About this conversation">

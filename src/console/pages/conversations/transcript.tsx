@@ -3,7 +3,7 @@ import type { conversationAnswer } from '../../../http/staff-routes.ts';
 import type { Answer } from '../../api/client.ts';
 import { Bubble } from '../../ui/chat.tsx';
 import { RelativeTime } from '../../ui/relative-time.tsx';
-import { type Call, Calls } from './calls.tsx';
+import { type Call, Calls, type Operation } from './calls.tsx';
 import { senderName } from './people.ts';
 
 type Conversation = Answer<typeof conversationAnswer>;
@@ -18,11 +18,18 @@ interface Props {
 /** The lines, with the calls between each two as one group. What was committed together is in the order of cause. */
 function interleave(lines: Line[], calls: Props['calls']): (Line | Call[])[] {
   const timeOf = (item: Line | Call) => Date.parse('at' in item ? item.at : item.created_at);
+  // A model call is dated by its commit, which comes after the operations that its answer set off.
+  const withItsCause = (operation: Operation): Operation => {
+    const cause = calls?.model_calls.findLast(
+      (call) => timeOf(call) >= timeOf(operation) && timeOf(call) - call.latency_ms <= timeOf(operation),
+    );
+    return { ...operation, created_at: (cause ?? operation).created_at };
+  };
   const inOrder = [
     ...lines.filter(({ from }) => from === 'person'),
     ...(calls?.model_calls.toReversed() ?? []),
     ...(calls?.tool_calls.toReversed() ?? []),
-    ...(calls?.operations.toReversed() ?? []),
+    ...(calls?.operations.toReversed().map(withItsCause) ?? []),
     ...lines.filter(({ from }) => from !== 'person'),
   ].sort((a, b) => timeOf(a) - timeOf(b));
 

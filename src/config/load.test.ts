@@ -98,6 +98,8 @@ describe('an error gives file, line, key and fix', () => {
       `${MANDY}    instructions: \${secret:key}`,
       ':3: assistants.mandy.instructions: A secret here would reach people or a model',
     ],
+    [`${MANDY}    models: { main: "ollama:\${secret:key}" }`, 'A secret here would be shown in lists and logs'],
+    [`${MANDY}    name: |hunter2`, 'Block scalar header includes extra characters. '],
     [
       `${MANDY}\tname: Mandy`,
       ':3: This is not valid YAML: Tabs are not allowed as indentation. Indent with plain spaces',

@@ -161,6 +161,9 @@ function keepsSecretsOut(place: Place, text: string): false {
     place.error('Secrets are kept in the database, so they cannot say where it is', 'Use a variable.');
   }
   if (section === 'http_tools') place.error('A secret here would reach a model', 'Put it under "headers" or "query".');
+  if (section === 'models' || section === 'custom_models' || (section === 'assistants' && key === 'models')) {
+    place.error('A secret here would be shown in lists and logs', "Put it in the provider's settings.");
+  }
   if ((section === 'assistants' || section === 'tasks') && ['name', 'instructions', 'apology'].includes(String(key))) {
     place.error('A secret here would reach people or a model', "Put it in a tool's settings.");
   }

@@ -58,8 +58,10 @@ export function parseYaml(text: string, file: string, problems: Problem[]): Yaml
   const syntax = document.errors[0] ?? findUnquotedText(document, text);
   if (syntax) {
     const { line } = lines.linePos(syntax.pos[0]);
+    // The parser quotes a value that begins with "|" or ">", and it may be a password.
+    const unquoted = syntax.message.replace(/(extra characters): .*/s, '$1');
     return refuse(
-      `This is not valid YAML: ${syntax.code === 'MULTIPLE_DOCS' ? 'a second document begins here' : syntax.message}`,
+      `This is not valid YAML: ${syntax.code === 'MULTIPLE_DOCS' ? 'a second document begins here' : unquoted}`,
       syntaxFix(text.split('\n')[line - 1] ?? '', syntax.code),
       line,
     );

@@ -60,7 +60,7 @@ test('the first key takes over and is never seen again, and an account is connec
   await entry(page, 'openai').getByRole('radio', { name: /^Main/ }).first().check();
   await expect.poll(() => parse(file()).models.main).toMatch(/^openai:/);
   const tokenUsed = () => gateway.say('hi').then(() => models.requests.at(-1)?.headers.authorization);
-  await expect.poll(tokenUsed).toBe(`Bearer ${oauth.accessTokens.at(-1)}`);
+  await expect.poll(tokenUsed).toBe(`Bearer ${[...oauth.accessTokens].at(-1)}`);
 
   await press(page, 'Add a model');
   await page.getByLabel('Plugin').selectOption('anthropic');

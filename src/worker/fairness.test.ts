@@ -65,7 +65,9 @@ test('slots keep to their count and shares, stand idle only for a share, and run
     const begun: Wake[] = [];
     const slots = new Slots({ count, hasOtherAssistants: () => true, work });
     const heldBy = ({ assistant }: Wake) => [...running.keys()].filter((wake) => wake.assistant === assistant).length;
-    const share = Math.ceil(count * 0.9);
+    const sentBy = (sender: Wake) => [...running.keys()].filter((wake) => senderOf(wake) === senderOf(sender)).length;
+    const spare = Math.floor(count / 10);
+    const roomFor = (wake: Wake) => Math.min(count - spare - heldBy(wake), count - 2 * spare - sentBy(wake));
 
     for (const [id, step] of [...script, ...script.map(() => 0)].entries()) {
       if (Array.isArray(step)) {
@@ -80,10 +82,19 @@ test('slots keep to their count and shares, stand idle only for a share, and run
       await nextPass();
       expect(begun.splice(0).every((wake) => waiting.delete(wake))).toBe(true);
       expect(running.size).toBeLessThanOrEqual(count);
-      expect([...running.keys()].every((wake) => heldBy(wake) <= share)).toBe(true);
-      expect(running.size === count || [...waiting].every((wake) => heldBy(wake) === share)).toBe(true);
+      expect([...running.keys()].every((wake) => roomFor(wake) >= 0)).toBe(true);
+      expect(running.size === count || [...waiting].every((wake) => roomFor(wake) === 0)).toBe(true);
     }
     expect([waiting.size, slots.running.size, slots.hasRoom]).toEqual([0, 0, true]);
   });
   await fc.assert(property, { seed: 1, numRuns: 30 });
+});
+
+test.each([true, false])("a flood leaves slots for its assistant's other senders (other assistants: %s)", (others) => {
+  const begun: string[] = [];
+  const work = (wake: Wake) => new Promise<void>(() => begun.push(senderOf(wake)));
+  const slots = new Slots({ count: 10, hasOtherAssistants: () => others, work });
+  for (let id = 0; id < 20; id++) slots.add(wakeOf(id, 'a', 'x'));
+  slots.add(wakeOf('quiet', 'a', 'y'));
+  expect(begun).toEqual([...Array(others ? 8 : 9).fill('ax'), 'ay']);
 });

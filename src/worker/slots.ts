@@ -1,8 +1,8 @@
 import type { Wake } from '../store/conversations.ts';
 import { WaitingLine } from './waiting-line.ts';
 
-/** No one sender, and no one assistant of several, may hold more of the slots than this. */
-const LARGEST_SHARE = 0.9;
+/** One slot in so many is kept from an assistant for the others, and as many again from a sender for the assistant's others. */
+const SPARE_ONE_IN = 10;
 /** Shifts that begin in one pass of the event loop. A burst of them would keep acks and calls waiting. */
 const STARTS_AT_ONCE = 16;
 
@@ -57,8 +57,11 @@ export class Slots {
   }
 
   #isWithinShare(assistant: string, sender?: string): boolean {
-    if (sender === undefined && !this.#parts.hasOtherAssistants()) return true;
-    return (this.#held.get(holderOf(assistant, sender)) ?? 0) < this.#parts.count * LARGEST_SHARE;
+    const { count } = this.#parts;
+    const spare = Math.floor(count / SPARE_ONE_IN);
+    const ofAssistant = this.#parts.hasOtherAssistants() ? count - spare : count;
+    const share = sender === undefined ? ofAssistant : ofAssistant - spare;
+    return (this.#held.get(holderOf(assistant, sender)) ?? 0) < share;
   }
 
   #begin(conversation: Wake): void {

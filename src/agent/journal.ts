@@ -11,6 +11,7 @@ import type { InboxMessage } from '../store/inbox.ts';
 import { newReply } from '../store/outbox.ts';
 import type { Run, RunChange } from '../store/runs.ts';
 import type { DraftRecord } from '../store/tables.ts';
+import { TASK_CHANNEL } from '../store/tasks.ts';
 import { commitTurn, saveCalls } from '../store/turn-commit.ts';
 import type { ModelCallRecord, TurnChanges, TurnRecord, TurnState } from '../store/turns.ts';
 import { valuesOf } from '../workflow/machine/run-state.ts';
@@ -174,7 +175,16 @@ export class Journal {
       this.#listener.runChanged(change);
       announceRun(this.#route, change);
     }
-    if (state.status === 'failed') announceError(this.#route, 'message', state.error);
+    if (state.status === 'failed') this.#tellOfFailure(state.error);
     if (changes.replies.length > 0) await this.#courier.deliver(...changes.replies);
+  }
+
+  #tellOfFailure(error: string): void {
+    const { lease, log } = this.#route;
+    const { id: conversation, channel } = lease.conversation;
+    if (channel === TASK_CHANNEL)
+      log.error({ task: this.turn.sender.id, error }, 'A task failed. See: switchboard failed list');
+    else log.error({ conversation, error }, 'A message was set aside. See: switchboard failed list');
+    announceError(this.#route, 'message', error);
   }
 }

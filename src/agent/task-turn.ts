@@ -58,9 +58,7 @@ export class TaskTurn {
   }
 
   async giveUp(error: string): Promise<TurnState> {
-    const { journal, services } = this.#scope;
-    services.log.error({ task: journal.turn.sender.id, error }, 'A task failed. See: switchboard failed list');
-    await journal.commit({ status: 'failed', error });
+    await this.#scope.journal.commit({ status: 'failed', error });
     return { status: 'failed', error };
   }
 

@@ -72,11 +72,6 @@ export class Turn {
 
   /** Ends the turn with the assistant's apology, and sets its messages aside. */
   giveUp(error: string, apology = this.#scope.assistant.apology): Promise<TurnState> {
-    const { route, services } = this.#scope;
-    services.log.error(
-      { conversation: route.lease.conversation.id, error },
-      'A message was set aside. See: switchboard failed list',
-    );
     if (!this.#progress.said.includes(apology)) this.#progress.said.push(apology);
     return this.#finish('', { status: 'failed', error });
   }

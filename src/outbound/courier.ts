@@ -43,19 +43,29 @@ export class Courier {
     this.#replies.push(...replies);
     this.#delivering = this.#delivering.then(async () => {
       while (this.#replies[0] && this.dueInMs === 0) {
-        const state = await this.#attempt(this.#replies[0]);
+        const [reply] = this.#replies;
+        const state = await this.#attempt(reply);
         this.#route.metrics.noteDelivery(this.#route.lease.conversation, state.status);
-        await this.#save(this.#replies[0], state);
+        await this.#save(reply, state);
         if (state.status === 'waiting') this.#notBefore = performance.now() + (state.retryInMs ?? 0);
-        else await this.#finish(this.#replies.shift()?.text ?? '', state);
+        else await this.#finish(reply, state);
       }
     });
     return this.#delivering;
   }
 
-  async #finish(text: string, state: DeliveryState): Promise<void> {
+  /** Takes the first reply out of the line, and tells of its end, which is on record by now. */
+  async #finish(reply: Reply, state: DeliveryState): Promise<void> {
     const route = this.#route;
-    if (state.status === 'failed') announceError(route, 'reply', state.error);
+    const { text } = reply;
+    this.#replies.shift();
+    if (state.status === 'failed') {
+      route.log.error(
+        { ...this.#logFields(reply), error: state.error },
+        'A reply was set aside. See: switchboard failed list',
+      );
+      announceError(route, 'reply', state.error);
+    }
     if (state.status !== 'sent') return;
     announce(route, 'reply.sent', (place) => ({ ...place, text }));
     await route.hooks.notify('after_reply_posting', { ...factsOf(route), text });
@@ -63,15 +73,7 @@ export class Courier {
 
   async #attempt(reply: Reply): Promise<DeliveryState> {
     const { channel, lease, mask, log } = this.#route;
-    const fields = {
-      ...aboutMessages(reply.answers),
-      conversation: lease.conversation.id,
-      channel: lease.conversation.channel,
-    };
-    const setAside = (error: string): DeliveryState => {
-      log.error({ ...fields, error }, 'A reply was set aside. See: switchboard failed list');
-      return { status: 'failed', error };
-    };
+    const fields = this.#logFields(reply);
     if (!channel) {
       return setAside(
         `The config has no channel "${fields.channel}" on the assistant "${lease.conversation.assistant}"`,
@@ -179,10 +181,17 @@ export class Courier {
     }
   }
 
+  #logFields({ answers }: Reply) {
+    const { id, channel } = this.#route.lease.conversation;
+    return { ...aboutMessages(answers), conversation: id, channel };
+  }
+
   #save(reply: Reply, state: DeliveryState): Promise<void> {
     return saveDelivery(this.#route.db, this.#route.lease, reply, state);
   }
 }
+
+const setAside = (error: string): DeliveryState => ({ status: 'failed', error });
 
 function textWithFiles({ text, files }: Reply, { sendsFiles }: Channel): string {
   const names = files.map(({ name }) => `\`${name.replaceAll('`', "'")}\``).join(', ');

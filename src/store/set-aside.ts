@@ -28,10 +28,25 @@ export async function listSetAside(db: Database): Promise<SetAside[]> {
   return rows;
 }
 
-/** Puts items back in line, for the next sweep to find. Gives the ids of those that were in fact set aside. */
+/**
+ * Puts items back in line, for the next sweep to find. Gives the ids of those that were in fact set aside.
+ * A failed turn leaves the history with the last of its messages, or the model would read them twice. It stays if it
+ * called a tool, which the model must know of, or while a turn is running, whose thinking is bound to what went before.
+ */
 export async function retrySetAside(db: Database, ids: string[]): Promise<string[]> {
   const { rows } = await sql<{ id: string }>`
-    with messages as (
+    with undone as (
+      select turn_id, conversation_id from inbox where status = 'failed'
+      group by turn_id, conversation_id having every('in-' || id = any(${ids}))
+    ), entries as (
+      delete from history using undone
+      where (history.conversation_id, history.turn_id) = (undone.conversation_id, undone.turn_id)
+        and not exists (select from turns where conversation_id = undone.conversation_id and status = 'running')
+        and not exists (
+          select from history entry where (entry.conversation_id, entry.turn_id) = (undone.conversation_id, undone.turn_id)
+            and entry.message::jsonb @> '{"content": [{"type": "tool_use"}]}'
+        )
+    ), messages as (
       update inbox set status = 'waiting', turn_id = null, error = null
       where status = 'failed' and 'in-' || id = any(${ids}) returning 'in-' || id as id, conversation_id
     ), replies as (

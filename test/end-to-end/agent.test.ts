@@ -1,3 +1,4 @@
+import { pino } from 'pino';
 import { describe, expect, test } from 'vitest';
 import { MAX_STEPS } from '../../src/agent/turn.ts';
 import { readPersonText } from '../../src/sdk/index.ts';
@@ -108,6 +109,36 @@ describe('a failing model', () => {
     );
     await cli(['failed', 'retry', '--all']);
     await expect.poll(() => posted().at(-1)).toBe('You said: first');
+    expect(JSON.stringify(models.requests.at(-1).messages).match(/"(first|second|Sorry\.)"/g)).toEqual([
+      '"second"',
+      '"first"',
+    ]);
+  });
+
+  test('has the message logged as set aside once, when that is on record', async () => {
+    const refused = { error: { status: 401, type: 'authentication_error' } };
+    const { start, sql } = await createScene({ respond: () => refused });
+    const lines: string[] = [];
+    const { say } = await start({ log: pino({}, { write: (line) => lines.push(line) }) });
+    await sql(`
+      create sequence tries;
+      alter table turns add check (case when status = 'failed' then nextval('tries') > 1 else true end)`);
+    await say('hi');
+    const told = () => lines.flatMap((line) => /broke off|was set aside/.exec(line) ?? []);
+    await expect.poll(told).toEqual(['broke off', 'was set aside']);
+  });
+
+  test('leaves its tool calls in the history when the message is retried, so that they are not made blindly again', async () => {
+    const { models, start, cli, idle } = await createScene(withTools);
+    const answers = [
+      { toolCalls: [{ name: 'add', input: { a: 2 } }] },
+      { error: { status: 401, type: 'authentication_error' } },
+    ];
+    models.respond = () => answers.shift() ?? 'Done.';
+    await (await start()).say('hi');
+    await cli(['failed', 'retry', '--all']);
+    await expect.poll(idle).toBe(true);
+    expect(JSON.stringify(models.requests[2].messages)).toContain('"tool_result"');
   });
 
   test('that asks for a wait gets it without holding the conversation', async () => {

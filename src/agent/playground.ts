@@ -12,8 +12,8 @@ import type { AssistantBlock, Message, ToolResultBlock } from '../sdk/messages.t
 import type { ApiCall } from '../sdk/tool.ts';
 import { contextTag, defuse } from '../sdk/turn-context.ts';
 import type { Database } from '../store/database.ts';
+import { saveLoneCalls } from '../store/reports/usage.ts';
 import type { ModelCallRecord } from '../store/turns.ts';
-import { saveLoneCalls } from '../store/usage.ts';
 import { refusal, runTool, type ToolResult } from '../tools/run-tool.ts';
 import { clockOf, offersOf } from './context.ts';
 import { knowledgeOf, screenResult } from './invoke-tool.ts';

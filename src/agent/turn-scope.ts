@@ -7,7 +7,7 @@ import type { Route } from '../outbound/route.ts';
 import type { Channel } from '../sdk/channel.ts';
 import type { OutputType } from '../sdk/output.ts';
 import type { ApiCall, Passage } from '../sdk/tool.ts';
-import type { Caller } from '../store/api-calls.ts';
+import type { Caller } from '../store/reports/api-calls.ts';
 import type { Variables } from '../yaml/references.ts';
 import type { Journal } from './journal.ts';
 

@@ -1,7 +1,7 @@
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Database } from '../store/database.ts';
 import { forgetSender } from '../store/forget.ts';
-import { type ConversationFilter, listConversations, recordsOf, transcriptOf } from '../store/transcripts.ts';
+import { type ConversationFilter, listConversations, recordsOf, transcriptOf } from '../store/reports/transcripts.ts';
 import { printable } from '../text/clip.ts';
 import { type Invocation, withStore } from './invocation.ts';
 import { counted, type ListingOptions, printListing } from './listing.ts';

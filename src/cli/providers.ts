@@ -5,7 +5,7 @@ import { createLog } from '../log/logger.ts';
 import { oauthSignIns } from '../models/oauth/oauth-sign-in.ts';
 import { ProviderAccounts, type ProviderStatus } from '../models/sign-in.ts';
 import { isInEveryProcess } from '../models/tiers.ts';
-import { deriveKey, masterKey, unsealSecrets } from '../store/secrets.ts';
+import { deriveKey, masterKey, unsealSecrets } from '../store/credentials/secrets.ts';
 import { type Invocation, withStore } from './invocation.ts';
 import { type ListingOptions, printListing } from './listing.ts';
 

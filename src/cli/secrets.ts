@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { SwitchboardError } from '../sdk/errors.ts';
-import { deleteSecret, listSecrets, masterKey, setSecret } from '../store/secrets.ts';
+import { deleteSecret, listSecrets, masterKey, setSecret } from '../store/credentials/secrets.ts';
 import { decodeText } from '../text/decode.ts';
 import { suggest } from '../text/suggest.ts';
 import { SECRET_NAME } from '../yaml/references.ts';

@@ -4,7 +4,7 @@ import type { Assistant, Config } from '../config/config.ts';
 import { type Gateway, startGateway } from '../gateway.ts';
 import { createLog } from '../log/logger.ts';
 import { referenceTo } from '../models/tiers.ts';
-import { issueSignInCode, SIGN_IN_CODE_MINUTES } from '../store/sessions.ts';
+import { issueSignInCode, SIGN_IN_CODE_MINUTES } from '../store/credentials/sessions.ts';
 import { ADMIN_TOKEN_FILE } from '../wiring/listening.ts';
 import type { Role } from '../wiring/options.ts';
 import { displayPath, formatProblem } from '../yaml/problems.ts';

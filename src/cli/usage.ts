@@ -1,5 +1,5 @@
 import { SwitchboardError } from '../sdk/errors.ts';
-import { type Grouping, type UsageFigures, usageFilter, usageReport } from '../store/usage.ts';
+import { type Grouping, type UsageFigures, usageFilter, usageReport } from '../store/reports/usage.ts';
 import { type Invocation, withStore } from './invocation.ts';
 import { counted, type ListingOptions, printListing } from './listing.ts';
 

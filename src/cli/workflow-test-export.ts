@@ -1,7 +1,7 @@
 import { exportConversation } from '../scenarios/export.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { conversationById } from '../store/conversations.ts';
-import { recentConversations } from '../store/transcript.ts';
+import { recentConversations } from '../store/reports/past-turns.ts';
 import { writeTextFile } from '../text/write-file.ts';
 import { type Invocation, withStore } from './invocation.ts';
 import { printListing } from './listing.ts';

@@ -1,9 +1,9 @@
 import type { Config } from '../config/config.ts';
 import { loadConfig } from '../config/load.ts';
 import { addressProblems } from '../host/trial-addresses.ts';
-import { isUsedByOthers } from '../store/database.ts';
+import { unsealSecrets } from '../store/credentials/secrets.ts';
+import { isUsedByOthers } from '../store/health.ts';
 import type { Store } from '../store/open.ts';
-import { unsealSecrets } from '../store/secrets.ts';
 import type { Defer, GatewayOptions } from '../wiring/options.ts';
 import { displayPath, formatProblem, InvalidFilesError, type Problem } from '../yaml/problems.ts';
 import { mcpChecks } from './mcp.ts';

@@ -8,7 +8,7 @@ import { type WayParts, waysTo } from '../models/ways.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { ModelRequest } from '../sdk/provider.ts';
 import type { SignIn } from '../sdk/sign-in.ts';
-import { deriveKey } from '../store/secrets.ts';
+import { deriveKey } from '../store/credentials/secrets.ts';
 import type { Check } from './outcome.ts';
 
 /** A local model may have to be loaded first. */

@@ -5,10 +5,10 @@ import type { Extensions } from '../registry/events.ts';
 import { newsOf } from '../sdk/news.ts';
 import type { PluginContext } from '../sdk/plugin.ts';
 import type { ApiCall } from '../sdk/tool.ts';
-import type { Caller } from '../store/api-calls.ts';
 import type { Bus } from '../store/bus.ts';
 import type { Database } from '../store/database.ts';
 import { pluginStorage } from '../store/plugin-storage.ts';
+import type { Caller } from '../store/reports/api-calls.ts';
 import type { Routes } from './routes.ts';
 import type { Unit } from './unit.ts';
 

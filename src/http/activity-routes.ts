@@ -3,9 +3,9 @@ import { z } from 'zod';
 import type { SecretMask } from '../log/secret-mask.ts';
 import { exportConversation } from '../scenarios/export.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
-import { costOfConversation, listModelCalls, listOperations, listToolCalls } from '../store/call-logs.ts';
 import { conversationById } from '../store/conversations.ts';
 import type { Database } from '../store/database.ts';
+import { costOfConversation, listModelCalls, listOperations, listToolCalls } from '../store/reports/call-logs.ts';
 import { endpoint } from './endpoint.ts';
 import { byId, listLimit, listOffset, timestamp } from './shapes.ts';
 

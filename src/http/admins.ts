@@ -3,8 +3,8 @@ import type { Hooks } from '../registry/hooks.ts';
 import type { Authenticator } from '../sdk/authenticator.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { AdminIdentity } from '../sdk/hooks.ts';
+import { findSession, type Session } from '../store/credentials/sessions.ts';
 import type { Database } from '../store/database.ts';
-import { findSession, type Session } from '../store/sessions.ts';
 import { readCookie } from './cookies.ts';
 import type { TokenGate } from './token-gate.ts';
 

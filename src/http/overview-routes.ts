@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import type { Database } from '../store/database.ts';
-import { queueDepth, traffic } from '../store/traffic.ts';
+import { queueDepth, traffic } from '../store/reports/traffic.ts';
 import { endpoint } from './endpoint.ts';
 import { timestamp } from './shapes.ts';
 

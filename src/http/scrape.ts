@@ -2,7 +2,7 @@ import { collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { Metrics } from '../log/metrics.ts';
 import type { LiveChannels } from '../outbound/live-channels.ts';
 import type { Database } from '../store/database.ts';
-import { queueDepth } from '../store/traffic.ts';
+import { queueDepth } from '../store/reports/traffic.ts';
 import { withDeadline } from '../time/deadline.ts';
 
 const STORE_TIMEOUT_MS = 2000;

@@ -5,7 +5,7 @@ import { SocketServer } from '../net/socket-server.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { Logger } from '../sdk/plugin.ts';
-import { ping } from '../store/database.ts';
+import { ping } from '../store/health.ts';
 import { settlesWithin, withDeadline } from '../time/deadline.ts';
 import { activityRoutes } from './activity-routes.ts';
 import { requireAdmin } from './admins.ts';

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { SecretMask } from '../log/secret-mask.ts';
 import { isToken } from '../net/tokens.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
-import { seal, unseal } from '../store/seal.ts';
+import { seal, unseal } from '../store/credentials/seal.ts';
 import { withDeadline } from '../time/deadline.ts';
 import { type AdminParts, admit } from './admins.ts';
 import { readCookie, setCookie } from './cookies.ts';

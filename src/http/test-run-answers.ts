@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Assistant } from '../config/config.ts';
 import type { Database } from '../store/database.ts';
+import { transcriptOf } from '../store/reports/transcripts.ts';
 import { eventsAfter, runById } from '../store/runs.ts';
 import type { TestRun } from '../store/test-runs.ts';
-import { transcriptOf } from '../store/transcripts.ts';
 import { type Definition, stateAt } from '../workflow/definition/definition.ts';
 import { dueAt, type RunState } from '../workflow/machine/run-state.ts';
 import { eventBody, runEvent } from './run-routes.ts';

@@ -7,8 +7,8 @@ import {
   refreshStatistics,
   saveSource,
   storedSources,
-} from '../store/knowledge.ts';
-import type { Vectors } from '../store/vectors.ts';
+} from '../store/search/sources.ts';
+import type { Vectors } from '../store/search/vectors.ts';
 import { chunksOf } from './chunk.ts';
 import type { EmbeddingModel } from './embedding.ts';
 import { fold } from './fold.ts';

@@ -1,5 +1,5 @@
 import { readTurnContext } from '../sdk/turn-context.ts';
-import type { PastTurn } from '../store/transcript.ts';
+import type { PastTurn } from '../store/reports/past-turns.ts';
 import { localTime } from '../time/local-time.ts';
 import type { RunEvent } from '../workflow/machine/events.ts';
 

@@ -1,5 +1,5 @@
 import type { ToolUseBlock } from '../sdk/messages.ts';
-import type { PastTurn } from '../store/transcript.ts';
+import type { PastTurn } from '../store/reports/past-turns.ts';
 import type { RunEvent } from '../workflow/machine/events.ts';
 import { apply, beforeStart, type RunState } from '../workflow/machine/run-state.ts';
 

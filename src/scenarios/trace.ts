@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRecord } from '../sdk/json.ts';
-import type { PastTurn } from '../store/transcript.ts';
+import type { PastTurn } from '../store/reports/past-turns.ts';
 import { excerpt } from '../text/clip.ts';
 import { formatDuration } from '../time/format-duration.ts';
 import type { RunEvent } from '../workflow/machine/events.ts';

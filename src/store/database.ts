@@ -10,6 +10,7 @@ import {
 } from 'kysely';
 import pg from 'pg';
 import type { Logger } from '../sdk/plugin.ts';
+import { storable } from './storable.ts';
 import type { Tables } from './tables.ts';
 
 export type Database = Kysely<Tables>;
@@ -19,18 +20,6 @@ export type Connection = Pick<pg.ClientConfig, 'connectionString' | 'host' | 'po
 };
 
 const POOL_SIZE = 10;
-/** The pool's error has no code. */
-const POOL_TIMEOUT = 'timeout exceeded when trying to connect';
-
-/** Postgres refuses NUL, and model APIs refuse half a surrogate pair. Both become the replacement character. */
-export const storable = (text: string): string => text.replaceAll('\0', '\uFFFD').toWellFormed();
-
-export function json(value: unknown): string {
-  // JSON spells out exactly those two as escapes. An escaped backslash is matched first, so that what follows it is let be.
-  return JSON.stringify(value).replace(/\\\\|\\u(?:0000|d[89a-f][0-9a-f]{2})/g, (found) =>
-    found === '\\\\' ? found : '\uFFFD',
-  );
-}
 
 export const fromNow = (ms: number): RawBuilder<Date> => sql`now() + ${ms}::float8 * interval '1 millisecond'`;
 
@@ -84,30 +73,4 @@ class StorableDialect extends PostgresDialect {
       }
     })();
   }
-}
-
-export async function ping(db: Database): Promise<void> {
-  // A standby answers queries, but cannot store a message.
-  const { rows } = await sql<{
-    readOnly: string;
-  }>`select current_setting('transaction_read_only') as read_only`.execute(db);
-  if (rows[0]?.readOnly !== 'off') throw new Error('The database is read-only');
-}
-
-/** Whether a gateway, or a command other than this one, is connected. Each pool has a name of its own. */
-export async function isUsedByOthers(db: Database): Promise<boolean> {
-  const { rows } = await sql`
-    select from pg_stat_activity where datname = current_database()
-    and application_name like 'switchboard %' and application_name <> current_setting('application_name')
-  `.execute(db);
-  return rows.length > 0;
-}
-
-/** Whether work may have failed only because the database was out of reach, or too busy to lend a connection. */
-export async function isOutage(db: Database, error: unknown): Promise<boolean> {
-  if (error instanceof Error && error.message === POOL_TIMEOUT) return true;
-  return ping(db).then(
-    () => false,
-    () => true,
-  );
 }

@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { isRecord } from '../sdk/json.ts';
-import { type Database, json } from './database.ts';
+import type { Database } from './database.ts';
+import { json } from './storable.ts';
 import { TASK_CHANNEL } from './tasks.ts';
 
 const FORGOTTEN = '[forgotten]';

@@ -2,9 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { sql } from 'kysely';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { conversationById, type Wake } from './conversations.ts';
-import { type Database, json } from './database.ts';
+import type { Database } from './database.ts';
 import { storeMessage } from './inbox.ts';
 import { listRuns, runById, signalFor } from './runs.ts';
+import { json } from './storable.ts';
 import type { Handover, StaffAction } from './tables.ts';
 
 /** A reply takes the conversation over too, or the assistant would answer the person's next message. */

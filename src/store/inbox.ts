@@ -4,8 +4,9 @@ import type { Attachment, Sender } from '../sdk/channel.ts';
 import type { JsonObject } from '../sdk/json.ts';
 import type { Signal } from '../workflow/machine/advance.ts';
 import { type ConversationAddress, indexable, OPEN_CONVERSATION, openingOf, type Wake } from './conversations.ts';
-import { type Database, json, onlyRow } from './database.ts';
+import { type Database, onlyRow } from './database.ts';
 import { runPrepared } from './prepared.ts';
+import { json } from './storable.ts';
 import type { StaffAction, StoredAttachment } from './tables.ts';
 
 /** How a test wants a workflow started. */

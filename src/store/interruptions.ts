@@ -1,9 +1,10 @@
 import { sql } from 'kysely';
 import type { JsonObject } from '../sdk/json.ts';
 import { type Conversation, conversationAt, markDue, type Wake } from './conversations.ts';
-import { type Database, json } from './database.ts';
+import type { Database } from './database.ts';
 import type { HistoryMessage } from './history.ts';
 import { type Lease, writeUnderLease } from './leases.ts';
+import { json } from './storable.ts';
 
 // Any process may note on a turn what was heard of it. Only the holder of the lease changes the history to match.
 

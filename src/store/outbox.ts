@@ -2,9 +2,10 @@ import { createHash, randomUUID } from 'node:crypto';
 import { sql } from 'kysely';
 import type { JsonObject } from '../sdk/json.ts';
 import { type ConversationAddress, isUuid, OPEN_CONVERSATION, openingOf, type Wake } from './conversations.ts';
-import { type Database, json, onlyRow } from './database.ts';
+import { type Database, onlyRow } from './database.ts';
 import { type Lease, runUnderLease, underLease } from './leases.ts';
 import { after, runPrepared } from './prepared.ts';
+import { json } from './storable.ts';
 import type { DraftRecord, ReplyFile } from './tables.ts';
 
 export interface Reply {

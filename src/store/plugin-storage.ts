@@ -3,7 +3,8 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import type { Json } from '../sdk/json.ts';
 import type { PluginStorage } from '../sdk/plugin.ts';
 import { indexable } from './conversations.ts';
-import { type Database, fromNow, json } from './database.ts';
+import { type Database, fromNow } from './database.ts';
+import { json } from './storable.ts';
 
 const MAX_VALUE_BYTES = 1_000_000;
 const MAX_LISTED = 10_000;

@@ -1,5 +1,6 @@
 import { CompiledQuery } from 'kysely';
-import { type Database, prepare, storable } from './database.ts';
+import { type Database, prepare } from './database.ts';
+import { storable } from './storable.ts';
 
 /**
  * Runs one of the few statements that every turn makes. Planning such a statement costs several times what running it

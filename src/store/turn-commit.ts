@@ -1,10 +1,11 @@
 import type { Wake } from './conversations.ts';
-import { type Database, json } from './database.ts';
+import type { Database } from './database.ts';
 import { storeMessage } from './inbox.ts';
 import { type Lease, runUnderLease, underLease, type Write, writeUnderLease } from './leases.ts';
 import { storeUnprompted } from './outbox.ts';
 import { after, runPrepared } from './prepared.ts';
 import { runWrites } from './runs.ts';
+import { json } from './storable.ts';
 import type { ModelCallRecord, TurnChanges, TurnRecord, TurnState } from './turns.ts';
 
 export interface TurnCommit {

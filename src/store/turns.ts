@@ -3,12 +3,13 @@ import type { Sender } from '../sdk/channel.ts';
 import type { Json, JsonObject } from '../sdk/json.ts';
 import type { WorkflowBrief } from '../sdk/turn-context.ts';
 import { indexable } from './conversations.ts';
-import { type Database, fromNow, json } from './database.ts';
+import { type Database, fromNow } from './database.ts';
 import type { HistoryEntry, StoredUserBlock } from './history.ts';
 import type { MessageKey, NewMessage } from './inbox.ts';
 import { type Lease, runUnderLease, underLease, writeUnderLease } from './leases.ts';
 import type { Reply, Unprompted } from './outbox.ts';
 import type { RunChange } from './runs.ts';
+import { json } from './storable.ts';
 import type { DraftRecord, Handover, Tables } from './tables.ts';
 
 export type HeldCall = { name: string; input: JsonObject };

@@ -1,6 +1,6 @@
 import type { ModelRouter } from '../models/router.ts';
 import { TEST_RUN_CHANNEL } from '../store/conversations.ts';
-import { unsealSecrets } from '../store/secrets.ts';
+import { unsealSecrets } from '../store/credentials/secrets.ts';
 import { httpTool } from '../tools/requests/http-tool.ts';
 import { Worker } from '../worker/worker.ts';
 import { callbackPath } from '../workflow/runner/tokens.ts';

@@ -1,8 +1,8 @@
 import { ConfigEditor, type EditorParts } from '../config/editor.ts';
 import { loadConfig } from '../config/load.ts';
 import { Reloader } from '../config/reloader.ts';
-import { forgetSignIn } from '../store/provider-tokens.ts';
-import { deleteSecret, listSecrets, setSecret, unsealSecrets } from '../store/secrets.ts';
+import { forgetSignIn } from '../store/credentials/provider-tokens.ts';
+import { deleteSecret, listSecrets, setSecret, unsealSecrets } from '../store/credentials/secrets.ts';
 import type { Foundation } from './foundation.ts';
 import type { GatewayOptions } from './options.ts';
 

@@ -16,8 +16,8 @@ import { Events } from '../registry/events.ts';
 import { Hooks } from '../registry/hooks.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { Bus } from '../store/bus.ts';
+import { KEY_VARIABLE, listSecrets, masterKey, unsealSecrets } from '../store/credentials/secrets.ts';
 import { openStore, type Store } from '../store/open.ts';
-import { KEY_VARIABLE, listSecrets, masterKey, unsealSecrets } from '../store/secrets.ts';
 import type { Defer, GatewayOptions } from './options.ts';
 
 export type Foundation = Awaited<ReturnType<typeof openFoundation>>;

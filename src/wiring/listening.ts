@@ -1,7 +1,7 @@
 import type { HttpServer } from '../http/server.ts';
 import { TokenGate } from '../http/token-gate.ts';
+import { deriveKey } from '../store/credentials/secrets.ts';
 import { keptSecret } from '../store/data-dir.ts';
-import { deriveKey } from '../store/secrets.ts';
 import type { Parts } from './parts.ts';
 
 export const ADMIN_TOKEN_FILE = 'admin-token';

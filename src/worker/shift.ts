@@ -10,7 +10,7 @@ import { isModelBusy } from '../models/model-call.ts';
 import { Courier } from '../outbound/courier.ts';
 import { type Route, tellChannel } from '../outbound/route.ts';
 import type { Bus } from '../store/bus.ts';
-import { isOutage } from '../store/database.ts';
+import { isOutage } from '../store/health.ts';
 import { isStored, storeMessage } from '../store/inbox.ts';
 import { interruptionTopic, keepOnlyHeard } from '../store/interruptions.ts';
 import { type Run, runById, signalFor } from '../store/runs.ts';

@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { examine } from '../../src/doctor/examine.ts';
 import { createLog } from '../../src/log/logger.ts';
 import { SecretMask } from '../../src/log/secret-mask.ts';
-import { setSecret } from '../../src/store/secrets.ts';
+import { setSecret } from '../../src/store/credentials/secrets.ts';
 import { createDeployment } from '../deployment.ts';
 import { MANDY, TOKEN } from '../email-channel.ts';
 import { freePort, needs, startRedis } from '../processes.ts';

@@ -1,6 +1,6 @@
 import { pino } from 'pino';
 import { expect, test } from 'vitest';
-import { KEY_VARIABLE } from '../../src/store/secrets.ts';
+import { KEY_VARIABLE } from '../../src/store/credentials/secrets.ts';
 import { ADMIN_TOKEN } from '../deployment.ts';
 import { createScene, toolPlugin } from '../scene.ts';
 import { callsOnRequest } from '../tool-calls.ts';

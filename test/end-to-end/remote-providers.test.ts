@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { connectProvider } from '../../src/sdk/index.ts';
-import { KEY_VARIABLE } from '../../src/store/secrets.ts';
+import { KEY_VARIABLE } from '../../src/store/credentials/secrets.ts';
 import { ADMIN_TOKEN, createDeployment } from '../deployment.ts';
 import { freePort, gate } from '../processes.ts';
 import { type Answering, completion, doorOf, PROVIDER_TOKEN, rawProvider, textChunk } from '../remote-provider.ts';

@@ -8,7 +8,7 @@ import { SpeechStream, toSpeech } from '../../channels/voice/speech.ts';
 import { chunksOf, MAX_CHUNK_LENGTH } from '../../src/knowledge/chunk.ts';
 import { createLog } from '../../src/log/logger.ts';
 import { SecretMask } from '../../src/log/secret-mask.ts';
-import { json, storable } from '../../src/store/database.ts';
+import { json, storable } from '../../src/store/storable.ts';
 import { clip, excerpt } from '../../src/text/clip.ts';
 import { renderMarkdown } from '../../src/workflow/definition/template.ts';
 import { createScene, unanswered } from '../scene.ts';

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import type { SecretMask } from '../../log/secret-mask.ts';
 import { asSwitchboardError, SwitchboardError } from '../../sdk/errors.ts';
 import type { Logger } from '../../sdk/plugin.ts';
+import { changeTokens, readTokens, writeTokens } from '../../store/credentials/provider-tokens.ts';
+import { seal, unseal } from '../../store/credentials/seal.ts';
 import type { Database } from '../../store/database.ts';
-import { changeTokens, readTokens, writeTokens } from '../../store/provider-tokens.ts';
-import { seal, unseal } from '../../store/seal.ts';
 import type { OAuthSettings } from './settings.ts';
 import { requestTokens, TOKEN_TIMEOUT_MS, type Tokens, tokensSchema } from './token-endpoint.ts';
 

@@ -1,8 +1,8 @@
 import { sql } from 'kysely';
 import { SwitchboardError } from '../../sdk/errors.ts';
+import { deriveKey } from '../credentials/secrets.ts';
 import { type Database, onlyRow } from '../database.ts';
 import { appliedMigrations, MIGRATION_LOCK } from '../migrate.ts';
-import { deriveKey } from '../secrets.ts';
 import { atomically, listTables, readSequences, type Table, useBackupSettings } from './catalog.ts';
 import { type Entry, writeBackupFile } from './file.ts';
 

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { z } from 'zod';
 import type { Database } from '../database.ts';
-import { Vectors } from '../vectors.ts';
+import { Vectors } from '../search/vectors.ts';
 
 // Embeddings lie in one of two tables, by whether the server has pgvector. A restore loads both into the plain one,
 // and then moves them if this server has it, so that no passage has to be embedded again.

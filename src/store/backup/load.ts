@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { SwitchboardError } from '../../sdk/errors.ts';
-import { type Database, isUsedByOthers } from '../database.ts';
+import type { Database } from '../database.ts';
+import { isUsedByOthers } from '../health.ts';
 import { appliedMigrations, MIGRATION_LOCK, MIGRATION_NAMES, runMigrations } from '../migrate.ts';
 import {
   atomically,

@@ -2,11 +2,11 @@ import { hkdfSync } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { sql } from 'kysely';
-import type { SecretMask } from '../log/secret-mask.ts';
-import { SwitchboardError } from '../sdk/errors.ts';
-import type { Environment } from '../yaml/references.ts';
-import { keptSecret } from './data-dir.ts';
-import type { Database } from './database.ts';
+import type { SecretMask } from '../../log/secret-mask.ts';
+import { SwitchboardError } from '../../sdk/errors.ts';
+import type { Environment } from '../../yaml/references.ts';
+import { keptSecret } from '../data-dir.ts';
+import type { Database } from '../database.ts';
 import { seal, unseal } from './seal.ts';
 
 export const KEY_VARIABLE = 'SWITCHBOARD_ENCRYPTION_KEY';

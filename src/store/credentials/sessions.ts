@@ -1,7 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { sql } from 'kysely';
-import type { AdminIdentity } from '../sdk/hooks.ts';
-import { type Database, fromNow, json } from './database.ts';
+import type { AdminIdentity } from '../../sdk/hooks.ts';
+import { type Database, fromNow } from '../database.ts';
+import { json } from '../storable.ts';
 
 export const SESSION_MS = 12 * 3_600_000;
 export const SIGN_IN_CODE_MINUTES = 15;

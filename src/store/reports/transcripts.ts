@@ -1,8 +1,8 @@
 import { sql } from 'kysely';
-import { isUuid } from './conversations.ts';
-import type { Database } from './database.ts';
-import type { Handover } from './tables.ts';
-import { TASK_CHANNEL } from './tasks.ts';
+import { isUuid } from '../conversations.ts';
+import type { Database } from '../database.ts';
+import type { Handover } from '../tables.ts';
+import { TASK_CHANNEL } from '../tasks.ts';
 
 // What is here is served and exported as it is, so it is in snake_case.
 

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import { type Database, json } from './database.ts';
+import type { Database } from '../database.ts';
+import { json } from '../storable.ts';
 
 // All that is here can be made again from its sources.
 

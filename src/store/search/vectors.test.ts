@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { createDatabase } from '../../test/deployment.ts';
-import { withPgvector } from '../../test/pgvector.ts';
-import { noteChange, saveSource } from './knowledge.ts';
-import { openStore } from './open.ts';
+import { createDatabase } from '../../../test/deployment.ts';
+import { withPgvector } from '../../../test/pgvector.ts';
+import { openStore } from '../open.ts';
+import { noteChange, saveSource } from './sources.ts';
 import { Vectors } from './vectors.ts';
 
 const without = async () => openStore({ dataDir: '', databaseUrl: await createDatabase() }, console);

@@ -1,8 +1,8 @@
-import type { SecretMask } from '../log/secret-mask.ts';
-import type { Logger } from '../sdk/plugin.ts';
-import type { ApiCall } from '../sdk/tool.ts';
-import { excerpt } from '../text/clip.ts';
-import type { Database } from './database.ts';
+import type { SecretMask } from '../../log/secret-mask.ts';
+import type { Logger } from '../../sdk/plugin.ts';
+import type { ApiCall } from '../../sdk/tool.ts';
+import { excerpt } from '../../text/clip.ts';
+import type { Database } from '../database.ts';
 
 /** While this many wait for the store, further calls are not logged. */
 const MOST_UNWRITTEN = 1000;

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import type { Database } from './database.ts';
+import type { Database } from '../database.ts';
 import type { Hit } from './passages.ts';
 
 const SETUP_LOCK = 0x5357_5645;

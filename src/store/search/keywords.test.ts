@@ -1,9 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { createDatabase } from '../../test/deployment.ts';
+import { createDatabase } from '../../../test/deployment.ts';
+import { openStore } from '../open.ts';
 import { Keywords } from './keywords.ts';
-import { noteChange, saveSource } from './knowledge.ts';
-import { openStore } from './open.ts';
 import { passagesById } from './passages.ts';
+import { noteChange, saveSource } from './sources.ts';
 
 test('a search for a common word follows changes, and keeps to its project', async () => {
   const { db, close } = await openStore({ dataDir: '', databaseUrl: await createDatabase() }, console);

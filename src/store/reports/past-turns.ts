@@ -1,9 +1,9 @@
 import { sql } from 'kysely';
-import type { Sender } from '../sdk/channel.ts';
-import type { RunEvent } from '../workflow/machine/events.ts';
-import type { Database } from './database.ts';
-import type { HistoryMessage } from './history.ts';
-import type { InboxMessage } from './inbox.ts';
+import type { Sender } from '../../sdk/channel.ts';
+import type { RunEvent } from '../../workflow/machine/events.ts';
+import type { Database } from '../database.ts';
+import type { HistoryMessage } from '../history.ts';
+import type { InboxMessage } from '../inbox.ts';
 
 /** All that came into one turn, and all that came of it. */
 export interface PastTurn {

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { z } from 'zod';
-import { type Database, onlyRow } from './database.ts';
-import type { ModelCallRecord } from './turns.ts';
+import { type Database, onlyRow } from '../database.ts';
+import type { ModelCallRecord } from '../turns.ts';
 
 export const GROUPINGS = ['day', 'assistant', 'model', 'tier', 'conversation'] as const;
 export type Grouping = (typeof GROUPINGS)[number];

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
-import { type Database, onlyRow } from './database.ts';
-import { TASK_CHANNEL } from './tasks.ts';
+import { type Database, onlyRow } from '../database.ts';
+import { TASK_CHANNEL } from '../tasks.ts';
 
 // What is here is served as it is, so it is in snake_case. A test's messages count nowhere.
 

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import type { Database } from './database.ts';
+import type { Database } from '../database.ts';
 import type { Hit } from './passages.ts';
 
 const MAX_TERMS = 24;

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
-import type { JsonObject } from '../sdk/json.ts';
-import { type Database, onlyRow } from './database.ts';
+import type { JsonObject } from '../../sdk/json.ts';
+import { type Database, onlyRow } from '../database.ts';
 
 // What is here is served as it is, so it is in snake_case.
 

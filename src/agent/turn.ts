@@ -1,17 +1,16 @@
-import type { MaskedStream } from '../log/secret-mask.ts';
 import { isModelFailure, isRefusal } from '../models/model-call.ts';
 import { factsOf } from '../outbound/route.ts';
 import type { SwitchboardError } from '../sdk/errors.ts';
-import { contextTag } from '../sdk/turn-context.ts';
 import type { StoredUserBlock } from '../store/history.ts';
 import type { Run } from '../store/runs.ts';
 import type { TurnProgress, TurnState } from '../store/turns.ts';
 import { modeOf } from '../workflow/runner/brief.ts';
 import { RunDriver } from '../workflow/runner/run-driver.ts';
+import { appendInput } from './append-input.ts';
 import { askMain } from './ask-model.ts';
 import { confirmationQuestion, replayConfirmed } from './confirmation.ts';
 import { contextOf } from './context.ts';
-import { notesToTell } from './notes.ts';
+import { openStream } from './open-stream.ts';
 import { openTurn } from './open-turn.ts';
 import { retryWait } from './retry-wait.ts';
 import { runHostOf, takeUnsent } from './run-host.ts';
@@ -78,24 +77,12 @@ export class Turn {
 
   /** Lets the workflow come to rest, then appends the model's next input with the context as it then is. */
   async #writeInput(blocks: StoredUserBlock[]): Promise<void> {
-    const { journal } = this.#scope;
     await this.#driver.settle();
     const context = await contextOf(this.#scope, this.#driver.run);
     context.note = this.#isLastStep() ? LAST_STEP_NOTE : this.#progress.note;
     this.#progress.note = undefined;
 
-    const [result] = blocks;
-    if (result?.type !== 'tool_result') {
-      const notes = await notesToTell(this.#scope);
-      journal.append({ role: 'user', content: [{ type: 'text', text: contextTag({ ...context, notes }) }, ...blocks] });
-    } else {
-      const isNews =
-        openCalls(journal.history.entries, journal.turn.id).length === 1 && (context.workflow || context.note);
-      journal.append({
-        role: 'user',
-        content: [isNews ? { ...result, content: `${result.content}\n${contextTag(context)}` } : result],
-      });
-    }
+    await appendInput(this.#scope, blocks, context);
     this.#progress.unwritten = undefined;
   }
 
@@ -122,7 +109,7 @@ export class Turn {
     if (interruption?.aborted) return this.#breakOff();
     if (!acting && (await this.#wouldTalkToNobody())) return this.#finish('');
 
-    const stream = acting || active?.state.visit.unread ? undefined : await this.#openStream();
+    const stream = acting || active?.state.visit.unread ? undefined : await openStream(this.#scope);
     const response = await askMain(this.#scope, {
       hasRun: run !== undefined,
       lastStep: this.#isLastStep(),
@@ -196,37 +183,6 @@ export class Turn {
     await this.#driver.feed({ type: 'failed', reason });
     Object.assign(this.#progress, { failures: 0, unwritten: [] });
     return undefined;
-  }
-
-  /** The answer is shown as it is written, unless it would overtake earlier replies, or get past a hook unseen. */
-  async #openStream(): Promise<MaskedStream | undefined> {
-    const { journal, route, courier } = this.#scope;
-    // Speech cannot be taken back at a reset, so there the workflow's words go first, as a reply of their own.
-    if (route.channel?.live && route.channel.stream) {
-      await this.#commit({ status: 'running' }, takeUnsent(this.#progress));
-    }
-    if (courier.dueInMs !== undefined || route.hooks.has('before_reply_posting')) return undefined;
-    const stream = route.channel?.stream
-      ? route.channel.stream(journal.turn.replyTo)
-      : route.channel?.edit && route.channel.findSent && journal.draft;
-    if (!stream) return undefined;
-
-    const { said, saidSent } = this.#progress;
-    const lead = said
-      .slice(saidSent)
-      .map((text) => `${text}\n\n`)
-      .join('');
-    let begun = false;
-    return route.mask.stream({
-      write(text) {
-        stream.write(begun ? text : lead + text);
-        begun = true;
-      },
-      reset() {
-        if (begun) stream.reset();
-        begun = false;
-      },
-    });
   }
 
   #finish(answer: string, state: TurnState = { status: 'done' }): Promise<TurnState> {

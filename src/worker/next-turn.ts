@@ -15,7 +15,7 @@ const standsAlone = (message: InboxMessage) => message.signal || message.staff |
  */
 export function nextTurn(
   { turn, messages }: Pick<Work, 'turn' | 'messages'>,
-  oneSender: boolean,
+  { oneSender }: { oneSender: boolean },
 ): TurnStart | undefined {
   if (turn) {
     const { id, sender, replyTo, progress, draft } = turn;

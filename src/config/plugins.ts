@@ -2,10 +2,11 @@ import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Log } from '../log/logger.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
+import { discover } from '../registry/discover.ts';
 import { packageFolder, pluginFolders } from '../registry/folders.ts';
 import type { Plugin } from '../registry/instantiate.ts';
 import { SERVICE_TYPES } from '../registry/manifest-schema.ts';
-import { Registry } from '../registry/registry.ts';
+import type { Registry } from '../registry/registry.ts';
 import { checkSettings, compileSettings, describeSettings } from '../registry/settings.ts';
 import type { Manifest } from '../sdk/manifest.ts';
 import type { Settings } from '../sdk/settings.ts';
@@ -57,7 +58,7 @@ export function discoverPlugins(
   });
   const entryOf = (name: string) => (Object.hasOwn(written.plugins, name) ? written.plugins[name] : undefined);
 
-  return Registry.discover({
+  return discover({
     folders: [...(exists ? pluginFolders(pluginDir) : []), ...packages],
     isEnabled: (name) =>
       checkShape(flag.optional(), entryOf(name)?.enabled ?? undefined, root.at('plugins', name, 'enabled')),

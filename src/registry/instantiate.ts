@@ -28,7 +28,7 @@ const IMPLEMENTATION: Partial<Record<Manifest['type'], string>> = {
 };
 
 /** The name of the file, beside the manifest, that implements a plugin of this type. */
-export const implementationName = (type: Manifest['type']): string => IMPLEMENTATION[type] ?? 'plugin';
+const implementationName = (type: Manifest['type']): string => IMPLEMENTATION[type] ?? 'plugin';
 
 export const hasImplementation = (folder: string): boolean =>
   [...Object.values(IMPLEMENTATION), 'plugin'].some((name) => findFile(folder, name));

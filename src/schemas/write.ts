@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { createLog } from '../log/logger.ts';
 import { SecretMask } from '../log/secret-mask.ts';
 import { packageRoot } from '../package-root.ts';
-import { Registry } from '../registry/registry.ts';
+import { discover } from '../registry/discover.ts';
 import { scenarioSchema } from '../scenarios/schema.ts';
 import { workflowSchema } from '../workflow/definition/schema.ts';
 import { formatProblem, type Problem } from '../yaml/problems.ts';
@@ -13,7 +13,7 @@ import { configJsonSchema } from './config.ts';
 import { loosen, strictSchemaOf } from './loosen.ts';
 
 const problems: Problem[] = [];
-const builtIn = await Registry.discover({
+const builtIn = await discover({
   folders: [],
   isEnabled: () => true,
   objection: () => undefined,

@@ -11,11 +11,12 @@ import { startAnswering } from './wiring/answering.ts';
 import { openFoundation } from './wiring/foundation.ts';
 import { listen } from './wiring/listening.ts';
 import { openRouter } from './wiring/models.ts';
-import type { Defer, GatewayOptions } from './wiring/options.ts';
+import type { GatewayOptions } from './wiring/options.ts';
 import { createParts } from './wiring/parts.ts';
 import { startPlugins } from './wiring/plugins.ts';
 import { startReloading } from './wiring/reloading.ts';
 import { startRoutines } from './wiring/routines.ts';
+import { type Defer, undoings } from './wiring/undoings.ts';
 
 export interface Gateway {
   /** As it was at the start. */
@@ -36,16 +37,9 @@ export interface Gateway {
 
 /** Wires the rooms together and starts them. If that fails midway, what had started is stopped again. */
 export async function startGateway(options: GatewayOptions): Promise<Gateway> {
-  const undoings: (() => unknown)[] = [];
-  const stop = async () => {
-    for (const undo of undoings.splice(0).reverse()) {
-      await Promise.resolve()
-        .then(undo)
-        .catch((error) => options.log.warn({ error }, 'A part did not stop cleanly'));
-    }
-  };
+  const { defer, undoAll: stop } = undoings(options.log);
   try {
-    return { ...(await startInOrder(options, (undo) => undoings.push(undo))), stop };
+    return { ...(await startInOrder(options, defer)), stop };
   } catch (error) {
     await stop();
     throw error;

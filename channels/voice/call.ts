@@ -27,7 +27,7 @@ export const callFields = z.object({
     .transform((from) => from || 'anonymous'),
 });
 
-export const ending = z.enum(['hang_up', 'transfer']);
+const ending = z.enum(['hang_up', 'transfer']);
 export type Ending = z.infer<typeof ending>;
 
 /** What a turn, wherever it runs, has to tell the process that has the caller. */

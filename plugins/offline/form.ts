@@ -13,7 +13,7 @@ export interface Form extends Pick<WorkflowBrief, 'name' | 'fields' | 'missing' 
   recent: string[];
 }
 
-export type Value = string | number | boolean;
+type Value = string | number | boolean;
 
 /** A problem is a sentence for the person, saying why their words cannot be used. */
 export type Outcome = { value: Value } | { problem: string };

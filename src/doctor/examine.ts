@@ -4,7 +4,8 @@ import { addressProblems } from '../host/trial-addresses.ts';
 import { unsealSecrets } from '../store/credentials/secrets.ts';
 import { isUsedByOthers } from '../store/health.ts';
 import type { Store } from '../store/open.ts';
-import type { Defer, GatewayOptions } from '../wiring/options.ts';
+import type { GatewayOptions } from '../wiring/options.ts';
+import { type Defer, undoings } from '../wiring/undoings.ts';
 import { displayPath, formatProblem, InvalidFilesError, type Problem } from '../yaml/problems.ts';
 import { mcpChecks } from './mcp.ts';
 import { modelChecks } from './models.ts';
@@ -23,16 +24,16 @@ export interface Examination {
 /** Tries all that the config depends on. One failure hides as few others as it can. */
 export async function examine(options: Options): Promise<Examination> {
   const outcomes: Outcome[] = [];
-  const undoings: (() => unknown)[] = [];
+  const { defer, undoAll } = undoings(options.log);
   try {
-    await examineInOrder(options, outcomes, (undo) => undoings.push(undo));
+    await examineInOrder(options, outcomes, defer);
     return { outcomes, isConfigValid: true };
   } catch (error) {
     if (!(error instanceof InvalidFilesError)) throw error;
     const others = outcomes.filter(({ name }) => name !== 'config');
     return { outcomes: [...error.problems.map(outcomeOfProblem), ...others], isConfigValid: false };
   } finally {
-    for (const undo of undoings.reverse()) await Promise.allSettled([undo()]);
+    await undoAll();
   }
 }
 

@@ -16,7 +16,7 @@ import type { Lifecycle, PluginContext } from '../sdk/plugin.ts';
 import { Bus } from '../store/bus.ts';
 import type { Store } from '../store/open.ts';
 import { pluginStorage } from '../store/plugin-storage.ts';
-import type { Defer } from '../wiring/options.ts';
+import type { Defer } from '../wiring/undoings.ts';
 import type { Check } from './outcome.ts';
 
 interface Parts {

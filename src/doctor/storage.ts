@@ -6,7 +6,7 @@ import { KEY_FILE, KEY_VARIABLE, listSecrets, lockedSecrets, masterKey } from '.
 import { ping } from '../store/health.ts';
 import { openStore, type StorageConfig, type Store } from '../store/open.ts';
 import { describeServer } from '../store/server-fit.ts';
-import type { Defer } from '../wiring/options.ts';
+import type { Defer } from '../wiring/undoings.ts';
 import { type Check, failure, type Outcome } from './outcome.ts';
 
 /** What BullMQ needs. */

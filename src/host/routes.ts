@@ -13,7 +13,7 @@ export interface RouteEntry {
 }
 
 /** Where a route is served, below the public URL. */
-export function routePath({ plugin, assistant, path, access }: Omit<RouteEntry, 'route' | 'owner'>): string {
+function routePath({ plugin, assistant, path, access }: Omit<RouteEntry, 'route' | 'owner'>): string {
   if (assistant) return `/webhooks/channels/${plugin}/${assistant}/${path}`;
   return `${access === 'public' ? '/webhooks' : '/api/v1'}/plugins/${plugin}/${path}`;
 }

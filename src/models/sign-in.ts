@@ -3,7 +3,7 @@ import type { SignIn } from '../sdk/sign-in.ts';
 import { suggest } from '../text/suggest.ts';
 import type { ProviderConfig } from './tiers.ts';
 
-export const MAX_PASTE_LENGTH = 16_384;
+const MAX_PASTE_LENGTH = 16_384;
 
 export type ProviderStatus = Awaited<ReturnType<ProviderAccounts['status']>>;
 

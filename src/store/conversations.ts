@@ -51,7 +51,7 @@ export const HAS_NEW_WORK = {
   updatedAt: sql<Date>`now()`,
 };
 
-export const WAKE_COLUMNS = [
+const WAKE_COLUMNS = [
   'id',
   'assistant',
   'channel',

@@ -4,9 +4,10 @@ import { unsealSecrets } from '../store/credentials/secrets.ts';
 import { httpTool } from '../tools/requests/http-tool.ts';
 import { Worker } from '../worker/worker.ts';
 import { callbackPath } from '../workflow/runner/tokens.ts';
-import type { Defer, GatewayOptions } from './options.ts';
+import type { GatewayOptions } from './options.ts';
 import type { Parts } from './parts.ts';
 import type { RunningPlugins } from './plugins.ts';
+import type { Defer } from './undoings.ts';
 
 /** Gives the playground and the worker the models and tools that they use, and starts the worker if the role has one. */
 export async function startAnswering(

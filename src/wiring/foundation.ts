@@ -18,7 +18,8 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import { Bus } from '../store/bus.ts';
 import { KEY_VARIABLE, listSecrets, masterKey, unsealSecrets } from '../store/credentials/secrets.ts';
 import { openStore, type Store } from '../store/open.ts';
-import type { Defer, GatewayOptions } from './options.ts';
+import type { GatewayOptions } from './options.ts';
+import type { Defer } from './undoings.ts';
 
 export type Foundation = Awaited<ReturnType<typeof openFoundation>>;
 

@@ -3,8 +3,9 @@ import { ModelRouter } from '../models/router.ts';
 import { SpendCaps } from '../models/spend-caps.ts';
 import { waysTo } from '../models/ways.ts';
 import { postgresCells, type SharedCells } from '../store/shared-cells.ts';
-import type { Defer, GatewayOptions } from './options.ts';
+import type { GatewayOptions } from './options.ts';
 import type { Parts } from './parts.ts';
+import type { Defer } from './undoings.ts';
 
 /** The way to the models. It finds each provider when it is called for, so the plugins may start later. */
 export async function openRouter(parts: Parts, { wrapProvider }: GatewayOptions, defer: Defer): Promise<ModelRouter> {

@@ -20,6 +20,3 @@ export interface GatewayOptions {
   /** The two wrappers give every answer themselves, so keys and tokens may be missing. */
   withoutCredentials?: boolean;
 }
-
-/** Runs a step's undoing later, after that of every later step. */
-export type Defer = (undo: () => unknown) => void;

@@ -1,8 +1,8 @@
 import type { Config } from '../config/config.ts';
 import { liveContext } from '../host/context.ts';
 import { unpromptedSender } from '../outbound/unprompted.ts';
-import type { Defer } from './options.ts';
 import type { Parts } from './parts.ts';
+import type { Defer } from './undoings.ts';
 
 export interface RunningPlugins {
   /** Restarts those that this config has differently, starts the new ones, and ends those that it lacks. */

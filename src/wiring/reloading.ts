@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Config } from '../config/config.ts';
 import type { ModelRouter } from '../models/router.ts';
 import { repeat } from '../time/repeat.ts';
-import type { Defer } from './options.ts';
 import type { Parts } from './parts.ts';
 import type { RunningPlugins } from './plugins.ts';
+import type { Defer } from './undoings.ts';
 
 const LOOK_EVERY_MS = 1000;
 

@@ -3,8 +3,8 @@ import { applyRetention } from '../store/retention.ts';
 import { dropOldSpend } from '../store/spend.ts';
 import { Scheduler } from '../tasks/scheduler.ts';
 import { repeat } from '../time/repeat.ts';
-import type { Defer } from './options.ts';
 import type { Parts } from './parts.ts';
+import type { Defer } from './undoings.ts';
 
 const HEALTH_CHECK_MS = 10_000;
 const SCHEDULE_MS = 500;

@@ -21,7 +21,7 @@ export async function queueDepth(db: Database): Promise<QueueDepth> {
   return onlyRow(await query.execute(db)).depth;
 }
 
-export type TrafficFigures = {
+type TrafficFigures = {
   messages: number;
   /** The most messages that were waiting for an answer at one moment. */
   peak_queue: number;

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { type Database, onlyRow } from '../database.ts';
 import type { ModelCallRecord } from '../turns.ts';
 
-export const GROUPINGS = ['day', 'assistant', 'model', 'tier', 'conversation'] as const;
+const GROUPINGS = ['day', 'assistant', 'model', 'tier', 'conversation'] as const;
 export type Grouping = (typeof GROUPINGS)[number];
 
 const MAX_GROUPS = 1000;
@@ -55,7 +55,7 @@ function calls({ since, until, assistant }: UsageFilter) {
     and assistant = coalesce(${assistant ?? null}, assistant)`;
 }
 
-export type UsageGroup = UsageFigures & Partial<Record<Grouping, string | null>>;
+type UsageGroup = UsageFigures & Partial<Record<Grouping, string | null>>;
 
 export type UsageReport = UsageFigures & { total_usd: number } & Record<`by_${Grouping}`, UsageGroup[]>;
 

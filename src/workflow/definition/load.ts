@@ -66,7 +66,7 @@ export async function loadWorkflows(
   return { workflows, places, ids };
 }
 
-export function parseWorkflow(id: string, written: unknown, root: Place, variables: Variables): Workflow | undefined {
+function parseWorkflow(id: string, written: unknown, root: Place, variables: Variables): Workflow | undefined {
   // A run stores its definition. So a request's references, which may be credentials, are filled only as it is made.
   const filled = fillReferences(written, root, variables, (place, text) => {
     const inRequest = IN_REQUEST.test(place.path.slice(2).join('/'));

@@ -16,7 +16,7 @@ export type Outcome = ({ ok: true; value: Json } | { ok: false; reason: string }
   irreversible: boolean;
 };
 
-export function nameOf({ set_data, http_request, call_tool }: Operation): OperationName {
+function nameOf({ set_data, http_request, call_tool }: Operation): OperationName {
   if (set_data) return 'set_data';
   if (http_request) return 'http_request';
   return call_tool ? 'call_tool' : 'notify';

@@ -4,7 +4,7 @@ import type { Address } from '../definition/schema.ts';
 import type { DataEntry, Position, RunEvent, StateRef } from './events.ts';
 
 /** What has happened since the current state was entered. */
-export interface Visit {
+interface Visit {
   /** `opening` is the message that started the run, which answers nothing that was asked. */
   heard?: 'opening' | 'answer';
   /** It has not been tried against the transitions yet. */

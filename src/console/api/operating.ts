@@ -1,8 +1,8 @@
-import type { modelCall } from '../../http/activity-routes.ts';
-import type { assistantsAnswer } from '../../http/assistant-routes.ts';
-import type { setAsideAnswer } from '../../http/set-aside-routes.ts';
-import type { inboxAnswer } from '../../http/staff-routes.ts';
-import type { channelsAnswer, knowledgeAnswer } from '../../http/status-answers.ts';
+import type { modelCall } from '../../http/routes/activity.ts';
+import type { assistantsAnswer } from '../../http/routes/assistants.ts';
+import type { setAsideAnswer } from '../../http/routes/set-aside.ts';
+import type { inboxAnswer } from '../../http/routes/staff.ts';
+import type { channelsAnswer, knowledgeAnswer } from '../../http/routes/status-answers.ts';
 import type { Answer } from './client.ts';
 import { useApi } from './queries.ts';
 

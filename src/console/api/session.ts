@@ -1,5 +1,5 @@
 import { useQuery } from '@tanstack/react-query';
-import type { meAnswer } from '../../http/session-routes.ts';
+import type { meAnswer } from '../../http/routes/sessions.ts';
 import { toast } from '../ui/toast.tsx';
 import { type Answer, ApiError, api, refusals, request } from './client.ts';
 import { queryClient } from './queries.ts';

@@ -1,8 +1,8 @@
-import type { assistantsAnswer } from '../../http/assistant-routes.ts';
-import type { configAnswer } from '../../http/config-routes.ts';
-import type { modelsAnswer } from '../../http/model-routes.ts';
-import type { manifestsAnswer, toolsAnswer } from '../../http/offer-routes.ts';
-import type { providersAnswer } from '../../http/provider-routes.ts';
+import type { assistantsAnswer } from '../../http/routes/assistants.ts';
+import type { configAnswer } from '../../http/routes/config.ts';
+import type { modelsAnswer } from '../../http/routes/models.ts';
+import type { manifestsAnswer, toolsAnswer } from '../../http/routes/offers.ts';
+import type { providersAnswer } from '../../http/routes/providers.ts';
 import { type Answer, ApiError, api, withQuery } from '../api/client.ts';
 import { queryClient, useApi } from '../api/queries.ts';
 import { asList, type Change, valueAt } from './edits.ts';

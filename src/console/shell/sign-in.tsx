@@ -1,6 +1,6 @@
 import { useMutation, useQuery } from '@tanstack/react-query';
 import { type SubmitEvent, useState } from 'react';
-import type { waysAnswer } from '../../http/session-routes.ts';
+import type { waysAnswer } from '../../http/routes/sessions.ts';
 import { type Answer, request } from '../api/client.ts';
 import { signIn } from '../api/session.ts';
 import { Button } from '../ui/button.tsx';

@@ -1,6 +1,6 @@
 import { Plus, Settings2 } from 'lucide-react';
 import { useState } from 'react';
-import type { channelsAnswer } from '../../../http/status-answers.ts';
+import type { channelsAnswer } from '../../../http/routes/status-answers.ts';
 import type { Answer } from '../../api/client.ts';
 import { useApi } from '../../api/queries.ts';
 import { type Assistant, type ConfigFile, type Manifest, useManifests } from '../../editing/answers.ts';

@@ -1,4 +1,4 @@
-import type { workflowSummary } from '../../../http/config-routes.ts';
+import type { workflowSummary } from '../../../http/routes/config.ts';
 import type { Answer } from '../../api/client.ts';
 import { useApi } from '../../api/queries.ts';
 import type { Assistant, Models } from '../../editing/answers.ts';

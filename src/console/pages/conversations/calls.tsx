@@ -1,5 +1,5 @@
 import { Cpu, Workflow, Wrench } from 'lucide-react';
-import type { modelCall, operation, toolCall } from '../../../http/activity-routes.ts';
+import type { modelCall, operation, toolCall } from '../../../http/routes/activity.ts';
 import type { Answer } from '../../api/client.ts';
 import { promptTokens } from '../../api/operating.ts';
 import { Badge } from '../../ui/badge.tsx';

@@ -1,8 +1,8 @@
 import './conversations.css';
 import { Bot, Download, Hand } from 'lucide-react';
 import { useParams } from 'wouter';
-import type { callsAnswer } from '../../../http/activity-routes.ts';
-import type { conversationAnswer } from '../../../http/staff-routes.ts';
+import type { callsAnswer } from '../../../http/routes/activity.ts';
+import type { conversationAnswer } from '../../../http/routes/staff.ts';
 import { type Answer, api, path, request } from '../../api/client.ts';
 import { useAssistantName } from '../../api/operating.ts';
 import { useAction, useApi } from '../../api/queries.ts';

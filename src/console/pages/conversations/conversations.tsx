@@ -2,7 +2,7 @@ import './conversations.css';
 import { MessagesSquare, SearchX } from 'lucide-react';
 import { useEffect, useEffectEvent, useState } from 'react';
 import { Link } from 'wouter';
-import type { conversationsAnswer } from '../../../http/staff-routes.ts';
+import type { conversationsAnswer } from '../../../http/routes/staff.ts';
 import { type Answer, path, withQuery } from '../../api/client.ts';
 import { LIVE, useAssistantName } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';

@@ -1,5 +1,5 @@
-import type { callsAnswer } from '../../../http/activity-routes.ts';
-import type { runsAnswer } from '../../../http/run-routes.ts';
+import type { callsAnswer } from '../../../http/routes/activity.ts';
+import type { runsAnswer } from '../../../http/routes/runs.ts';
 import { type Answer, withQuery } from '../../api/client.ts';
 import { LIVE } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';

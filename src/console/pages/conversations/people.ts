@@ -1,4 +1,4 @@
-import type { conversationSummary } from '../../../http/staff-routes.ts';
+import type { conversationSummary } from '../../../http/routes/staff.ts';
 import type { Answer } from '../../api/client.ts';
 
 export type Summary = Answer<typeof conversationSummary>;

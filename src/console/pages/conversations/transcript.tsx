@@ -1,5 +1,5 @@
-import type { callsAnswer } from '../../../http/activity-routes.ts';
-import type { conversationAnswer } from '../../../http/staff-routes.ts';
+import type { callsAnswer } from '../../../http/routes/activity.ts';
+import type { conversationAnswer } from '../../../http/routes/staff.ts';
 import type { Answer } from '../../api/client.ts';
 import { Bubble } from '../../ui/chat.tsx';
 import { RelativeTime } from '../../ui/relative-time.tsx';

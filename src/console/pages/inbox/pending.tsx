@@ -1,7 +1,7 @@
 import { Inbox } from 'lucide-react';
 import { useState } from 'react';
 import { Link } from 'wouter';
-import type { inboxAnswer } from '../../../http/staff-routes.ts';
+import type { inboxAnswer } from '../../../http/routes/staff.ts';
 import { type Answer, api, path } from '../../api/client.ts';
 import { useAssistantName, useInbox } from '../../api/operating.ts';
 import { useAction } from '../../api/queries.ts';

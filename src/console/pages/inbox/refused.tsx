@@ -1,5 +1,5 @@
 import { ShieldCheck } from 'lucide-react';
-import type { refusalsAnswer } from '../../../http/status-answers.ts';
+import type { refusalsAnswer } from '../../../http/routes/status-answers.ts';
 import type { Answer } from '../../api/client.ts';
 import { LIVE, useAssistantName } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';

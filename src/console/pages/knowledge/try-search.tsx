@@ -1,6 +1,6 @@
 import { Search } from 'lucide-react';
 import { useState } from 'react';
-import type { passagesAnswer } from '../../../http/status-answers.ts';
+import type { passagesAnswer } from '../../../http/routes/status-answers.ts';
 import { type Answer, api, withQuery } from '../../api/client.ts';
 import { useAction } from '../../api/queries.ts';
 import { Badge } from '../../ui/badge.tsx';

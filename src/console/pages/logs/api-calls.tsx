@@ -1,5 +1,5 @@
 import { Globe } from 'lucide-react';
-import type { apiCallsAnswer } from '../../../http/status-answers.ts';
+import type { apiCallsAnswer } from '../../../http/routes/status-answers.ts';
 import { type Answer, withQuery } from '../../api/client.ts';
 import { LIVE } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';

@@ -1,5 +1,5 @@
 import { Cpu } from 'lucide-react';
-import type { modelCall, modelCallsAnswer } from '../../../http/activity-routes.ts';
+import type { modelCall, modelCallsAnswer } from '../../../http/routes/activity.ts';
 import { type Answer, withQuery } from '../../api/client.ts';
 import { LIVE, promptTokens, useAssistantName } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';

@@ -1,6 +1,6 @@
 import { ChevronRight } from 'lucide-react';
 import { Link } from 'wouter';
-import type { pluginsAnswer } from '../../../http/status-answers.ts';
+import type { pluginsAnswer } from '../../../http/routes/status-answers.ts';
 import type { Answer } from '../../api/client.ts';
 import { useChannels, useInbox, useKnowledge, useSetAside } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';

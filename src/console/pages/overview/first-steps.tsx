@@ -1,7 +1,7 @@
 import { Check, MessagesSquare, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
-import type { conversationsAnswer } from '../../../http/staff-routes.ts';
+import type { conversationsAnswer } from '../../../http/routes/staff.ts';
 import { useAssistantChat } from '../../api/assistant-chat.ts';
 import type { Answer } from '../../api/client.ts';
 import { useAssistants } from '../../api/operating.ts';

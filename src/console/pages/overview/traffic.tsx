@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { queueAnswer, trafficAnswer } from '../../../http/overview-routes.ts';
+import type { queueAnswer, trafficAnswer } from '../../../http/routes/overview.ts';
 import { type Answer, withQuery } from '../../api/client.ts';
 import { LIVE } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';

@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useEffect, useState } from 'react';
-import type { promptAnswer } from '../../../http/playground-routes.ts';
+import type { promptAnswer } from '../../../http/routes/playground.ts';
 import { type Answer, api } from '../../api/client.ts';
 import type { Assistant } from '../../editing/answers.ts';
 import { Button } from '../../ui/button.tsx';

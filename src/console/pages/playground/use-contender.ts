@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from 'react';
-import type { modelAnswer, modelFailure, toolAnswer } from '../../../http/playground-routes.ts';
+import type { modelAnswer, modelFailure, toolAnswer } from '../../../http/routes/playground.ts';
 import type { Answer } from '../../api/client.ts';
 import { events } from '../../api/events.ts';
 

@@ -1,4 +1,4 @@
-import type { mcpServersAnswer } from '../../../http/status-answers.ts';
+import type { mcpServersAnswer } from '../../../http/routes/status-answers.ts';
 import type { Answer } from '../../api/client.ts';
 import { useApi } from '../../api/queries.ts';
 import { Badge } from '../../ui/badge.tsx';

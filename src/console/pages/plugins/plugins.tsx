@@ -1,6 +1,6 @@
 import { Settings2 } from 'lucide-react';
 import { useState } from 'react';
-import type { pluginsAnswer } from '../../../http/status-answers.ts';
+import type { pluginsAnswer } from '../../../http/routes/status-answers.ts';
 import type { Answer } from '../../api/client.ts';
 import { together, useApi } from '../../api/queries.ts';
 import { useConfig, useManifests } from '../../editing/answers.ts';

@@ -1,6 +1,6 @@
 import { ExternalLink } from 'lucide-react';
 import { useEffect, useState } from 'react';
-import type { loginAnswer } from '../../../http/provider-routes.ts';
+import type { loginAnswer } from '../../../http/routes/providers.ts';
 import { type Answer, api, path } from '../../api/client.ts';
 import { useAction, useApi } from '../../api/queries.ts';
 import { Button } from '../../ui/button.tsx';

@@ -1,4 +1,4 @@
-import type { providerAnswer } from '../../../http/provider-routes.ts';
+import type { providerAnswer } from '../../../http/routes/providers.ts';
 import type { Answer } from '../../api/client.ts';
 import type { ConfigFile, Manifest, Models } from '../../editing/answers.ts';
 import { asList, asMapping, type Change, valueAt } from '../../editing/edits.ts';

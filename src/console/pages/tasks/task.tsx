@@ -1,7 +1,7 @@
 import { CalendarClock, Play } from 'lucide-react';
 import { useState } from 'react';
 import { Link, useParams } from 'wouter';
-import type { taskRunAnswer, taskRunsAnswer } from '../../../http/task-routes.ts';
+import type { taskRunAnswer, taskRunsAnswer } from '../../../http/routes/tasks.ts';
 import { type Answer, api, path } from '../../api/client.ts';
 import { useAction, useApi } from '../../api/queries.ts';
 import { Badge } from '../../ui/badge.tsx';

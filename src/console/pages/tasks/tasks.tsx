@@ -1,6 +1,6 @@
 import { CalendarClock } from 'lucide-react';
 import { Link } from 'wouter';
-import type { tasksAnswer } from '../../../http/task-routes.ts';
+import type { tasksAnswer } from '../../../http/routes/tasks.ts';
 import { type Answer, path } from '../../api/client.ts';
 import { LIVE, useAssistantName } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';

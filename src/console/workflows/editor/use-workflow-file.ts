@@ -1,5 +1,5 @@
 import { useEffect, useReducer, useState } from 'react';
-import type { workflowAnswer } from '../../../http/config-routes.ts';
+import type { workflowAnswer } from '../../../http/routes/config.ts';
 import { type Answer, api, path } from '../../api/client.ts';
 import { queryClient } from '../../api/queries.ts';
 import { advance, historyOf } from './history.ts';

@@ -1,7 +1,7 @@
 import { Check, FastForward, Webhook, X } from 'lucide-react';
 import { useState } from 'react';
 import type { z } from 'zod';
-import type { testSignal } from '../../../http/test-run-routes.ts';
+import type { testSignal } from '../../../http/routes/test-runs.ts';
 import { api, path } from '../../api/client.ts';
 import { useAction } from '../../api/queries.ts';
 import { Button } from '../../ui/button.tsx';

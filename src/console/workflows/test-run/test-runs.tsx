@@ -1,7 +1,7 @@
 import { FlaskConical, Plus, Trash2 } from 'lucide-react';
 import { useState } from 'react';
 import { Link } from 'wouter';
-import type { testRunsAnswer } from '../../../http/test-run-answers.ts';
+import type { testRunsAnswer } from '../../../http/routes/test-run-answers.ts';
 import { type Answer, api, path } from '../../api/client.ts';
 import { useAssistantName } from '../../api/operating.ts';
 import { useAction, useApi } from '../../api/queries.ts';

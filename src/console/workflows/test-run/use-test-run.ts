@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { testRunAnswer } from '../../../http/test-run-answers.ts';
+import type { testRunAnswer } from '../../../http/routes/test-run-answers.ts';
 import { type Answer, ApiError, path } from '../../api/client.ts';
 import { events } from '../../api/events.ts';
 import type { LoggedEvent } from './trace.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { timestamp } from './shapes.ts';
+import { timestamp } from '../shapes.ts';
 
 const textOrNull = z.string().nullable();
 

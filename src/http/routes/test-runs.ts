@@ -1,22 +1,22 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Assistant } from '../config/config.ts';
-import type { Intake } from '../inbound/intake.ts';
-import { SwitchboardError } from '../sdk/errors.ts';
-import { nestsTooDeep } from '../sdk/json.ts';
-import { TEST_RUN_CHANNEL } from '../store/conversations.ts';
-import { type LocatedRun, runById } from '../store/runs.ts';
-import { createTestRun, deleteTestRuns, listTestRuns, type TestRun, testRunById } from '../store/test-runs.ts';
-import type { Signal } from '../workflow/machine/advance.ts';
-import { dueAt } from '../workflow/machine/run-state.ts';
-import { endpoint } from './endpoint.ts';
-import { EventStream, wantsEvents, whileConnected } from './event-stream.ts';
+import type { Assistant } from '../../config/config.ts';
+import type { Intake } from '../../inbound/intake.ts';
+import { SwitchboardError } from '../../sdk/errors.ts';
+import { nestsTooDeep } from '../../sdk/json.ts';
+import { TEST_RUN_CHANNEL } from '../../store/conversations.ts';
+import { type LocatedRun, runById } from '../../store/runs.ts';
+import { createTestRun, deleteTestRuns, listTestRuns, type TestRun, testRunById } from '../../store/test-runs.ts';
+import type { Signal } from '../../workflow/machine/advance.ts';
+import { dueAt } from '../../workflow/machine/run-state.ts';
+import { endpoint } from '../endpoint.ts';
+import { EventStream, wantsEvents, whileConnected } from '../event-stream.ts';
+import { acceptedAnswer, byId, listLimit } from '../shapes.ts';
 import { findAssistant } from './find-assistant.ts';
 import { followTestRun, testRunTopic } from './follow-test-run.ts';
-import type { MessageParts } from './message-routes.ts';
-import type { RunParts } from './run-routes.ts';
-import { acceptedAnswer, byId, listLimit } from './shapes.ts';
+import type { MessageParts } from './messages.ts';
+import type { RunParts } from './runs.ts';
 import {
   awaitedBy,
   definitionIn,

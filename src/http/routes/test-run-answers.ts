@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import type { Assistant } from '../config/config.ts';
-import type { Database } from '../store/database.ts';
-import { transcriptOf } from '../store/reports/transcripts.ts';
-import { eventsAfter, runById } from '../store/runs.ts';
-import type { TestRun } from '../store/test-runs.ts';
-import { type Definition, stateAt } from '../workflow/definition/definition.ts';
-import { dueAt, type RunState } from '../workflow/machine/run-state.ts';
-import { eventBody, runEvent } from './run-routes.ts';
-import { timestamp } from './shapes.ts';
+import type { Assistant } from '../../config/config.ts';
+import type { Database } from '../../store/database.ts';
+import { transcriptOf } from '../../store/reports/transcripts.ts';
+import { eventsAfter, runById } from '../../store/runs.ts';
+import type { TestRun } from '../../store/test-runs.ts';
+import { type Definition, stateAt } from '../../workflow/definition/definition.ts';
+import { dueAt, type RunState } from '../../workflow/machine/run-state.ts';
+import { timestamp } from '../shapes.ts';
+import { eventBody, runEvent } from './runs.ts';
 
 export const testRunSummary = z.object({
   id: z.string(),

@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Assistant } from '../config/config.ts';
-import type { Fronts } from '../inbound/fronts.ts';
-import { conversationAt } from '../store/conversations.ts';
-import type { Database } from '../store/database.ts';
-import { repliesAfter } from '../store/outbox.ts';
-import type { Answer } from '../store/turns.ts';
-import { endpoint } from './endpoint.ts';
-import { EventStream, wantsEvents, whileConnected } from './event-stream.ts';
+import type { Assistant } from '../../config/config.ts';
+import type { Fronts } from '../../inbound/fronts.ts';
+import { conversationAt } from '../../store/conversations.ts';
+import type { Database } from '../../store/database.ts';
+import { repliesAfter } from '../../store/outbox.ts';
+import type { Answer } from '../../store/turns.ts';
+import { endpoint } from '../endpoint.ts';
+import { EventStream, wantsEvents, whileConnected } from '../event-stream.ts';
+import { byId, timestamp } from '../shapes.ts';
 import { findAssistant } from './find-assistant.ts';
-import { byId, timestamp } from './shapes.ts';
 
 const LONGEST_WAIT_MS = 280_000;
 const PAGE_SIZE = 200;
@@ -32,7 +32,7 @@ const getQuery = z.object({
     .default('0'),
 });
 
-export const messageAnswer = z.object({
+const messageAnswer = z.object({
   conversation_id: z.string(),
   conversation: z.string(),
   reply: z.string(),
@@ -46,10 +46,10 @@ export const messageAnswer = z.object({
     })
     .nullable(),
 });
-export const pendingAnswer = z
+const pendingAnswer = z
   .object({ status: z.literal('pending'), conversation: z.string(), id: z.string() })
   .describe('There is no answer yet. Send the message again with this conversation and id to go on waiting');
-export const repliesAnswer = z.object({
+const repliesAnswer = z.object({
   replies: z.array(z.object({ id: z.string(), text: z.string(), created_at: timestamp })),
 });
 

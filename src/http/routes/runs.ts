@@ -1,17 +1,17 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { SwitchboardError } from '../sdk/errors.ts';
-import type { Bus } from '../store/bus.ts';
-import { isUuid } from '../store/conversations.ts';
-import type { Database } from '../store/database.ts';
-import { eventsAfter, type LocatedRun, type LoggedEvent, listRuns, runById, runTopic } from '../store/runs.ts';
-import { pollUntil } from '../time/poll.ts';
-import { historyOf } from '../workflow/machine/history.ts';
-import { dueAt } from '../workflow/machine/run-state.ts';
-import { endpoint } from './endpoint.ts';
-import { parseRequest } from './errors.ts';
-import { EventStream, wantsEvents, whileConnected } from './event-stream.ts';
-import { byId, listLimit, timestamp } from './shapes.ts';
+import { SwitchboardError } from '../../sdk/errors.ts';
+import type { Bus } from '../../store/bus.ts';
+import { isUuid } from '../../store/conversations.ts';
+import type { Database } from '../../store/database.ts';
+import { eventsAfter, type LocatedRun, type LoggedEvent, listRuns, runById, runTopic } from '../../store/runs.ts';
+import { pollUntil } from '../../time/poll.ts';
+import { historyOf } from '../../workflow/machine/history.ts';
+import { dueAt } from '../../workflow/machine/run-state.ts';
+import { endpoint } from '../endpoint.ts';
+import { parseRequest } from '../errors.ts';
+import { EventStream, wantsEvents, whileConnected } from '../event-stream.ts';
+import { byId, listLimit, timestamp } from '../shapes.ts';
 
 const listQuery = z.object({
   conversation_id: z.string().refine(isUuid, 'Expected the id of a conversation').optional(),
@@ -25,7 +25,7 @@ const position = z.coerce
   .max(2 ** 31 - 1)
   .default(0);
 
-export const runSummary = z.object({
+const runSummary = z.object({
   id: z.string(),
   workflow: z.string(),
   assistant: z.string(),

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Config } from '../config/config.ts';
-import { type ProviderConfig, referenceTo } from '../models/tiers.ts';
-import { endpoint } from './endpoint.ts';
+import type { Config } from '../../config/config.ts';
+import { type ProviderConfig, referenceTo } from '../../models/tiers.ts';
+import { endpoint } from '../endpoint.ts';
 
 const chain = z.array(z.string()).describe('Each is <provider id>:<model id>. The first is tried first');
 

@@ -1,13 +1,13 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Config } from '../config/config.ts';
-import type { SecretMask } from '../log/secret-mask.ts';
-import { referenceTo } from '../models/tiers.ts';
-import { endpoint } from './endpoint.ts';
+import type { Config } from '../../config/config.ts';
+import type { SecretMask } from '../../log/secret-mask.ts';
+import { referenceTo } from '../../models/tiers.ts';
+import { endpoint } from '../endpoint.ts';
 
 const names = z.array(z.string());
 
-export const assistantAnswer = z.object({
+const assistantAnswer = z.object({
   id: z.string(),
   name: z.string(),
   project: z.string().nullable(),

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { ProviderAccounts } from '../models/sign-in.ts';
-import { endpoint } from './endpoint.ts';
-import { byId, timestamp } from './shapes.ts';
+import type { ProviderAccounts } from '../../models/sign-in.ts';
+import { endpoint } from '../endpoint.ts';
+import { byId, timestamp } from '../shapes.ts';
 
 export const providerAnswer = z.object({
   id: z.string(),

@@ -1,13 +1,13 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { SecretMask } from '../log/secret-mask.ts';
-import { exportConversation } from '../scenarios/export.ts';
-import { SwitchboardError } from '../sdk/errors.ts';
-import { conversationById } from '../store/conversations.ts';
-import type { Database } from '../store/database.ts';
-import { costOfConversation, listModelCalls, listOperations, listToolCalls } from '../store/reports/call-logs.ts';
-import { endpoint } from './endpoint.ts';
-import { byId, listLimit, listOffset, timestamp } from './shapes.ts';
+import type { SecretMask } from '../../log/secret-mask.ts';
+import { exportConversation } from '../../scenarios/export.ts';
+import { SwitchboardError } from '../../sdk/errors.ts';
+import { conversationById } from '../../store/conversations.ts';
+import type { Database } from '../../store/database.ts';
+import { costOfConversation, listModelCalls, listOperations, listToolCalls } from '../../store/reports/call-logs.ts';
+import { endpoint } from '../endpoint.ts';
+import { byId, listLimit, listOffset, timestamp } from '../shapes.ts';
 
 const MOST_CALLS = 500;
 

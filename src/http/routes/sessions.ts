@@ -1,11 +1,17 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { describeError, SwitchboardError } from '../sdk/errors.ts';
-import { closeSession, openSession, SESSION_MS, type Session, spendSignInCode } from '../store/credentials/sessions.ts';
-import { type AdminParts, adminOf, admit, refuseForgery, SESSION_COOKIE, TOKEN_ADMIN } from './admins.ts';
-import { readCookie, setCookie } from './cookies.ts';
-import { endpoint } from './endpoint.ts';
-import { parseRequest } from './errors.ts';
+import { describeError, SwitchboardError } from '../../sdk/errors.ts';
+import {
+  closeSession,
+  openSession,
+  SESSION_MS,
+  type Session,
+  spendSignInCode,
+} from '../../store/credentials/sessions.ts';
+import { type AdminParts, adminOf, admit, refuseForgery, SESSION_COOKIE, TOKEN_ADMIN } from '../admins.ts';
+import { readCookie, setCookie } from '../cookies.ts';
+import { endpoint } from '../endpoint.ts';
+import { parseRequest } from '../errors.ts';
 
 const REFUSAL_COOKIE = 'switchboard_refusal';
 const REFUSAL_MS = 30_000;

@@ -1,15 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { SecretMask } from '../log/secret-mask.ts';
-import { isToken } from '../net/tokens.ts';
-import { SwitchboardError } from '../sdk/errors.ts';
-import { seal, unseal } from '../store/credentials/seal.ts';
-import { withDeadline } from '../time/deadline.ts';
-import { type AdminParts, admit } from './admins.ts';
-import { readCookie, setCookie } from './cookies.ts';
-import { webhookRequest } from './raw-body.ts';
-import { beginSession, identitySchema, showRefusal } from './session-routes.ts';
+import type { SecretMask } from '../../log/secret-mask.ts';
+import { isToken } from '../../net/tokens.ts';
+import { SwitchboardError } from '../../sdk/errors.ts';
+import { seal, unseal } from '../../store/credentials/seal.ts';
+import { withDeadline } from '../../time/deadline.ts';
+import { type AdminParts, admit } from '../admins.ts';
+import { readCookie, setCookie } from '../cookies.ts';
+import { webhookRequest } from '../raw-body.ts';
+import { beginSession, identitySchema, showRefusal } from './sessions.ts';
 
 const ATTEMPT_COOKIE = 'switchboard_sign_in';
 const ATTEMPT_MS = 600_000;

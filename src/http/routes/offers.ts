@@ -1,17 +1,17 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Config } from '../config/config.ts';
-import { jsonSchemaOf } from '../registry/settings.ts';
-import { describeError } from '../sdk/errors.ts';
-import type { Manifest, SetupContext } from '../sdk/manifest.ts';
-import type { Tool } from '../sdk/tool.ts';
-import { allToolsOf } from '../tools/mcp/names.ts';
-import { endpoint } from './endpoint.ts';
+import type { Config } from '../../config/config.ts';
+import { jsonSchemaOf } from '../../registry/settings.ts';
+import { describeError } from '../../sdk/errors.ts';
+import type { Manifest, SetupContext } from '../../sdk/manifest.ts';
+import type { Tool } from '../../sdk/tool.ts';
+import { allToolsOf } from '../../tools/mcp/names.ts';
+import { endpoint } from '../endpoint.ts';
 import { findAssistant } from './find-assistant.ts';
 
 const configSchema = z.record(z.string(), z.unknown()).describe('A JSON Schema, in which writeOnly marks a secret');
 
-export const manifestAnswer = z.object({
+const manifestAnswer = z.object({
   name: z.string(),
   type: z.string(),
   description: z.string().nullable(),

@@ -1,6 +1,6 @@
-import type { Assistant } from '../config/config.ts';
-import { SwitchboardError } from '../sdk/errors.ts';
-import { suggest } from '../text/suggest.ts';
+import type { Assistant } from '../../config/config.ts';
+import { SwitchboardError } from '../../sdk/errors.ts';
+import { suggest } from '../../text/suggest.ts';
 
 export function findAssistant(assistants: ReadonlyMap<string, Assistant>, id: string): Assistant {
   const assistant = assistants.get(id);

@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Database } from '../store/database.ts';
-import { listSetAside, retrySetAside } from '../store/set-aside.ts';
-import { excerpt } from '../text/clip.ts';
-import { endpoint } from './endpoint.ts';
-import { timestamp } from './shapes.ts';
+import type { Database } from '../../store/database.ts';
+import { listSetAside, retrySetAside } from '../../store/set-aside.ts';
+import { excerpt } from '../../text/clip.ts';
+import { endpoint } from '../endpoint.ts';
+import { timestamp } from '../shapes.ts';
 
 const MOST_ITEMS = 500;
 const LONGEST_TEXT = 500;

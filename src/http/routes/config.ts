@@ -1,11 +1,11 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { ConfigEditor } from '../config/editor.ts';
-import type { LiveConfig } from '../config/live-config.ts';
-import { nestsTooDeep } from '../sdk/json.ts';
-import { MAX_YAML_BYTES } from '../yaml/read.ts';
-import { endpoint } from './endpoint.ts';
-import { byId, problem } from './shapes.ts';
+import type { ConfigEditor } from '../../config/editor.ts';
+import type { LiveConfig } from '../../config/live-config.ts';
+import { nestsTooDeep } from '../../sdk/json.ts';
+import { MAX_YAML_BYTES } from '../../yaml/read.ts';
+import { endpoint } from '../endpoint.ts';
+import { byId, problem } from '../shapes.ts';
 
 const path = z
   .array(z.union([z.string().max(200), z.int().min(0)]))

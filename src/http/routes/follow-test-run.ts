@@ -1,12 +1,12 @@
 import type { z } from 'zod';
-import type { Fronts } from '../inbound/fronts.ts';
-import type { Bus } from '../store/bus.ts';
-import { TEST_RUN_CHANNEL } from '../store/conversations.ts';
-import type { Database } from '../store/database.ts';
-import { runTopic } from '../store/runs.ts';
-import { type TestRun, testRunById } from '../store/test-runs.ts';
-import { pollUntil } from '../time/poll.ts';
-import type { EventStream } from './event-stream.ts';
+import type { Fronts } from '../../inbound/fronts.ts';
+import type { Bus } from '../../store/bus.ts';
+import { TEST_RUN_CHANNEL } from '../../store/conversations.ts';
+import type { Database } from '../../store/database.ts';
+import { runTopic } from '../../store/runs.ts';
+import { type TestRun, testRunById } from '../../store/test-runs.ts';
+import { pollUntil } from '../../time/poll.ts';
+import type { EventStream } from '../event-stream.ts';
 import type { testRunAnswer } from './test-run-answers.ts';
 
 /** Tells those who follow a test run of a message or a signal, before any turn has taken it. */

@@ -1,9 +1,9 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Database } from '../store/database.ts';
-import { queueDepth, traffic } from '../store/reports/traffic.ts';
-import { endpoint } from './endpoint.ts';
-import { timestamp } from './shapes.ts';
+import type { Database } from '../../store/database.ts';
+import { queueDepth, traffic } from '../../store/reports/traffic.ts';
+import { endpoint } from '../endpoint.ts';
+import { timestamp } from '../shapes.ts';
 
 const HOUR_MS = 3_600_000;
 const PERIODS = {

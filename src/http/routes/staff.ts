@@ -1,15 +1,15 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { MAX_TEXT_LENGTH } from '../inbound/admission.ts';
-import type { WakeQueue } from '../queue/queue.ts';
-import { SwitchboardError } from '../sdk/errors.ts';
-import type { Database } from '../store/database.ts';
-import { actAsStaff, decideAsStaff, pendingInbox } from '../store/handover.ts';
-import { listConversations, transcriptOf } from '../store/reports/transcripts.ts';
-import type { StaffAction } from '../store/tables.ts';
-import { signedIn } from './admins.ts';
-import { endpoint } from './endpoint.ts';
-import { acceptedAnswer, byId, listLimit, listOffset, timestamp } from './shapes.ts';
+import { MAX_TEXT_LENGTH } from '../../inbound/admission.ts';
+import type { WakeQueue } from '../../queue/queue.ts';
+import { SwitchboardError } from '../../sdk/errors.ts';
+import type { Database } from '../../store/database.ts';
+import { actAsStaff, decideAsStaff, pendingInbox } from '../../store/handover.ts';
+import { listConversations, transcriptOf } from '../../store/reports/transcripts.ts';
+import type { StaffAction } from '../../store/tables.ts';
+import { signedIn } from '../admins.ts';
+import { endpoint } from '../endpoint.ts';
+import { acceptedAnswer, byId, listLimit, listOffset, timestamp } from '../shapes.ts';
 
 const listQuery = z.object({
   assistant: z.string().optional(),

@@ -1,16 +1,16 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Assistant, Config } from '../config/config.ts';
-import type { PluginHost } from '../host/plugin-host.ts';
-import type { Knowledge } from '../knowledge/knowledge.ts';
-import type { LiveChannels } from '../outbound/live-channels.ts';
-import type { Database } from '../store/database.ts';
-import { listRefusals } from '../store/inbox.ts';
-import { listApiCalls } from '../store/reports/api-calls.ts';
-import { usageFilter, usageReport } from '../store/reports/usage.ts';
-import type { McpServers } from '../tools/mcp/servers.ts';
-import { endpoint } from './endpoint.ts';
-import { listLimit, listOffset } from './shapes.ts';
+import type { Assistant, Config } from '../../config/config.ts';
+import type { PluginHost } from '../../host/plugin-host.ts';
+import type { Knowledge } from '../../knowledge/knowledge.ts';
+import type { LiveChannels } from '../../outbound/live-channels.ts';
+import type { Database } from '../../store/database.ts';
+import { listRefusals } from '../../store/inbox.ts';
+import { listApiCalls } from '../../store/reports/api-calls.ts';
+import { usageFilter, usageReport } from '../../store/reports/usage.ts';
+import type { McpServers } from '../../tools/mcp/servers.ts';
+import { endpoint } from '../endpoint.ts';
+import { listLimit, listOffset } from '../shapes.ts';
 import {
   apiCallsAnswer,
   channelsAnswer,

@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
-import type { Intake } from '../inbound/intake.ts';
-import { isToken } from '../net/tokens.ts';
-import { SwitchboardError } from '../sdk/errors.ts';
-import type { Json } from '../sdk/json.ts';
-import type { Database } from '../store/database.ts';
-import { runById } from '../store/runs.ts';
-import { parseJson } from '../text/parse-json.ts';
-import { webhookWaitsIn } from '../workflow/definition/definition.ts';
-import { callbackToken } from '../workflow/runner/tokens.ts';
-import type { HeldBodies } from './held-bodies.ts';
-import { leaveBodiesUnread, MAX_BODY_BYTES } from './raw-body.ts';
+import type { Intake } from '../../inbound/intake.ts';
+import { isToken } from '../../net/tokens.ts';
+import { SwitchboardError } from '../../sdk/errors.ts';
+import type { Json } from '../../sdk/json.ts';
+import type { Database } from '../../store/database.ts';
+import { runById } from '../../store/runs.ts';
+import { parseJson } from '../../text/parse-json.ts';
+import { webhookWaitsIn } from '../../workflow/definition/definition.ts';
+import { callbackToken } from '../../workflow/runner/tokens.ts';
+import type { HeldBodies } from '../held-bodies.ts';
+import { leaveBodiesUnread, MAX_BODY_BYTES } from '../raw-body.ts';
 
 export interface WebhookParts {
   db: Database;

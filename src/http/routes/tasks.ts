@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Task } from '../config/config.ts';
-import { MAX_TEXT_LENGTH } from '../inbound/admission.ts';
-import type { WakeQueue } from '../queue/queue.ts';
-import { SwitchboardError } from '../sdk/errors.ts';
-import { isUuid } from '../store/conversations.ts';
-import type { Database } from '../store/database.ts';
-import { listTaskRuns, storeTaskRun } from '../store/tasks.ts';
-import { describeTask, findTask } from '../tasks/describe.ts';
-import { endpoint } from './endpoint.ts';
-import { byId, timestamp } from './shapes.ts';
+import type { Task } from '../../config/config.ts';
+import { MAX_TEXT_LENGTH } from '../../inbound/admission.ts';
+import type { WakeQueue } from '../../queue/queue.ts';
+import { SwitchboardError } from '../../sdk/errors.ts';
+import { isUuid } from '../../store/conversations.ts';
+import type { Database } from '../../store/database.ts';
+import { listTaskRuns, storeTaskRun } from '../../store/tasks.ts';
+import { describeTask, findTask } from '../../tasks/describe.ts';
+import { endpoint } from '../endpoint.ts';
+import { byId, timestamp } from '../shapes.ts';
 
 const startBody = z
   .strictObject({ input: z.string().max(MAX_TEXT_LENGTH).optional(), id: z.string().min(1).max(200).optional() })

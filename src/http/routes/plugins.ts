@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify';
-import type { Routes } from '../host/routes.ts';
-import { isOverload } from '../net/allowance.ts';
-import type { SocketServer } from '../net/socket-server.ts';
-import { describeError, SwitchboardError } from '../sdk/errors.ts';
-import type { HeldBodies } from './held-bodies.ts';
-import { leaveBodiesUnread, MAX_BODY_BYTES, webhookRequest } from './raw-body.ts';
+import type { Routes } from '../../host/routes.ts';
+import { isOverload } from '../../net/allowance.ts';
+import type { SocketServer } from '../../net/socket-server.ts';
+import { describeError, SwitchboardError } from '../../sdk/errors.ts';
+import type { HeldBodies } from '../held-bodies.ts';
+import { leaveBodiesUnread, MAX_BODY_BYTES, webhookRequest } from '../raw-body.ts';
 
 interface Parts {
   routes: Routes;

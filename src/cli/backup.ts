@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadStorageConfig } from '../config/load.ts';
+import { loadStorageConfig } from '../config/storage.ts';
 import { createLog } from '../log/logger.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { dumpDatabase, fingerprintOf, nothingToBackUp, type RowCounts } from '../store/backup/dump.ts';

@@ -1,5 +1,6 @@
 import type { Config } from '../config/config.ts';
-import { loadConfig, loadStorageConfig } from '../config/load.ts';
+import { loadConfig } from '../config/load.ts';
+import { loadStorageConfig } from '../config/storage.ts';
 import { createLog } from '../log/logger.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { Database } from '../store/database.ts';

@@ -1,5 +1,5 @@
 import { findAssistant, findWorkflow } from '../config/find.ts';
-import { loadStorageConfig } from '../config/load.ts';
+import { loadStorageConfig } from '../config/storage.ts';
 import { createLog } from '../log/logger.ts';
 import { describeCoverage } from '../scenarios/coverage.ts';
 import { findScenarios } from '../scenarios/files.ts';

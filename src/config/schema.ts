@@ -127,7 +127,7 @@ export const configSchema = mapping({
       /^[!-~]+$/,
       'This cannot be sent in a header. Use ASCII letters, digits and punctuation, with no spaces.',
     ).optional(),
-    concurrency: numeric(z.int().min(1).max(10_000)).default(500),
+    concurrency: numeric(z.int().min(1).max(10_000)).default(1000),
     shutdown_seconds: numeric(z.number().min(0).max(3600)).default(5),
   }).prefault({}),
   storage: storageSchema.prefault({}),

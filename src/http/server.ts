@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import Fastify from 'fastify';
 import type { Routes } from '../host/routes.ts';
+import type { Rush } from '../net/rush.ts';
 import { SocketServer } from '../net/socket-server.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
@@ -60,6 +61,7 @@ export interface HttpParts
     'closing'
   > {
   routes: Routes;
+  rush: Rush;
   store: { deploymentId: string };
   log: Logger;
 }
@@ -81,6 +83,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
 
   const app = Fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 120_000 });
   app.server.maxConnections = MAX_CONNECTIONS;
+  app.server.on('connection', () => parts.rush.noteConnection());
   const bodies = new HeldBodies();
   const sockets = new SocketServer(app.server, (error) => log.error({ error }, "A socket's listener failed"));
   const plugged = { routes: parts.routes, sockets, bodies };

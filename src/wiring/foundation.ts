@@ -9,6 +9,7 @@ import { Fronts } from '../inbound/fronts.ts';
 import { Intake } from '../inbound/intake.ts';
 import { Metrics } from '../log/metrics.ts';
 import { GuardedClient } from '../net/guarded-client.ts';
+import { Rush } from '../net/rush.ts';
 import { localQueue } from '../queue/local-queue.ts';
 import type { WakeQueue } from '../queue/queue.ts';
 import { twoLanes } from '../queue/two-lanes.ts';
@@ -43,9 +44,10 @@ export async function openFoundation(options: GatewayOptions, defer: Defer) {
   const events = new Events(hooks);
   const routes = new Routes(hooks);
   const metrics = new Metrics();
+  const rush = new Rush();
   const intake = new Intake(db, queue, { hooks, events }, { log, metrics });
   const fronts = new Fronts(db, bus, intake);
-  const shared = { db, store, bus, queue, hooks, events, routes, intake, fronts, assistants, mask, log, metrics };
+  const shared = { db, store, bus, queue, hooks, events, routes, intake, fronts, assistants, mask, log, metrics, rush };
   return { role, live, stamp, key, client, shared, openLanesFor };
 }
 

@@ -1,14 +1,16 @@
+import type { Rush } from '../net/rush.ts';
 import type { Wake } from '../store/conversations.ts';
+import { Pace } from './pace.ts';
 import { WaitingLine } from './waiting-line.ts';
 
 /** One slot in so many is kept from an assistant for the others, and as many again from a sender for the assistant's others. */
 const SPARE_ONE_IN = 10;
-/** Shifts that begin in one pass of the event loop. A burst of them would keep acks and calls waiting. */
-const STARTS_AT_ONCE = 16;
 
 interface Parts {
   count: number;
   hasOtherAssistants(): boolean;
+  /** While it is on, these shifts give way. */
+  rush?: Rush;
   /** Must not throw. */
   work(conversation: Wake): Promise<void>;
 }
@@ -20,11 +22,12 @@ export class Slots {
   readonly #line = new WaitingLine();
   readonly #held = new Map<string, number>();
   #whenRoom: (() => void)[] = [];
-  #startsLeft = STARTS_AT_ONCE;
+  readonly #pace: Pace;
   #closed = false;
 
   constructor(parts: Parts) {
     this.#parts = parts;
+    this.#pace = new Pace(parts.rush, () => this.#fill());
   }
 
   get hasRoom(): boolean {
@@ -48,7 +51,7 @@ export class Slots {
   }
 
   #fill(): void {
-    while (!this.#closed && this.#startsLeft > 0 && this.running.size < this.#parts.count) {
+    while (!this.#closed && this.#pace.allowsStart && this.running.size < this.#parts.count) {
       const conversation = this.#line.take((assistant, sender) => this.#isWithinShare(assistant, sender));
       if (!conversation) break;
       this.#begin(conversation);
@@ -65,12 +68,7 @@ export class Slots {
   }
 
   #begin(conversation: Wake): void {
-    if (this.#startsLeft-- === STARTS_AT_ONCE) {
-      setImmediate(() => {
-        this.#startsLeft = STARTS_AT_ONCE;
-        this.#fill();
-      });
-    }
+    this.#pace.noteStart();
     this.#count(conversation, 1);
     const shift = this.#parts.work(conversation).finally(() => {
       this.running.delete(shift);

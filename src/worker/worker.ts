@@ -3,6 +3,7 @@ import { isCall } from '../config/channels.ts';
 import type { Assistant } from '../config/config.ts';
 import type { Metrics } from '../log/metrics.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
+import type { Rush } from '../net/rush.ts';
 import type { HeldLease } from '../outbound/route.ts';
 import type { WakeQueue } from '../queue/queue.ts';
 import type { Extensions } from '../registry/events.ts';
@@ -35,6 +36,7 @@ interface Parts extends Extensions {
   findAssistant(id: string, channel: string): Promise<Assistant | undefined>;
   services: Services;
   concurrency: number;
+  rush: Rush;
 }
 
 /** Takes conversations from the queue and works on them. Its sweep finds any that the queue has lost. */
@@ -50,8 +52,9 @@ export class Worker {
     this.#parts = parts;
     const { log } = parts.services;
     this.#leases = new LeaseKeeper(parts.db, log);
-    const slots = () =>
+    const slots = (rush?: Rush) =>
       new Slots({
+        rush,
         count: parts.concurrency,
         hasOtherAssistants: () => parts.assistants.size > 1,
         work: ({ id }) =>
@@ -59,7 +62,7 @@ export class Worker {
             log.warn({ conversation: id, error }, 'Work on a conversation broke off, and will be taken up again'),
           ),
       });
-    this.#slots = { text: slots(), calls: slots() };
+    this.#slots = { text: slots(parts.rush), calls: slots() };
     this.#stopSweeping = repeat(
       SWEEP_MS,
       () => this.#sweep(),

@@ -90,11 +90,17 @@ test('slots keep to their count and shares, stand idle only for a share, and run
   await fc.assert(property, { seed: 1, numRuns: 30 });
 });
 
-test.each([true, false])("a flood leaves slots for its assistant's other senders (other assistants: %s)", (others) => {
-  const begun: string[] = [];
-  const work = (wake: Wake) => new Promise<void>(() => begun.push(senderOf(wake)));
-  const slots = new Slots({ count: 10, hasOtherAssistants: () => others, work });
-  for (let id = 0; id < 20; id++) slots.add(wakeOf(id, 'a', 'x'));
-  slots.add(wakeOf('quiet', 'a', 'y'));
-  expect(begun).toEqual([...Array(others ? 8 : 9).fill('ax'), 'ay']);
-});
+test.each([true, false])(
+  "a flood leaves slots for its assistant's other senders (other assistants: %s)",
+  async (others) => {
+    const begun: string[] = [];
+    const work = (wake: Wake) => new Promise<void>(() => begun.push(senderOf(wake)));
+    const slots = new Slots({ count: 10, hasOtherAssistants: () => others, work });
+    for (let id = 0; id < 20; id++) slots.add(wakeOf(id, 'a', 'x'));
+    await expect
+      .poll(() => ['x', 'y'].map((sender) => slots.hasRoomFor(wakeOf('next', 'a', sender))))
+      .toEqual([false, true]);
+    slots.add(wakeOf('quiet', 'a', 'y'));
+    expect(begun).toEqual([...Array(others ? 8 : 9).fill('ax'), 'ay']);
+  },
+);

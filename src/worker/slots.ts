@@ -34,6 +34,13 @@ export class Slots {
     return !this.#closed && this.running.size + this.#line.size < this.#parts.count;
   }
 
+  /** A flood fills the line, but not the slots that are kept from it. While more may begin, all in the line are over their share. */
+  hasRoomFor({ assistant, lastSender }: Wake): boolean {
+    return (
+      this.hasRoom || (this.#mayBegin && this.#isWithinShare(assistant) && this.#isWithinShare(assistant, lastSender))
+    );
+  }
+
   add(conversation: Wake, options?: { evenIfFull: boolean }): void {
     this.#line.add(conversation, options);
     this.#fill();
@@ -50,8 +57,12 @@ export class Slots {
     this.#fill();
   }
 
+  get #mayBegin(): boolean {
+    return !this.#closed && this.#pace.allowsStart && this.running.size < this.#parts.count;
+  }
+
   #fill(): void {
-    while (!this.#closed && this.#pace.allowsStart && this.running.size < this.#parts.count) {
+    while (this.#mayBegin) {
       const conversation = this.#line.take((assistant, sender) => this.#isWithinShare(assistant, sender));
       if (!conversation) break;
       this.#begin(conversation);

@@ -73,7 +73,7 @@ export class Worker {
   /** Resolves once the queue is handing out work. */
   consume(): Promise<void> {
     return this.#parts.queue.consume({
-      hasRoomFor: (conversation) => this.#slotsFor(conversation).hasRoom,
+      hasRoomFor: (conversation) => this.#slotsFor(conversation).hasRoomFor(conversation),
       take: async (conversations) => {
         for (const conversation of conversations) this.#slotsFor(conversation).add(conversation);
         if (conversations[0]) await this.#slotsFor(conversations[0]).room();

@@ -5,6 +5,8 @@ import { parseJson } from '../_model-api/tool-call.ts';
 
 const name = z.string().min(1).max(200);
 const capabilities = z.array(name).max(50).optional();
+/** Only ever shown, so one that cannot be is left out, and costs the provider nothing. */
+const note = z.string().max(1000).optional().catch(undefined);
 const tokens = z.int().min(1);
 const price = z.number().min(0);
 
@@ -25,6 +27,8 @@ const configField = z.object({
   label: name.optional(),
   type: z.enum(['string', 'password', 'number', 'url']).default('string'),
   required: z.boolean().optional(),
+  placeholder: note,
+  description: note,
 });
 
 export const registration = z.object({

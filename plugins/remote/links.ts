@@ -24,6 +24,10 @@ export class Links {
     this.#links.delete(link);
   }
 
+  get current(): Link | undefined {
+    return [...this.#links].at(-1);
+  }
+
   /** Only the first registration is waited for. After that, having no link is a failure to move on from. */
   async newest(waitUntil: number, signal?: AbortSignal): Promise<Link | undefined> {
     const waitMs = waitUntil - Date.now();
@@ -32,6 +36,6 @@ export class Links {
       const timer = setTimeout(giveUp, waitMs);
       await once(this.#changes, 'settled', { signal }).finally(() => clearTimeout(timer));
     }
-    return [...this.#links].at(-1);
+    return this.current;
   }
 }

@@ -4,7 +4,7 @@ import { Connection, MAX_FRAME_BYTES } from './connection.ts';
 import { door } from './door.ts';
 import { askModel } from './exchange.ts';
 import { type Link, Links } from './links.ts';
-import { configFor, modelOf, type RemoteSettings } from './registration.ts';
+import { configFor, modelOf, offerOf, type RemoteSettings } from './registration.ts';
 import { Relay } from './relay.ts';
 import { remoteSignIn } from './sign-in.ts';
 
@@ -75,6 +75,7 @@ export default defineProvider<RemoteSettings>((context) => {
     },
     cleanup: async () => void (await (await opening)?.close?.()),
     signIn: remoteSignIn(connected, service, settings),
+    offer: () => links.current && offerOf(links.current.registration),
 
     async describeModel(modelId, signal) {
       const link = await newest(signal);

@@ -1,4 +1,4 @@
-import type { ModelInfo, Settings, SettingsOf } from 'switchboard/sdk';
+import type { Field, FieldMap, ModelInfo, Settings, SettingsOf } from 'switchboard/sdk';
 import type { Registration } from './frames.ts';
 import manifest from './manifest.ts';
 
@@ -24,6 +24,35 @@ export function modelOf({ models, capabilities }: Registration, id: string): Mod
       streaming: able.includes('streaming'),
       vision: able.includes('vision'),
       thinking: able.includes('reasoning') ? 'effort' : undefined,
+    },
+  };
+}
+
+type ConfigField = Registration['configFields'][number];
+
+const fieldOf = ({ type, label, required, placeholder, description }: ConfigField): Field => ({
+  type: type === 'number' ? 'number' : 'string',
+  secret: type === 'password',
+  ...{ label, required, placeholder, helpText: description },
+});
+
+function groupOf(members: ConfigField[]): Field {
+  const fields = Object.fromEntries(members.map((field) => [field.key, fieldOf(field)]));
+  return { type: 'object', required: members.some(({ required }) => required), fields };
+}
+
+/** Its models, and its fields under the keys that hold their values in the config. */
+export function offerOf(registration: Registration): { models?: ModelInfo[]; fields: FieldMap } {
+  const { models, configFields, requiresKey } = registration;
+  const key = configFields.find(({ key }) => key === 'apiKey');
+  const secrets = configFields.filter((field) => field !== key && field.type === 'password');
+  const settings = configFields.filter((field) => field !== key && field.type !== 'password');
+  return {
+    models: models.length > 0 ? models.flatMap(({ id }) => modelOf(registration, id) ?? []) : undefined,
+    fields: {
+      api_key: { ...(key && fieldOf(key)), type: 'string', secret: true, required: requiresKey || key?.required },
+      ...(settings.length > 0 && { settings: groupOf(settings) }),
+      ...(secrets.length > 0 && { secrets: groupOf(secrets) }),
     },
   };
 }

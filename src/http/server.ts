@@ -20,7 +20,7 @@ import { activityRoutes } from './routes/activity.ts';
 import { assistantRoutes } from './routes/assistants.ts';
 import { type ConfigParts, configRoutes } from './routes/config.ts';
 import { type MessageParts, messageRoutes } from './routes/messages.ts';
-import { modelRoutes } from './routes/models.ts';
+import { type ModelParts, modelRoutes } from './routes/models.ts';
 import { offerRoutes } from './routes/offers.ts';
 import { overviewRoutes } from './routes/overview.ts';
 import { type PlaygroundParts, playgroundRoutes } from './routes/playground.ts';
@@ -57,6 +57,7 @@ export interface HttpParts
       StaffParts &
       TaskParts &
       ProviderParts &
+      ModelParts &
       PlaygroundParts,
     'closing'
   > {

@@ -3,7 +3,7 @@ import type { JsonObject, ObjectSchema } from './json.ts';
 import type { AssistantBlock, Message } from './messages.ts';
 import type { OAuthAccess } from './oauth.ts';
 import type { Lifecycle, PluginContext } from './plugin.ts';
-import type { Settings } from './settings.ts';
+import type { FieldMap, Settings } from './settings.ts';
 import type { SignIn } from './sign-in.ts';
 import type { SocketHandler } from './socket.ts';
 
@@ -131,6 +131,11 @@ export interface Provider extends Lifecycle, Partial<Embedder> {
   calculateCost?(model: ModelInfo, usage: Usage): Cost | undefined;
   /** For models that are known only once it runs. Asked before each call; undefined leaves it to the catalog. */
   describeModel?(id: string, signal: AbortSignal): Promise<ModelInfo | undefined>;
+  /**
+   * For the console's lists and forms: the models that it has just now, which are then the only ones offered, and fields
+   * to show in place of the manifest's with the same keys. Undefined while it does not know.
+   */
+  offer?(): { models?: ModelInfo[]; fields?: FieldMap } | undefined;
   /** A sign-in of its own, for `switchboard providers` and its routes. Its manifest needs `inEveryProcess`. */
   signIn?: SignIn;
 }

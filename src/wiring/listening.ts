@@ -25,6 +25,7 @@ export async function listen(parts: Parts): Promise<{ http?: HttpServer; publicU
     config: () => live.current,
     tasks: live.tasks,
     accounts,
+    runningProviders: instances.providers,
     channels,
     host,
     mcp,

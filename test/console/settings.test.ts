@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { accessibilityFaults, openConsole } from '../browser.ts';
 import { createDeployment } from '../deployment.ts';
+import { completion, doorOf, PROVIDER_TOKEN, rawProvider } from '../remote-provider.ts';
 import { createScene, servicePlugin } from '../scene.ts';
 import { startModels } from '../stand-ins/models.ts';
 import { startOAuth } from '../stand-ins/oauth.ts';
@@ -170,4 +171,44 @@ test("a tool plugin is set up for a project and an assistant, a plugin's docs st
   await dialog.locator('strong', { hasText: 'Docs' }).waitFor();
   expect(await dialog.locator('img, script, [href^="javascript"]').count()).toBe(0);
   expect(await page.evaluate('window.ran')).toBeUndefined();
+});
+
+test('a provider in another process is set up by the fields that it registers, and one of its models is picked', async (context) => {
+  const { start, configFile } = await createDeployment({
+    providers: { 'my-llm': { plugin: 'remote', token: PROVIDER_TOKEN } },
+    models: { main: 'offline:rules' },
+    assistants: { mandy: {} },
+  });
+  const gateway = await start();
+  const manifest = {
+    models: [{ id: 'small' }, { id: 'large', name: 'The large one', prices: { input: 2, output: 10 } }],
+    configFields: [
+      { key: 'heat', label: 'Warmth', type: 'number', required: true, placeholder: '0.7', description: 'From 0 to 1' },
+      { key: 'pin', label: 'Door code', type: 'password', required: true },
+    ],
+  };
+  const connect = () =>
+    rawProvider(doorOf(gateway.url), manifest, ({ options }, answer) =>
+      answer('reply', { response: completion(`${options.model} at ${options.providerConfig?.heat}`) }),
+    );
+  await connect();
+  const page = await openConsole(context, gateway, '/settings');
+
+  await entry(page, 'my-llm').getByText('The large one').waitFor();
+  expect(await entry(page, 'my-llm').getByLabel('Name of another model').count()).toBe(0);
+  await page.getByRole('radio', { name: 'Main: my-llm:large' }).check();
+  await page.getByText('Saved', { exact: true }).waitFor();
+
+  await press(entry(page, 'my-llm'), 'Edit');
+  await page.getByText('From 0 to 1').waitFor();
+  expect(await page.getByLabel('Warmth').getAttribute('placeholder')).toBe('0.7');
+  await page.getByLabel('Warmth').fill('0.5');
+  await page.getByLabel('Door code').fill('pin-123456');
+  await saveDialog(page);
+  expect(readFileSync(configFile, 'utf8')).not.toContain('pin-123456');
+
+  // New settings make a new instance, to which the provider connects again.
+  const { frames } = await connect();
+  expect((await gateway.say('hi')).reply).toBe('large at 0.5');
+  expect(frames.at(-1).options.providerConfig).toEqual({ heat: 0.5, pin: 'pin-123456' });
 });

@@ -2,6 +2,8 @@ import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import type { Config } from '../../config/config.ts';
 import { type ProviderConfig, referenceTo } from '../../models/tiers.ts';
+import { jsonSchemaOf } from '../../registry/settings.ts';
+import type { ModelInfo, Provider } from '../../sdk/provider.ts';
 import { endpoint } from '../endpoint.ts';
 
 const chain = z.array(z.string()).describe('Each is <provider id>:<model id>. The first is tried first');
@@ -13,22 +15,33 @@ const catalogModel = z.object({
   input_price_per_mtok: z.number().nullable(),
   output_price_per_mtok: z.number().nullable(),
   source: z
-    .enum(['built_in', 'custom', 'shadowing', 'unlisted'])
+    .enum(['built_in', 'custom', 'shadowing', 'offered', 'unlisted'])
     .describe(
-      'shadowing: a custom model in place of a built-in one. unlisted: the config uses it, and nothing lists it',
+      'shadowing: a custom model in place of a built-in one. offered: the running provider lists it. unlisted: the config uses it, and nothing lists it',
     ),
 });
 
 export const modelsAnswer = z.object({
   providers: z.array(
-    z.object({ id: z.string(), plugin: z.string(), takes_any_model: z.boolean(), models: z.array(catalogModel) }),
+    z.object({
+      id: z.string(),
+      plugin: z.string(),
+      takes_any_model: z.boolean(),
+      models: z.array(catalogModel),
+      config_schema: z.record(z.string(), z.unknown()).describe("Settings that it describes in place of its plugin's"),
+    }),
   ),
   main: chain,
   utility: chain.describe('Empty: it follows the main tier'),
   embedding: z.string().nullable(),
 });
 
-export function modelRoutes(api: FastifyInstance, { config }: { config(): Config }): void {
+export interface ModelParts {
+  config(): Config;
+  runningProviders: ReadonlyMap<string, Provider>;
+}
+
+export function modelRoutes(api: FastifyInstance, { config, runningProviders }: ModelParts): void {
   const listing = { summary: "List each provider's models, and the deployment's defaults", response: modelsAnswer };
   endpoint(api, 'GET /models', listing, () => {
     const { providers, defaultModels, embedding } = config();
@@ -36,8 +49,14 @@ export function modelRoutes(api: FastifyInstance, { config }: { config(): Config
       providers: [...providers.values()].flatMap((provider) => {
         const { manifest } = provider.plugin;
         if (manifest.type !== 'llm') return [];
-        const models = modelsOf(provider, config());
-        return { id: provider.id, plugin: manifest.name, takes_any_model: Boolean(manifest.unlistedModel), models };
+        const { models, fields } = offerOf(runningProviders.get(provider.id)) ?? {};
+        return {
+          id: provider.id,
+          plugin: manifest.name,
+          takes_any_model: Boolean(manifest.unlistedModel) && !models,
+          models: modelsOf(provider, models ?? [], config()),
+          config_schema: jsonSchemaOf(fields),
+        };
       }),
       main: (defaultModels.main ?? []).map(referenceTo),
       utility: (defaultModels.utility ?? []).map(referenceTo),
@@ -46,18 +65,31 @@ export function modelRoutes(api: FastifyInstance, { config }: { config(): Config
   });
 }
 
+/** One plugin's fault must not cost the others their listing. */
+function offerOf(provider: Provider | undefined) {
+  try {
+    return provider?.offer?.();
+  } catch {
+    return undefined;
+  }
+}
+
 type CatalogModel = z.infer<typeof catalogModel>;
 
-function modelsOf({ id, plugin }: ProviderConfig, { catalog, defaultModels, assistants }: Config): CatalogModel[] {
+function modelsOf(provider: ProviderConfig, offered: ModelInfo[], config: Config): CatalogModel[] {
+  const { id, plugin } = provider;
+  const { catalog, defaultModels, assistants } = config;
   const inUse = [defaultModels, ...[...assistants.values()].map(({ models }) => models)]
     .flatMap(({ main = [], utility = [] }) => [...main, ...utility])
     .flatMap(({ provider, model }) => (provider === id ? [model] : []));
   const builtIn = (plugin.manifest.type === 'llm' && plugin.manifest.models) || [];
+  const live = offered.map((model) => catalog.refTo(provider, model.id).customise?.(model) ?? model);
 
-  const byId = new Map([...catalog.modelsOf(plugin), ...inUse].map((model) => [model.id, model]));
+  const byId = new Map([...catalog.modelsOf(plugin), ...inUse, ...live].map((model) => [model.id, model]));
   return [...byId.values()].map((model) => {
     const isBuiltIn = builtIn.some((other) => other.id === model.id);
-    const [ifCustom, otherwise] = isBuiltIn ? (['shadowing', 'built_in'] as const) : (['custom', 'unlisted'] as const);
+    const notBuiltIn = live.includes(model) ? 'offered' : 'unlisted';
+    const [ifCustom, otherwise] = isBuiltIn ? (['shadowing', 'built_in'] as const) : (['custom', notBuiltIn] as const);
     return {
       id: model.id,
       name: model.name,

@@ -14,6 +14,8 @@ type TierChoice = ReturnType<typeof useTierChoice>;
 
 const SHORT_LIST = 4;
 
+const isListed = ({ source }: Model) => source === 'built_in' || source === 'offered';
+
 /** The radio buttons of all providers are one group for each tier. A choice is saved at once. */
 export function useTierChoice(setup: Setup) {
   const { models, config } = setup;
@@ -44,8 +46,7 @@ export function ModelTable({ setup, providerId, choice }: { setup: Setup; provid
   const isChosen = (model: Model, tier: Tier) =>
     splitReference(choice.chosen[tier] ?? '').join(':') === referenceTo(model);
   const shown = provider.models.filter(
-    (model, index) =>
-      showsAll || index < SHORT_LIST || model.source !== 'built_in' || TIERS.some((tier) => isChosen(model, tier)),
+    (model, index) => showsAll || index < SHORT_LIST || !isListed(model) || TIERS.some((tier) => isChosen(model, tier)),
   );
   const columns: Column<Model>[] = [
     { header: 'Model', kind: 'fill', cell: (model) => <ModelName model={model} /> },

@@ -41,9 +41,10 @@ export function ProviderDialog({ setup, provider, toConnect, onSaved, onClose }:
   const path = ['providers', id];
   const isWritten = writtenIds(setup).includes(id);
   const signsIn = toConnect || draft.at([...path, 'oauth']) !== undefined;
-  const own = settingsOf(manifest.config_schema).map((setting) =>
-    signsIn && setting.key === 'api_key' ? { ...setting, required: false } : setting,
-  );
+  const offered = settingsOf(setup.models.providers.find((running) => running.id === id)?.config_schema);
+  const own = settingsOf(manifest.config_schema)
+    .map((setting) => offered.find(({ key }) => key === setting.key) ?? setting)
+    .map((setting) => (signsIn && setting.key === 'api_key' ? { ...setting, required: false } : setting));
   const settings = toConnect
     ? [{ ...OAUTH, required: true }, ...own]
     : manifest.provider?.offers_oauth

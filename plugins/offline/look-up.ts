@@ -8,6 +8,10 @@ export const SEARCH = 'search_knowledge';
 /** Below this, a passage only happens to share a word with the question. */
 const LEAST_MATCH = 0.33;
 
+/** The introduction answers these, and no document does. */
+const ABOUT_ITSELF =
+  /^\W*(?:(?:hi|hello|hey)\W+)?(?:help|menu|(?:who|what) are you|what (?:else )?(?:can|do) you (?:do(?: for me)?|help (?:me )?with)|how can you help(?: me)?)\W*$/i;
+
 const found = z.object({
   passages: z.array(z.object({ source: z.string(), heading: z.string(), text: z.string(), match: z.number() })),
 });
@@ -20,7 +24,7 @@ export function searchFor(
 ): Omit<ToolCall, 'id'> | undefined {
   const message = plainPunctuation(readable(said.join('\n')));
   if (!tools.some(({ name }) => name === SEARCH) || calls.some(({ name }) => name === SEARCH)) return undefined;
-  if (!message.trim() || isSmallTalk(message) || isSignOff(message)) return undefined;
+  if (!message.trim() || isSmallTalk(message) || isSignOff(message) || ABOUT_ITSELF.test(message)) return undefined;
   const questions = sentencesOf(message)
     .map(({ start, end }) => message.slice(start, end))
     .filter(isQuestion);

@@ -29,6 +29,7 @@ test('with no key, Mandy answers from her handbook with its source, midway throu
       new RegExp(`> .*Source: \`docs/handbook.md\`, Staff handbook › ${heading}$`, 's'),
     );
   }
+  expect((await say('Hi, what can you do?')).reply).toMatch(/^Hello! I'm a rule-based form filler/);
   expect((await say('Can I bring my dog to work?')).reply).toMatch(/^I found nothing/);
   expect((await say('Can I bring my dog to work?', { assistant: 'sam' })).reply).toContain('Pets (fact 1)');
 

@@ -3,7 +3,7 @@ import { describeError, type ErrorCode, SwitchboardError } from 'switchboard/sdk
 import { PERMISSION_NAMES } from './setup-docs.ts';
 
 const NETWORK_HINT = 'If it lasts, check the network and api_url.';
-const TOKEN_HINT = "Set bot_token to the current token from the application's Bot page, and restart.";
+const TOKEN_HINT = "Set bot_token to the current token from the application's Bot page.";
 const PERMISSION_HINT = `Give the bot these permissions there: ${PERMISSION_NAMES}.`;
 const DM_HINT = 'The person must share a server with the bot, and allow direct messages from it.';
 const NO_MUTUAL_SERVER = 50278;

@@ -65,7 +65,7 @@ export async function connect(login: Login, onEvent: OnEvent, stop: AbortSignal)
   shard.on(WebSocketShardEvents.Error, ({ error }) => end(connectionEnded(describeError(error))));
   shard.on(WebSocketShardEvents.Hello, () => {
     phase = 'greeted';
-    if (isOver) setImmediate(() => void shard.destroy());
+    if (isOver) setImmediate(() => void shard.destroy(KEEP_SESSION));
   });
 
   const onStop = () => end(connectionEnded('it was stopped'));

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { discordSetup, listeningDiscord, part } from '../../test/discord-channel.ts';
+import { gate } from '../../test/processes.ts';
 import { ALICE, BOB, GENERAL, HISTORY, SERVER, STAFF } from '../../test/stand-ins/discord.ts';
 
 /** The channel has stored one message, and stopped for so long that its session has lapsed. */
@@ -112,6 +113,23 @@ it('resumes where the last listener had stored everything, so new DMs are not mi
   await (await create(discord.settings)).start?.();
   await expect.poll(() => texts().slice(2)).toEqual(['the call', 'after the call']);
   expect(discord.sockets).toMatchObject({ identifies: 1, resumes: 2 });
+});
+
+it('leaves the session to the next listener, even if it is stopped while its socket opens', async () => {
+  const { discord, channel, storage, texts } = await listeningDiscord();
+  await expect.poll(() => storage.get('bookmark')).toBeDefined();
+  await channel.stop?.();
+  const handshake = gate();
+  discord.sockets.handshake = handshake.opened;
+  await channel.start?.();
+  await expect.poll(() => discord.sockets.attempts).toBe(2);
+  await channel.stop?.();
+  handshake.open();
+  await expect.poll(() => [discord.sockets.resumes, discord.sockets.open]).toEqual([1, 0]);
+
+  discord.dm('heard by nobody');
+  await channel.start?.();
+  await expect.poll(texts).toEqual(['heard by nobody']);
 });
 
 it('keeps a burst in order through an outage of the store, in a conversation that is new', async () => {

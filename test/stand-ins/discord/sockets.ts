@@ -131,6 +131,8 @@ export class Sockets {
       return;
     }
     this.resumes += 1;
+    // A session has one socket.
+    session.socket.close(4000);
     session.socket = socket;
     for (const event of session.events.slice(sequence)) send(socket, event);
     dispatch(session, 'RESUMED', {});

@@ -1,23 +1,10 @@
-import { spawnSync } from 'node:child_process';
 import axe from 'axe-core';
 import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
-import { expect, onTestFinished, type TestContext } from 'vitest';
+import { expect, inject, onTestFinished, type TestContext } from 'vitest';
 import { ADMIN_TOKEN } from './deployment.ts';
 import { skipWithout } from './processes.ts';
 
-const FIND = 'command -v chromium || command -v chromium-browser || command -v google-chrome';
-const executablePath = process.env.CHROMIUM ?? spawnSync('sh', ['-c', FIND], { encoding: 'utf8' }).stdout.trim();
-
 let browser: Promise<Browser> | undefined;
-
-function launchBrowser(): Promise<Browser> {
-  onTestFinished(async () => {
-    const launched = await browser;
-    browser = undefined;
-    await launched?.close();
-  });
-  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
-}
 
 interface Options extends BrowserContextOptions {
   signedIn?: boolean;
@@ -26,7 +13,7 @@ interface Options extends BrowserContextOptions {
 }
 
 /**
- * Opens a page of the built console (`npm run build`), signed in, in the test's one Chromium.
+ * Opens a page of the built console (`npm run build`), signed in, in the run's one Chromium.
  * The test fails if the page breaks the content security policy, throws, or asks anything of another origin.
  */
 export async function openConsole(
@@ -35,8 +22,9 @@ export async function openConsole(
   path = '/',
   { signedIn = true, mayVisit = [], ...options }: Options = {},
 ): Promise<Page> {
-  if (!executablePath) skipWithout(test, 'Chromium', 'chromium');
-  browser ??= launchBrowser();
+  const server = inject('chromium');
+  if (!server) skipWithout(test, 'Chromium', 'chromium');
+  browser ??= chromium.connect(server);
   const context = await (await browser).newContext({
     baseURL: url,
     viewport: { width: 1360, height: 860 },

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import pg from 'pg';
@@ -9,7 +9,7 @@ import { startGateway } from '../src/gateway.ts';
 import { createLog } from '../src/log/logger.ts';
 import { SecretMask } from '../src/log/secret-mask.ts';
 import type { GatewayOptions } from '../src/wiring/options.ts';
-import { BIN, launch, ROOT } from './processes.ts';
+import { BIN, launch, ROOT, SHORT_LIVED } from './processes.ts';
 import { runWarm } from './warm-commands.ts';
 import './watched-routes.ts';
 
@@ -47,7 +47,10 @@ async function query(connectionString: string, text: string, values?: unknown[])
 export async function createDatabase({ migrated = false } = {}): Promise<string> {
   const urlOf = (name: string) => `postgres://switchboard@localhost/${name}?host=${inject('postgresSocket')}`;
   const name = `test_${randomUUID().replaceAll('-', '')}`;
-  await query(urlOf('postgres'), `create database ${name} template ${migrated ? 'migrated' : 'template0'}`);
+  await query(
+    urlOf('postgres'),
+    `create database ${name} template ${migrated ? 'migrated' : 'template0'} strategy file_copy`,
+  );
   if (migrated) await query(urlOf(name), 'update deployment set id = gen_random_uuid()');
   onTestFinished(async () => void (await query(urlOf('postgres'), `drop database ${name} with (force)`)));
   return urlOf(name);
@@ -86,6 +89,9 @@ export async function createDeployment(
   const databaseUrl = embedded ? undefined : await createDatabase({ migrated: true });
   const { folder, write } = scratchFolder(files);
   const configFile = join(folder, 'switchboard.yaml');
+  // Tests poll through this, and a new connection for each look would keep a core busy.
+  const pool = new pg.Pool({ connectionString: databaseUrl, max: 2 }).on('error', () => undefined);
+  onTestFinished(() => pool.end());
   const configure = ({ server, storage, ...rest }: typeof config) =>
     write({
       'switchboard.yaml': {
@@ -98,7 +104,7 @@ export async function createDeployment(
   configure(config);
 
   const spawn = (args: string[], env?: object) =>
-    launch(process.execPath, [BIN, ...args, '--config', configFile], { env, cwd: folder });
+    launch(process.execPath, [...SHORT_LIVED, BIN, ...args, '--config', configFile], { env, cwd: folder });
 
   return {
     folder,
@@ -107,13 +113,10 @@ export async function createDeployment(
     write,
     configure,
     spawn,
-    sql: (text: string, values?: unknown[]) => query(String(databaseUrl), text, values),
+    sql: async (text: string, values?: unknown[]) => (await pool.query(text, values)).rows,
 
-    /** Runs a command of the built program to its end. One that may load a user's plugin gets a process of its own. */
-    cli(
-      args: string[],
-      { input = '' as string | Uint8Array, env = {}, ownProcess = existsSync(`${folder}/plugins`) } = {},
-    ) {
+    /** Runs a command of the built program to its end. Plugins stay loaded between those without `ownProcess`. */
+    cli(args: string[], { input = '' as string | Uint8Array, env = {}, ownProcess = false } = {}) {
       if (!ownProcess) return runWarm([...args, '--config', configFile], { input, env, cwd: folder });
       const command = spawn(args, env);
       command.child.stdin.end(input);

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,11 +11,29 @@ import { openStore } from '../src/store/open.ts';
 declare module 'vitest' {
   interface ProvidedContext {
     postgresSocket: string;
+    /** Where to connect. Empty if there is no Chromium. */
+    chromium: string;
   }
 }
 
-/** One real Postgres for the whole run. Each test makes a database of its own in it. */
 export default async function setup(project: TestProject) {
+  const stops = await Promise.all([startPostgres(project), startChromium(project)]);
+  return async () => void (await Promise.all(stops.map((stop) => stop())));
+}
+
+/** One Chromium for the whole run, if the run has a use for it. Each test gets a context of its own in it. */
+async function startChromium(project: TestProject) {
+  const find = 'command -v chromium || command -v chromium-browser || command -v google-chrome';
+  const executablePath = process.env.CHROMIUM ?? spawnSync('sh', ['-c', find], { encoding: 'utf8' }).stdout.trim();
+  const isNeeded = project.vitest.state.getPaths().some((path) => path.includes('test/console/'));
+  const options = { executablePath, host: '127.0.0.1', args: ['--disable-gpu', '--disable-quic'] };
+  const server = executablePath && isNeeded && (await (await import('playwright-core')).chromium.launchServer(options));
+  project.provide('chromium', server ? server.wsEndpoint() : '');
+  return async () => void (server && (await server.close()));
+}
+
+/** One real Postgres for the whole run. Each test makes a database of its own in it. */
+async function startPostgres(project: TestProject) {
   const folder = mkdtempSync(join(tmpdir(), 'switchboard-postgres-'));
   const { connection, leave } = await joinEmbeddedServer(folder, console);
   const urlOf = (name: string) => `postgres://switchboard@localhost/${name}?host=${connection.host}`;
@@ -24,6 +43,7 @@ export default async function setup(project: TestProject) {
   const settings = [
     'alter system set fsync = off',
     'alter system set full_page_writes = off',
+    'alter system set autovacuum = off',
     'select pg_reload_conf()',
   ];
   for (const statement of [...settings, 'create database migrated']) await admin.query(statement);

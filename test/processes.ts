@@ -7,6 +7,9 @@ import { expect, onTestFinished, type TestContext } from 'vitest';
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const BIN = `${ROOT}bin/switchboard.js`;
 
+/** For a process that lives for seconds, and would spend a sixth of them collecting garbage and optimising. */
+export const SHORT_LIVED = ['--no-opt', '--initial-old-space-size=256'];
+
 /** Nothing else of the machine's environment, so that no test can find a real key or database. */
 export const BARE_ENV = { PATH: process.env.PATH, HOME: process.env.HOME };
 

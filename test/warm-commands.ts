@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
-import { BARE_ENV, ROOT } from './processes.ts';
+import { BARE_ENV, ROOT, SHORT_LIVED } from './processes.ts';
 
 const idle: ChildProcess[] = [];
 
@@ -14,7 +14,7 @@ export async function runWarm(args: string[], options: { input: string | Uint8Ar
     idle.pop() ??
     fork(`${ROOT}test/warm-runner.js`, {
       env: BARE_ENV,
-      execArgv: [],
+      execArgv: SHORT_LIVED,
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });

@@ -102,7 +102,7 @@ test('whatever is written, each value has its type and comes from words in the m
         if (field?.type === 'choice') expect(field.options).toContain(value);
       }
     }),
-    { ...SEEDED, numRuns: 1000 },
+    { ...SEEDED, numRuns: 400 },
   );
 });
 

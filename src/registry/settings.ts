@@ -44,8 +44,14 @@ export function withOptional(key: string, schema: ConfigSchema = {}): ConfigSche
   return { ...rest, required: Array.isArray(required) ? required.filter((other) => other !== key) : [] };
 }
 
+/** Ajv keeps all that it has compiled, so compiling anew at each reload would make the process grow. */
+const compiled = new Map<string, ValidateFunction>();
+
 export function compileSettings(schema: ConfigSchema = {}): ValidateFunction {
-  return compileSettingsSchema(jsonSchemaOf(schema));
+  const key = JSON.stringify(schema);
+  const validate = compiled.get(key) ?? compileSettingsSchema(jsonSchemaOf(schema));
+  compiled.set(key, validate);
+  return validate;
 }
 
 /**

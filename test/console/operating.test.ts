@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { text } from 'node:stream/consumers';
 import type { Page } from 'playwright-core';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -36,7 +36,7 @@ test('on first run an admin chats with Mandy, finds and exports the conversation
   await sees(page, 'Collect dates');
 
   const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Export as scenario')]);
-  const scenario = readFileSync(await download.path(), 'utf8');
+  const scenario = await text(await download.createReadStream());
   expect([parse(scenario).workflow, scenario]).toEqual(['vacation', expect.stringContaining('I need some time off')]);
 
   await gateway.say("I'd like vacation from July 1st to July 5th", { conversation: 'booked' });

@@ -13,7 +13,7 @@ describe.each(['Postgres', 'Redis'])('with the queue on %s', (backend) => {
   });
 
   test('50 acknowledged messages in flight at kill -9 are each answered once after a restart', async (context) => {
-    const { slack, models, startProcess, posted } = await createScene({
+    const { slack, models, start, startProcess, posted } = await createScene({
       slack: 'events',
       respond: never,
       embedded: true,
@@ -31,10 +31,10 @@ describe.each(['Postgres', 'Redis'])('with the queue on %s', (backend) => {
     await first.kill('SIGKILL');
 
     models.respond = echo;
-    const second = await startProcess();
+    const second = await start();
     // The wait is the promise itself: a dead worker's leases run out in 8 s.
     await expect.poll(posted, { timeout: 20_000 }).toHaveLength(50);
-    await second.kill();
+    await second.stop();
     expect(slack.messages.map(({ channel, text }) => `${channel} ${text}`).sort()).toEqual(
       numbers.map((number) => `D${number} You said: number ${number}`).sort(),
     );
@@ -56,11 +56,11 @@ describe.each(['Postgres', 'Redis'])('with the queue on %s', (backend) => {
     await expect.poll(posted).toEqual(['You said: 1', 'You said: 2 | 3 | 4 | 5']);
   });
 
-  test('a gateway and a worker in separate processes answer the API and Slack', async (context) => {
-    const { slack, startProcess, posted } = await createScene({ slack: 'socket', config: await storageFor(context) });
+  test('a gateway and a worker of their own answer the API and Slack', async (context) => {
+    const { slack, start, posted } = await createScene({ slack: 'socket', config: await storageFor(context) });
     const [worker, gateway] = await Promise.all([
-      startProcess({ role: 'worker', env: KEY }),
-      startProcess({ role: 'gateway', env: KEY }),
+      start({ role: 'worker', env: KEY }),
+      start({ role: 'gateway', env: KEY }),
     ]);
     const streamed = await gateway.api('/assistants/mandy/messages', {
       body: { text: 'hello' },

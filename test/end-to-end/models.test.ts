@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { readTurnContext } from '../../src/sdk/index.ts';
+import { ADMIN_TOKEN } from '../deployment.ts';
 import { gate, startRedis } from '../processes.ts';
 import { createScene, toolPlugin, toolResults, unanswered } from '../scene.ts';
 import type { SeenRequest } from '../stand-ins/models.ts';
@@ -67,24 +68,26 @@ test('the cache stays in reach after a step with more calls than the API looks b
 test.for([
   ['Postgres', 'anthropic'],
   ['Redis', 'openai'],
-] as const)(
-  'two worker processes share one budget through %s, and draw no 429 from %s',
-  async ([backend, plugin], context) => {
-    const storage = backend === 'Redis' ? { redis_url: (await startRedis(context)).url } : {};
-    const { models, start, startProcess } = await createScene({ plugin, config: { storage }, respond: () => 'Fine.' });
-    models.rateLimit = { requests: 10, tokens: 20_000, windowMs: 2000 };
-    const env = { SWITCHBOARD_ENCRYPTION_KEY: 'one key for every process of the test' };
-    const { say } = await start({ role: 'gateway', env });
-    const workers = await Promise.all([1, 2].map(() => startProcess({ role: 'worker', env })));
-    await say('the first call learns the limits');
+] as const)('two workers share one budget through %s, and draw no 429 from %s', async ([backend, plugin], context) => {
+  const storage = backend === 'Redis' ? { redis_url: (await startRedis(context)).url } : {};
+  const { models, start } = await createScene({
+    plugin,
+    config: { storage, server: { concurrency: 5 } },
+    respond: () => 'Fine.',
+  });
+  models.rateLimit = { requests: 10, tokens: 20_000, windowMs: 2000 };
+  const env = { SWITCHBOARD_ENCRYPTION_KEY: 'one key for every process of the test' };
+  const { say } = await start({ role: 'gateway', env });
+  const workers = await Promise.all([1, 2].map(() => start({ role: 'worker', env })));
+  await say('the first call learns the limits');
 
-    const answers = await Promise.all(
-      Array.from({ length: 30 }, (_, index) => say('hi', { conversation: `c${index}` })),
-    );
-    expect([answers.map(({ reply }) => reply), models.rateLimited]).toEqual([Array(30).fill('Fine.'), 0]);
-    for (const { output } of workers) expect(output.stdout + output.stderr).toContain('A model answered');
-  },
-);
+  const answers = await Promise.all(Array.from({ length: 30 }, (_, index) => say('hi', { conversation: `c${index}` })));
+  expect([answers.map(({ reply }) => reply), models.rateLimited]).toEqual([Array(30).fill('Fine.'), 0]);
+  for (const { url } of workers) {
+    const metrics = await fetch(`${url}/metrics`, { headers: { authorization: `Bearer ${ADMIN_TOKEN}` } });
+    expect(await metrics.text()).toContain('outcome="answered"');
+  }
+});
 
 describe('thinking draws no 400', () => {
   test('when a tool loop moves from Anthropic to OpenAI and back', async () => {

@@ -103,11 +103,11 @@ test('a wrong state, a refusal, a late paste and a second paste each say what to
   expect((await gateway.get('/providers/vendr')).error.message).toContain('Did you mean "vendor"');
 });
 
-test('two processes that find a token expired at once renew it once, and keep the rotated refresh token', async () => {
-  const { startProcess, signIn, oauth, plan, sql, databaseUrl } = await createSignInScene('anthropic', {
+test('two gateways that find a token expired at once renew it once, and keep the rotated refresh token', async () => {
+  const { start, signIn, oauth, plan, sql, databaseUrl } = await createSignInScene('anthropic', {
     withKey: false,
   });
-  const gateways = await Promise.all([startProcess({ env }), startProcess({ env })]);
+  const gateways = await Promise.all([start({ env }), start({ env })]);
   oauth.lifeSeconds = 0.001;
   await signIn(gateways[0]);
   oauth.lifeSeconds = 3600;

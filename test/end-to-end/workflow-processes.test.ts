@@ -34,7 +34,7 @@ test('runs that wait, or are cut off in a request, outlast kill -9 and the editi
   const edited = 'name: Edited\nstates:\n  Other: { type: output, text: As edited }';
   scene.write({ 'workflows/sign.yaml': edited, 'workflows/pause.yaml': edited });
   scene.configure({ ...scene.config, assistants: { mandy: { workflows: ['sign', 'pause'] } } });
-  const second = await scene.startProcess();
+  const second = await scene.start();
   await second.say(approvalOf((await repliesIn(second, 'bo'))[0]), { conversation: 'bo' });
 
   const outcomes = {

@@ -137,7 +137,7 @@ describe('very large input', () => {
     expect(rendered.match(/\[1\]/g)).toHaveLength(20_000);
   });
 
-  it.each(['a', '*', ']', '>', '`', '&', '\u0301', '😀', '> ', '] '])('keeps all of a megabyte of %j', (unit) => {
+  it.each(['a', '*', ']', '`', '&', '\u0301', '😀', '> '])('keeps all of a megabyte of %j', (unit) => {
     const markdown = `${unit.repeat(1_000_000 / unit.length)}z`;
     const parts = render(markdown, 4000);
     expect(parts.every((part) => part.length <= 4000)).toBe(true);

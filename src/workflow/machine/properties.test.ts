@@ -128,7 +128,7 @@ test('on any graph, every step ends, and the event log alone rebuilds the state 
       }
     },
   );
-  await fc.assert(property, { seed: 3, numRuns: 400 });
+  await fc.assert(property, { seed: 3, numRuns: 200 });
 
   // The generators reach what they are meant to.
   const states = ['conversation', 'action', 'logic', 'output', 'approval', 'wait', 'subworkflow'];

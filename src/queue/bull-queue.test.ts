@@ -1,0 +1,35 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { createDatabase } from '../../test/deployment.ts';
+import { startRedis } from '../../test/processes.ts';
+import { bullQueue } from './bull-queue.ts';
+
+const wakeOf = (id: string) =>
+  ({ id, assistant: 'mandy', channel: 'slack', lastSender: '', scope: 'gateway', busy: false }) as const;
+
+// In a gateway, the sweep would hide a queue that delivers nothing.
+test.for(['Postgres', 'Redis'])(
+  'on %s, a wake-up stays where there is room, and otherwise crosses over',
+  async (backend, context) => {
+    const store = { connection: { connectionString: await createDatabase({ migrated: true }) }, deploymentId: 'test' };
+    const redisUrl = backend === 'Redis' ? (await startRedis(context)).url : undefined;
+    const open = async () => {
+      const queue = await bullQueue({ name: 'conversations', store, redisUrl, log: console });
+      onTestFinished(queue.close);
+      return queue;
+    };
+    const [gateway, worker] = [await open(), await open()];
+    const taken: string[] = [];
+    await worker.consume({
+      hasRoomFor: () => true,
+      take: async (wakes) => void taken.push(...wakes.map(({ id }) => id)),
+    });
+
+    worker.wake(wakeOf('here'));
+    expect(taken.splice(0)).toEqual(['here']);
+
+    const ids = Array.from({ length: 120 }, (_, index) => `c${index}`).sort();
+    gateway.wake({ ...wakeOf('held by a worker'), busy: true });
+    for (const id of ids) gateway.wake(wakeOf(id));
+    await expect.poll(() => taken.toSorted()).toEqual(ids);
+  },
+);

@@ -38,7 +38,15 @@ whenChanged('node_modules/.switchboard-installed', ['package-lock.json'], () => 
   const check = existsSync('node_modules') && spawnSync('npm', ['ls', '--include=dev'], { stdio: 'ignore' });
   if (check && check.status === 0) return;
   console.error('Installing dependencies…');
-  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error']);
+  run('npm', [
+    'ci',
+    '--include=dev',
+    '--ignore-scripts',
+    '--prefer-offline',
+    '--no-audit',
+    '--no-fund',
+    '--loglevel=error',
+  ]);
 });
 
 const filesIn = (folder) =>

@@ -2,6 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { createDatabase } from '../../test/deployment.ts';
 import { startRedis } from '../../test/processes.ts';
 import { bullQueue } from './bull-queue.ts';
+import { lateQueue } from './late-queue.ts';
 
 const wakeOf = (id: string) =>
   ({ id, assistant: 'mandy', channel: 'slack', lastSender: '', scope: 'gateway', busy: false }) as const;
@@ -33,3 +34,19 @@ test.for(['Postgres', 'Redis'])(
     await expect.poll(() => taken.toSorted()).toEqual(ids);
   },
 );
+
+test('a process keeps its own work until it has joined the queue, and tries again if it cannot', async () => {
+  const store = { connection: { connectionString: await createDatabase({ migrated: true }) }, deploymentId: 'test' };
+  const open = () => bullQueue({ name: 'conversations', store, log: console });
+  let tries = 0;
+  const late = lateQueue(() => (tries++ === 0 ? Promise.reject(new Error('Away')) : open()), console, 10);
+  const other = await open();
+  onTestFinished(async () => void (await Promise.all([late.close(), other.close()])));
+  const taken: string[] = [];
+  await late.consume({ hasRoomFor: () => false, take: async (wakes) => void taken.push(...wakes.map(({ id }) => id)) });
+
+  late.wake(wakeOf('its own'));
+  expect([taken, tries]).toEqual([['its own'], 0]);
+  other.wake(wakeOf("another's"));
+  await expect.poll(() => taken).toEqual(['its own', "another's"]);
+});

@@ -10,6 +10,7 @@ import { Intake } from '../inbound/intake.ts';
 import { Metrics } from '../log/metrics.ts';
 import { GuardedClient } from '../net/guarded-client.ts';
 import { Rush } from '../net/rush.ts';
+import { lateQueue } from '../queue/late-queue.ts';
 import { localQueue } from '../queue/local-queue.ts';
 import type { WakeQueue } from '../queue/queue.ts';
 import { twoLanes } from '../queue/two-lanes.ts';
@@ -80,8 +81,12 @@ async function openQueue(
 ): Promise<{ queue: WakeQueue; openLanesFor(config: Config): Promise<void> }> {
   if (role === 'local') return { queue: localQueue(), openLanesFor: async () => undefined };
   const { storage } = live.current;
-  const { bullQueue } = await import('../queue/bull-queue.ts');
-  const lane = (name: string) => bullQueue({ name, store, redisUrl: storage.redisUrl, log });
+  const lane = async (name: string) => {
+    const open = async () =>
+      (await import('../queue/bull-queue.ts')).bullQueue({ name, store, redisUrl: storage.redisUrl, log });
+    // A Redis that cannot be reached is a mistake in the config, and is to be told of at the start.
+    return role === 'all' && !storage.redisUrl ? lateQueue(open, log) : open();
+  };
 
   const queue = twoLanes(
     await lane('conversations'),

@@ -79,7 +79,7 @@ test.each(MODES)(
         },
       },
     );
-    await Promise.all([scene.start({ role: 'gateway', ...SPLIT }), scene.start({ role: 'worker', ...SPLIT })]);
+    await Promise.all([scene.start({ role: 'gateway', ...SPLIT }), scene.startProcess({ role: 'worker', ...SPLIT })]);
     const call = await scene.call();
     await call.say('hello');
     await expect.poll(() => call.heard).toContain('Hello there.');

@@ -3,6 +3,7 @@ import {
   CamelCasePlugin,
   Kysely,
   PostgresDialect,
+  type PostgresPool,
   PostgresQueryCompiler,
   type QueryCompiler,
   type RawBuilder,
@@ -10,6 +11,7 @@ import {
 } from 'kysely';
 import pg from 'pg';
 import type { Logger } from '../sdk/plugin.ts';
+import { poolShare } from './pool-share.ts';
 import { storable } from './storable.ts';
 import type { Tables } from './tables.ts';
 
@@ -20,6 +22,7 @@ export type Connection = Pick<pg.ClientConfig, 'connectionString' | 'host' | 'po
 };
 
 const POOL_SIZE = 10;
+const SPARE_CONNECTIONS = 4;
 
 export const fromNow = (ms: number): RawBuilder<Date> => sql`now() + ${ms}::float8 * interval '1 millisecond'`;
 
@@ -43,8 +46,22 @@ export function connectDatabase(connection: Connection, log: Logger, { patient =
   // A connection that breaks while it is lent out fails its query. Without a listener it would end the process as well.
   pool.on('connect', (client) => client.on('error', () => undefined));
 
+  const db = databaseOn(preparing(pool));
+  pools.set(db, pool);
+  return db;
+}
+
+const pools = new WeakMap<Database, PostgresPool>();
+
+/** The same database, for work that can pile up. It leaves connections free, so that acks and calls never wait behind it. */
+export function withSpareConnections(db: Database): Database {
+  const pool = pools.get(db);
+  return pool ? databaseOn(poolShare(pool, POOL_SIZE - SPARE_CONNECTIONS)) : db;
+}
+
+function databaseOn(pool: PostgresPool): Database {
   const plugins = [new CamelCasePlugin({ maintainNestedObjectKeys: true })];
-  return new Kysely<Tables>({ dialect: new StorableDialect({ pool: preparing(pool) }), plugins });
+  return new Kysely<Tables>({ dialect: new StorableDialect({ pool }), plugins });
 }
 
 const preparedNames = new Map<string, string>();

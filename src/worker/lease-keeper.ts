@@ -27,9 +27,9 @@ export class LeaseKeeper {
     );
   }
 
-  async claim(conversationId: string): Promise<{ lease: HeldLease; work?: Work } | undefined> {
+  async claim(db: Database, conversationId: string): Promise<{ lease: HeldLease; work?: Work } | undefined> {
     const askedAt = performance.now();
-    const claimed = await claimWork(this.#db, conversationId);
+    const claimed = await claimWork(db, conversationId);
     if (!claimed) return undefined;
 
     const controller = new AbortController();

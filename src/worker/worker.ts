@@ -10,7 +10,7 @@ import type { Extensions } from '../registry/events.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Bus } from '../store/bus.ts';
 import { dueConversations, type Wake } from '../store/conversations.ts';
-import type { Database } from '../store/database.ts';
+import { type Database, withSpareConnections } from '../store/database.ts';
 import { LEASE_MS, releaseLease } from '../store/leases.ts';
 import { runTopic } from '../store/runs.ts';
 import { settlesWithin } from '../time/deadline.ts';
@@ -52,17 +52,17 @@ export class Worker {
     this.#parts = parts;
     const { log } = parts.services;
     this.#leases = new LeaseKeeper(parts.db, log);
-    const slots = (rush?: Rush) =>
+    const slots = (db: Database, rush?: Rush) =>
       new Slots({
         rush,
         count: parts.concurrency,
         hasOtherAssistants: () => parts.assistants.size > 1,
         work: ({ id }) =>
-          this.#work(id).catch((error) =>
+          this.#work(db, id).catch((error) =>
             log.warn({ conversation: id, error }, 'Work on a conversation broke off, and will be taken up again'),
           ),
       });
-    this.#slots = { text: slots(parts.rush), calls: slots() };
+    this.#slots = { text: slots(withSpareConnections(parts.db), parts.rush), calls: slots(parts.db) };
     this.#stopSweeping = repeat(
       SWEEP_MS,
       () => this.#sweep(),
@@ -107,15 +107,15 @@ export class Worker {
     }
   }
 
-  async #work(conversationId: string): Promise<void> {
-    const { db, queue } = this.#parts;
-    const { lease, work } = (await this.#leases.claim(conversationId)) ?? {};
+  async #work(db: Database, conversationId: string): Promise<void> {
+    const { queue } = this.#parts;
+    const { lease, work } = (await this.#leases.claim(db, conversationId)) ?? {};
     if (!lease) return;
 
     // After a failure nothing is known to be done. If letting go keeps failing, the lease runs out and the sweep comes.
     let next: Parameters<typeof releaseLease>[2] = { dueInMs: SWEEP_MS };
     try {
-      next = await (await this.#shiftFor(lease)).run(work);
+      next = await (await this.#shiftFor(db, lease)).run(work);
     } catch (error) {
       if (!lease.signal.aborted) throw error;
       next = { dueInMs: 0 };
@@ -133,8 +133,8 @@ export class Worker {
     }
   }
 
-  async #shiftFor(lease: HeldLease): Promise<Shift> {
-    const { db, bus, queue, mask, hooks, events, metrics, findAssistant, services } = this.#parts;
+  async #shiftFor(db: Database, lease: HeldLease): Promise<Shift> {
+    const { bus, queue, mask, hooks, events, metrics, findAssistant, services } = this.#parts;
     const { assistant, channel } = lease.conversation;
     return new Shift({
       assistant: await findAssistant(assistant, channel),

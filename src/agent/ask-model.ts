@@ -19,20 +19,20 @@ const PATIENCE_MS = { live: 0, guard: 65_000, other: BRIEF_WAIT_MS };
 type Question<P extends Prompt> = Pick<ModelCall<P>, 'purpose' | 'prompt' | 'stream'>;
 
 async function callModel<P extends Prompt>(
-  { assistant, route, journal, services }: TurnScope,
+  { assistant, held, journal, services }: TurnScope,
   call: Question<P>,
   interruption?: AbortSignal,
 ) {
-  const isLive = route.channel?.live;
+  const isLive = held.channel?.live;
   try {
     return await services.router.call({
       ...call,
       tiers: assistant.models,
       payer: { assistant: assistant.id, senderId: journal.turn.sender.id, caps: assistant.caps },
       patienceMs: PATIENCE_MS[isLive ? 'live' : call.purpose === 'guard' ? 'guard' : 'other'],
-      signal: interruption ? AbortSignal.any([route.lease.signal, interruption]) : route.lease.signal,
+      signal: interruption ? AbortSignal.any([held.lease.signal, interruption]) : held.lease.signal,
       record: (entry) => journal.logCall(entry),
-      log: route.log,
+      log: held.log,
     });
   } catch (error) {
     throw isLive && isModelBusy(error) ? new SwitchboardError('model_failed', error.message) : error;
@@ -64,17 +64,17 @@ export async function askMain(
     submit?: ToolSchema;
   },
 ): Promise<ModelResponse> {
-  const { assistant, journal, route } = scope;
+  const { assistant, journal, held } = scope;
   const hasWorkflows = assistant.workflows.length > 0 || options.hasRun;
   const tools = [...advertisedTools(assistant, hasWorkflows), ...(options.submit ? [options.submit] : [])];
   const head: PromptHead = {
-    system: systemPrompt(assistant, hasWorkflows, route.channel?.instructions),
+    system: systemPrompt(assistant, hasWorkflows, held.channel?.instructions),
     tools,
     toolChoice: options.lastStep && tools.length > 0 ? 'none' : undefined,
     maxTokens: assistant.maxTokens,
     thinkingBudget: assistant.thinkingBudget,
     enableToolSearch: assistant.toolSearch,
-    cacheKey: route.lease.conversation.id,
+    cacheKey: held.lease.conversation.id,
   };
 
   const { history, turn } = journal;
@@ -90,11 +90,11 @@ export async function askMain(
   await journal.commit();
   const [first] = assistant.models.main;
   if (first && turn.progress.steps + turn.progress.failures === 0) {
-    const ref = await scope.services.router.describe(first, route.lease.signal);
+    const ref = await scope.services.router.describe(first, held.lease.signal);
     await makeRoom(ref, ref.model.contextWindow);
   }
 
-  const sources = { head, history, turnId: turn.id, loadFiles: (ids: string[]) => loadFiles(route.db, ids) };
+  const sources = { head, history, turnId: turn.id, loadFiles: (ids: string[]) => loadFiles(held.db, ids) };
   const call: Question<Prompt & { binding: string }> = {
     purpose: options.submit ? 'task' : 'turn',
     stream: options.stream,

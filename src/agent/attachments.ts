@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Route } from '../outbound/route.ts';
+import type { HeldConversation } from '../outbound/held-conversation.ts';
 import { asSwitchboardError, SwitchboardError } from '../sdk/errors.ts';
 import type { ImageMediaType } from '../sdk/messages.ts';
 import { tag } from '../sdk/turn-context.ts';
@@ -40,16 +40,16 @@ const note = (text: string): StoredUserBlock => ({ type: 'text', text: tag('file
 /** A message's files as the model gets them. One that cannot be read is named, with the reason, so that it can say so. */
 export async function readAttachments(
   attachments: StoredAttachment[],
-  route: Route,
+  held: HeldConversation,
   keep: (file: { id: string; data: Buffer }) => void,
 ): Promise<StoredUserBlock[]> {
   const blocks: StoredUserBlock[] = [];
   for (const attachment of attachments.slice(0, MAX_FILES)) {
     const name = excerpt(attachment.name, 200);
     try {
-      blocks.push(...(await inTurn(() => read(attachment, name, route, keep))));
+      blocks.push(...(await inTurn(() => read(attachment, name, held, keep))));
     } catch (thrown) {
-      route.lease.signal.throwIfAborted();
+      held.lease.signal.throwIfAborted();
       const error = asSwitchboardError(thrown);
       const reasons: Record<string, string> = {
         too_large: 'it is too large',
@@ -58,7 +58,7 @@ export async function readAttachments(
         unreadable_pdf: error.message,
       };
       if (!reasons[error.code]) {
-        route.log.warn({ conversation: route.lease.conversation.id, error }, 'An attachment could not be fetched');
+        held.log.warn({ conversation: held.lease.conversation.id, error }, 'An attachment could not be fetched');
       }
       blocks.push(note(`${name} could not be read: ${reasons[error.code] ?? 'it could not be downloaded'}.`));
     }
@@ -72,20 +72,18 @@ export async function readAttachments(
 async function read(
   attachment: StoredAttachment,
   name: string,
-  route: Route,
+  held: HeldConversation,
   keep: Parameters<typeof readAttachments>[2],
 ): Promise<StoredUserBlock[]> {
   if (TEXT_TYPE.test(attachment.mediaType) || TEXT_NAME.test(attachment.name)) {
-    const { text } = await decodeText(await bytesOf(attachment, MAX_TEXT_BYTES, route));
-    return [await textFile(name, text, route)];
+    const { text } = await decodeText(await bytesOf(attachment, MAX_TEXT_BYTES, held));
+    return [await textFile(name, text, held)];
   }
   if (attachment.mediaType === 'application/pdf' || /\.pdf$/i.test(attachment.name)) {
-    const text = await pdfText(await bytesOf(attachment, MAX_PDF_BYTES, route));
-    return [await textFile(name, text, route)];
+    const text = await pdfText(await bytesOf(attachment, MAX_PDF_BYTES, held));
+    return [await textFile(name, text, held)];
   }
-  const data = attachment.mediaType.startsWith('image/')
-    ? await bytesOf(attachment, MAX_IMAGE_BYTES, route)
-    : undefined;
+  const data = attachment.mediaType.startsWith('image/') ? await bytesOf(attachment, MAX_IMAGE_BYTES, held) : undefined;
   const [type] = IMAGE_SIGNATURES.find(([, signature]) => data && signature.test(data.toString('hex', 0, 12))) ?? [];
   if (!data || !type) throw new SwitchboardError('unsupported', 'Not a kind of file that can be read');
   const id = randomUUID();
@@ -96,9 +94,9 @@ async function read(
   ];
 }
 
-async function textFile(name: string, content: string, route: Route): Promise<StoredUserBlock> {
-  const { assistant, channel } = route.lease.conversation;
-  const { text, veto } = await route.hooks.decide('before_input_storage', {
+async function textFile(name: string, content: string, held: HeldConversation): Promise<StoredUserBlock> {
+  const { assistant, channel } = held.lease.conversation;
+  const { text, veto } = await held.hooks.decide('before_input_storage', {
     assistant,
     channel,
     source: 'file',
@@ -107,7 +105,11 @@ async function textFile(name: string, content: string, route: Route): Promise<St
   return note(veto ? `${name} was withheld.` : `${name}\n${text}`);
 }
 
-async function bytesOf(attachment: StoredAttachment, maxBytes: number, { db, channel, lease }: Route): Promise<Buffer> {
+async function bytesOf(
+  attachment: StoredAttachment,
+  maxBytes: number,
+  { db, channel, lease }: HeldConversation,
+): Promise<Buffer> {
   const tooLarge = new SwitchboardError('too_large', 'The file is too large');
   if ((attachment.sizeBytes ?? 0) > maxBytes) throw tooLarge;
 

@@ -46,12 +46,12 @@ export function isYes(texts: string[]): boolean {
 
 /** The calls that the sender's last turn asked them about, if these messages say yes. Any other answer drops them. */
 export async function confirmedCalls(
-  { assistant, journal, route }: TurnScope,
+  { assistant, journal, held }: TurnScope,
   texts: string[],
 ): Promise<HeldCall[] | undefined> {
   if (![...assistant.tools.values()].some(({ confirm }) => confirm) || !isYes(texts)) return undefined;
   // A yes that was sent before the question was asked answers something else.
-  const last = await lastProgressOf(route.db, route.lease.conversation.id, {
+  const last = await lastProgressOf(held.db, held.lease.conversation.id, {
     senderId: journal.turn.sender.id,
     before: journal.messages[0]?.id,
     withinMs: VALID_FOR_MS,

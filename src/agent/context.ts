@@ -7,9 +7,9 @@ import { briefOf } from '../workflow/runner/brief.ts';
 import type { TurnScope } from './turn-scope.ts';
 
 /** The `$name`s that a run's expressions get from the gateway. */
-export function bindingsOf({ route, services }: TurnScope, runId: string, { id, name = id }: Sender) {
+export function bindingsOf({ held, services }: TurnScope, runId: string, { id, name = id }: Sender) {
   return {
-    sender: { id, name, channel: route.lease.conversation.channel },
+    sender: { id, name, channel: held.lease.conversation.channel },
     run_id: runId,
     callback_url: (state: unknown) => services.callbackUrl(runId, String(state)),
   };

@@ -7,10 +7,10 @@ import type { TurnScope } from './turn-scope.ts';
 
 /** Passes on those of the turn's messages that answer a request for approval, and gives back the others. */
 export async function takeDecisions(
-  { assistant, journal, route }: TurnScope,
+  { assistant, journal, held }: TurnScope,
   ownRun: Run | undefined,
 ): Promise<InboxMessage[]> {
-  const { db, lease } = route;
+  const { db, lease } = held;
   const { conversation } = lease;
   const others: InboxMessage[] = [];
 

@@ -1,6 +1,6 @@
 import type { Assistant } from '../config/config.ts';
 import { loggedFetch } from '../net/logged-fetch.ts';
-import { announce, factsOf, tellChannel } from '../outbound/route.ts';
+import { announce, factsOf, tellChannel } from '../outbound/held-conversation.ts';
 import type { Hooks } from '../registry/hooks.ts';
 import type { OutboundFile } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
@@ -21,20 +21,20 @@ export async function invokeTool(
   given: JsonObject,
   idempotencyKey: string,
 ): Promise<ToolResult> {
-  const { assistant, journal, route } = scope;
+  const { assistant, journal, held } = scope;
   const own = assistant.tools.get(tool);
   if (!own) return refusal(`The assistant has no tool "${tool}".`);
 
-  const facts = { ...factsOf(route), sender: journal.turn.sender, tool };
-  const { input, veto } = await route.hooks.decide('before_tool_call', { ...facts, input: given });
+  const facts = { ...factsOf(held), sender: journal.turn.sender, tool };
+  const { input, veto } = await held.hooks.decide('before_tool_call', { ...facts, input: given });
   if (veto) return refusal(`The call was refused by ${veto}`);
 
-  await tellChannel(route, 'toolStarted', journal.turn.replyTo);
-  const outcome = await runTool(own, input, contextFor(scope, own, idempotencyKey), route.mask);
-  route.log.info({ tool, ok: outcome.ok }, 'A tool was called');
-  const result = { ...outcome, value: await screenResult(route.hooks, facts, outcome.value) };
-  await route.hooks.notify('after_tool_call', { ...facts, input, ok: result.ok, result: result.value });
-  announce(route, 'tool.called', (place) => ({ ...place, tool, ok: result.ok }));
+  await tellChannel(held, 'toolStarted', journal.turn.replyTo);
+  const outcome = await runTool(own, input, contextFor(scope, own, idempotencyKey), held.mask);
+  held.log.info({ tool, ok: outcome.ok }, 'A tool was called');
+  const result = { ...outcome, value: await screenResult(held.hooks, facts, outcome.value) };
+  await held.hooks.notify('after_tool_call', { ...facts, input, ok: result.ok, result: result.value });
+  announce(held, 'tool.called', (place) => ({ ...place, tool, ok: result.ok }));
   return result;
 }
 
@@ -71,9 +71,9 @@ function contextFor(
   { tool, plugin }: AssistantTool,
   idempotencyKey: string,
 ): Parameters<typeof runTool>[2] {
-  const { assistant, journal, route, services } = scope;
+  const { assistant, journal, held, services } = scope;
   const { progress, sender } = journal.turn;
-  const { conversation, signal } = route.lease;
+  const { conversation, signal } = held.lease;
   const logApiCall = (call: ApiCall) =>
     services.logApiCall({ plugin, tool: tool.name, conversationId: conversation.id, senderId: sender.id }, call);
   let sent = 0;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Courier } from '../outbound/courier.ts';
 import { Draft } from '../outbound/draft.ts';
-import { announceError, factsOf, type Route } from '../outbound/route.ts';
+import { announceError, factsOf, type HeldConversation } from '../outbound/held-conversation.ts';
 import { screened } from '../outbound/unprompted.ts';
 import type { OutboundFile } from '../sdk/channel.ts';
 import type { Wake } from '../store/conversations.ts';
@@ -54,7 +54,7 @@ export class Journal {
   readonly history: History;
   readonly draft: Draft;
   changes = noChanges();
-  readonly #route: Route;
+  readonly #held: HeldConversation;
   readonly #courier: Courier;
   readonly #listener: CommitListener;
   #isNew: boolean;
@@ -65,13 +65,13 @@ export class Journal {
   constructor(
     start: TurnStart,
     history: History,
-    around: { route: Route; courier: Courier; listener: CommitListener },
+    around: { held: HeldConversation; courier: Courier; listener: CommitListener },
   ) {
     this.turn = start.record;
     this.messages = start.messages;
     this.history = history;
-    this.draft = new Draft(around.route, start.record, start.draft);
-    this.#route = around.route;
+    this.draft = new Draft(around.held, start.record, start.draft);
+    this.#held = around.held;
     this.#courier = around.courier;
     this.#listener = around.listener;
     this.#isNew = start.isNew;
@@ -111,7 +111,7 @@ export class Journal {
 
   /** For a turn that breaks off: of all that it has gathered, only its calls are kept. */
   async keepCalls(): Promise<void> {
-    const { db, lease, log } = this.#route;
+    const { db, lease, log } = this.#held;
     await saveCalls(db, lease, this.turn, this.changes.calls.splice(0)).catch((error) =>
       log.warn({ error }, 'Model calls could not be added to the call log'),
     );
@@ -143,10 +143,10 @@ export class Journal {
   }
 
   async #commit(state: TurnState, written: string, files: OutboundFile[]): Promise<void> {
-    const { db, lease, mask, hooks } = this.#route;
+    const { db, lease, mask, hooks } = this.#held;
     const isReply = written.trim() !== '' || files.length > 0;
     const { text, veto } = isReply
-      ? await hooks.decide('before_reply_posting', { ...factsOf(this.#route), text: mask.apply(written) })
+      ? await hooks.decide('before_reply_posting', { ...factsOf(this.#held), text: mask.apply(written) })
       : { text: '', veto: 'nothing' };
     if (!veto && (text.trim() || files.length > 0)) {
       const reply = newReply(text, this.turn.replyTo);
@@ -173,18 +173,18 @@ export class Journal {
     for (const wake of wakes) this.#listener.wake(wake);
     for (const change of changes.runs) {
       this.#listener.runChanged(change);
-      announceRun(this.#route, change);
+      announceRun(this.#held, change);
     }
     if (state.status === 'failed') this.#tellOfFailure(state.error);
     if (changes.replies.length > 0) await this.#courier.deliver(...changes.replies);
   }
 
   #tellOfFailure(error: string): void {
-    const { lease, log } = this.#route;
+    const { lease, log } = this.#held;
     const { id: conversation, channel } = lease.conversation;
     if (channel === TASK_CHANNEL)
       log.error({ task: this.turn.sender.id, error }, 'A task failed. See: switchboard failed list');
     else log.error({ conversation, error }, 'A message was set aside. See: switchboard failed list');
-    announceError(this.#route, 'message', error);
+    announceError(this.#held, 'message', error);
   }
 }

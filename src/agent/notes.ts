@@ -4,10 +4,10 @@ import { notesOn } from '../store/notes.ts';
 import type { TurnScope } from './turn-scope.ts';
 
 /** Undefined wherever someone else could read them, or could be passing for the sender. */
-export function notesOf({ journal, route }: TurnScope): Notes | undefined {
-  const { assistant, channel, shared, scope } = route.lease.conversation;
+export function notesOf({ journal, held }: TurnScope): Notes | undefined {
+  const { assistant, channel, shared, scope } = held.lease.conversation;
   const { id: senderId, verified } = journal.turn.sender;
-  return verified && !shared && scope !== 'test' ? notesOn(route.db, { assistant, channel, senderId }) : undefined;
+  return verified && !shared && scope !== 'test' ? notesOn(held.db, { assistant, channel, senderId }) : undefined;
 }
 
 /** The sender's notes, unless the history shows these very ones already. */

@@ -1,4 +1,4 @@
-import { factsOf } from '../outbound/route.ts';
+import { factsOf } from '../outbound/held-conversation.ts';
 import type { InboxMessage } from '../store/inbox.ts';
 import { excerpt } from '../text/clip.ts';
 import { detectIntent, type Wish } from '../workflow/runner/intent.ts';
@@ -14,7 +14,7 @@ import type { TurnScope } from './turn-scope.ts';
 
 /** Reads what the turn is about and puts it to the workflow. The model's first input is left in `progress.unwritten`. */
 export async function openTurn(scope: TurnScope, driver: RunDriver): Promise<void> {
-  const { journal, route } = scope;
+  const { journal, held } = scope;
   const { progress } = journal.turn;
   const signal = journal.messages[0]?.signal;
 
@@ -22,7 +22,7 @@ export async function openTurn(scope: TurnScope, driver: RunDriver): Promise<voi
     const events = driver.active?.id === signal.runId ? await driver.feed(signal) : [];
     // A signal that the run was not waiting for is nothing to talk about.
     if (events.some(({ type }) => type !== 'webhook_received')) progress.unwritten = [];
-  } else if (route.lease.handover) {
+  } else if (held.lease.handover) {
     await listenOnly(scope, await takeDecisions(scope, driver.active));
   } else if (journal.messages.some(asksForFreshStart)) {
     await startAfresh(scope, driver);
@@ -31,7 +31,7 @@ export async function openTurn(scope: TurnScope, driver: RunDriver): Promise<voi
     if (journal.messages.some(({ attachments }) => attachments.length > 0)) await journal.commit();
     const messages = await screenMessages(scope, await takeDecisions(scope, driver.active));
     if (messages.length > 0) {
-      const blocks = await readMessages(messages, route, (file) => journal.changes.files.push(file));
+      const blocks = await readMessages(messages, held, (file) => journal.changes.files.push(file));
       await steerWorkflow(scope, driver, messages);
       progress.confirmed = await confirmedCalls(
         scope,
@@ -44,11 +44,11 @@ export async function openTurn(scope: TurnScope, driver: RunDriver): Promise<voi
 }
 
 /** The messages as the hooks leave them. None, if a hook has answered them or vetoed the turn. */
-async function screenMessages({ journal, route }: TurnScope, messages: InboxMessage[]): Promise<InboxMessage[]> {
+async function screenMessages({ journal, held }: TurnScope, messages: InboxMessage[]): Promise<InboxMessage[]> {
   if (messages.length === 0) return messages;
   const { sender, progress } = journal.turn;
-  const { texts, note, reply, veto } = await route.hooks.decide('before_reply_generation', {
-    ...factsOf(route),
+  const { texts, note, reply, veto } = await held.hooks.decide('before_reply_generation', {
+    ...factsOf(held),
     sender,
     texts: messages.map(({ text }) => text),
   });

@@ -5,8 +5,8 @@ import type { TurnScope } from './turn-scope.ts';
 const RETRY_WAITS_MS = [2000, 4000];
 
 /** Counts a failed model call, and gives how long to put the turn down for. Undefined: it is not to be tried again. */
-export function retryWait({ journal, route }: TurnScope, error: SwitchboardError): number | undefined {
+export function retryWait({ journal, held }: TurnScope, error: SwitchboardError): number | undefined {
   const backoffMs = RETRY_WAITS_MS[journal.turn.progress.failures++];
-  if (!error.retryable || backoffMs === undefined || route.channel?.live) return undefined;
+  if (!error.retryable || backoffMs === undefined || held.channel?.live) return undefined;
   return Math.max(backoffMs, error.retryAfterMs ?? 0);
 }

@@ -1,4 +1,4 @@
-import { tellChannel } from '../outbound/route.ts';
+import { tellChannel } from '../outbound/held-conversation.ts';
 import { placeOf } from '../outbound/unprompted.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
@@ -22,8 +22,8 @@ const EVIDENCE_ENTRIES = 12;
 
 /** Gives a workflow run what it needs of the turn: the clock, models, tools, channels and the journal. */
 export function runHostOf(scope: TurnScope): RunHost {
-  const { assistant, journal, route, services } = scope;
-  const { conversation } = route.lease;
+  const { assistant, journal, held, services } = scope;
+  const { conversation } = held.lease;
   const { progress, sender } = journal.turn;
   // Nothing from a test goes anywhere. What would have been sent is in its event log.
   const isTest = conversation.scope === 'test';
@@ -57,7 +57,7 @@ export function runHostOf(scope: TurnScope): RunHost {
 
     stage(change, messages) {
       // A guard that was cut off by a hand-back has not failed.
-      route.lease.signal.throwIfAborted();
+      held.lease.signal.throwIfAborted();
       journal.changeRun(change);
       for (const event of change.events) {
         if (event.type === 'deterministic_step' && event.operation === 'hand_over' && isRecord(event.detail)) {
@@ -78,7 +78,7 @@ export function runHostOf(scope: TurnScope): RunHost {
       for (const { text, to } of messages) {
         if (!to) progress.said.push(text);
         if (!to || isTest) continue;
-        journal.changes.unprompted.push({ ...placeFor(to), text: route.mask.apply(text) });
+        journal.changes.unprompted.push({ ...placeFor(to), text: held.mask.apply(text) });
       }
       if (change.run.state.failure) progress.said.push(assistant.apology);
     },
@@ -89,11 +89,11 @@ export function runHostOf(scope: TurnScope): RunHost {
     async perform(effect, { idempotencyKey, again }) {
       if (effect.kind === 'http') {
         const variables = await services.variables(mentionsSecret(effect.request));
-        await tellChannel(route, 'toolStarted', journal.turn.replyTo);
+        await tellChannel(held, 'toolStarted', journal.turn.replyTo);
         return performHttp(effect, {
           http: services.http,
-          mask: route.mask,
-          signal: route.lease.signal,
+          mask: held.mask,
+          signal: held.lease.signal,
           variables,
           idempotencyKey,
           again,
@@ -117,12 +117,12 @@ export function takeUnsent(progress: TurnProgress): string {
 }
 
 /** In a shared conversation nobody else may speak for the run's owner, so a guard hears only this turn's messages. */
-function evidenceOf({ journal, route }: TurnScope): Evidence['conversation'] {
+function evidenceOf({ journal, held }: TurnScope): Evidence['conversation'] {
   const earlier = journal.history.entries.filter(({ turnId }) => turnId !== journal.turn.id).slice(-EVIDENCE_ENTRIES);
   const lines = earlier.flatMap(({ message }): Evidence['conversation'] => {
     const texts = message.content.flatMap((block) => (block.type === 'text' ? [block] : []));
     if (message.role === 'assistant') return texts.map(({ text }) => ({ from: 'assistant', text }));
-    return route.lease.conversation.shared
+    return held.lease.conversation.shared
       ? []
       : readPersonText({ role: 'user', content: texts }).map((text) => ({ from: 'person', text }));
   });

@@ -1,6 +1,6 @@
 import type { Task } from '../config/config.ts';
 import { isModelFailure } from '../models/model-call.ts';
-import { announce } from '../outbound/route.ts';
+import { announce } from '../outbound/held-conversation.ts';
 import { placeOf } from '../outbound/unprompted.ts';
 import { describeError } from '../sdk/errors.ts';
 import type { JsonObject } from '../sdk/json.ts';
@@ -98,7 +98,7 @@ export class TaskTurn {
   }
 
   async #judge({ block }: OpenCall, task: Task, type: OutputType<never>): Promise<TurnState | undefined> {
-    const { journal, route } = this.#scope;
+    const { journal, held } = this.#scope;
     const value = structuredClone(block.input);
     const fault = checkArguments(type.schema, value);
     if (fault) {
@@ -111,7 +111,7 @@ export class TaskTurn {
     }
 
     try {
-      const text = route.mask.apply(String(Reflect.apply(type.render, type, [value])));
+      const text = held.mask.apply(String(Reflect.apply(type.render, type, [value])));
       this.#progress.output = { type: type.name, value, text };
       if (task.deliver) {
         journal.changes.unprompted.push({ ...this.#placeFor(task.id, task.deliver, type.name, value), text });
@@ -120,7 +120,7 @@ export class TaskTurn {
       return this.giveUp(`The result could not be delivered: ${describeError(error)}`);
     }
     await journal.commit({ status: 'done' });
-    announce(route, 'task.completed', (place) => ({ ...place, task: task.id, output_type: type.name, result: value }));
+    announce(held, 'task.completed', (place) => ({ ...place, task: task.id, output_type: type.name, result: value }));
     return { status: 'done' };
   }
 
@@ -139,11 +139,11 @@ export class TaskTurn {
     outputType: string,
     result: JsonObject,
   ): Omit<Unprompted, 'text'> {
-    const { assistant, route, services } = this.#scope;
+    const { assistant, held, services } = this.#scope;
     if ('channel' in to) return placeOf({ ...to, assistant: assistant.id }, services.findChannel);
     return {
       conversation: { assistant: assistant.id, channel: TASK_CHANNEL, key: task, shared: false, scope: 'gateway' },
-      replyTo: { task, run_id: route.lease.conversation.id, output_type: outputType, result },
+      replyTo: { task, run_id: held.lease.conversation.id, output_type: outputType, result },
     };
   }
 }

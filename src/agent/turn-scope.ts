@@ -3,7 +3,7 @@ import type { Log } from '../log/logger.ts';
 import type { ModelRouter } from '../models/router.ts';
 import type { HttpClient } from '../net/guarded-client.ts';
 import type { Courier } from '../outbound/courier.ts';
-import type { Route } from '../outbound/route.ts';
+import type { HeldConversation } from '../outbound/held-conversation.ts';
 import type { Channel } from '../sdk/channel.ts';
 import type { OutputType } from '../sdk/output.ts';
 import type { ApiCall, Passage } from '../sdk/tool.ts';
@@ -30,7 +30,7 @@ export interface Services {
 export interface TurnScope {
   assistant: Assistant;
   journal: Journal;
-  route: Route;
+  held: HeldConversation;
   courier: Courier;
   /** Aborts when the person cuts the turn's answer off. */
   interruption: AbortSignal;

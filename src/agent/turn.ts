@@ -1,5 +1,5 @@
 import { isModelFailure, isRefusal } from '../models/model-call.ts';
-import { factsOf } from '../outbound/route.ts';
+import { factsOf } from '../outbound/held-conversation.ts';
 import type { SwitchboardError } from '../sdk/errors.ts';
 import type { StoredUserBlock } from '../store/history.ts';
 import type { Run } from '../store/runs.ts';
@@ -105,7 +105,7 @@ export class Turn {
     if (progress.steps >= 2 * MAX_STEPS) return this.#fail(acting, `The turn took over ${2 * MAX_STEPS} model calls`);
 
     // An action state's work is not talk, so it goes on whoever listens.
-    const interruption = acting || !this.#scope.route.channel?.live ? undefined : this.#scope.interruption;
+    const interruption = acting || !this.#scope.held.channel?.live ? undefined : this.#scope.interruption;
     if (interruption?.aborted) return this.#breakOff();
     if (!acting && (await this.#wouldTalkToNobody())) return this.#finish('');
 
@@ -137,9 +137,9 @@ export class Turn {
       this.#scope.journal.retract();
       progress.unwritten = [];
     } else {
-      const { route, journal } = this.#scope;
-      await route.hooks.notify('after_reply_generation', {
-        ...factsOf(route),
+      const { held, journal } = this.#scope;
+      await held.hooks.notify('after_reply_generation', {
+        ...factsOf(held),
         sender: journal.turn.sender,
         text: response.text,
       });
@@ -150,8 +150,8 @@ export class Turn {
 
   /** A timer or a callback has come for a run whose call is over. */
   async #wouldTalkToNobody(): Promise<boolean> {
-    const { journal, route } = this.#scope;
-    return Boolean(journal.messages[0]?.signal && (await route.channel?.hasEnded?.(journal.turn.replyTo)));
+    const { journal, held } = this.#scope;
+    return Boolean(journal.messages[0]?.signal && (await held.channel?.hasEnded?.(journal.turn.replyTo)));
   }
 
   /** Ends an interrupted turn. The empty answer is the place for what was heard, which the next shift puts in. */

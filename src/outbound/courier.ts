@@ -4,8 +4,8 @@ import { asSwitchboardError, SwitchboardError } from '../sdk/errors.ts';
 import { loadFiles } from '../store/history.ts';
 import { type DeliveryState, partKey, type Reply, saveDelivery } from '../store/outbox.ts';
 import { withDeadline } from '../time/deadline.ts';
+import { announce, announceError, factsOf, type HeldConversation } from './held-conversation.ts';
 import { afterFailure, EXPIRY_MS, surelyUnsent } from './retry-policy.ts';
-import { announce, announceError, factsOf, type Route } from './route.ts';
 
 /** Channels keep their own, shorter timeouts. This one is for a plugin that keeps none. */
 const LONGEST_SEND_MS = 120_000;
@@ -22,13 +22,13 @@ class SendFailure extends Error {
 
 /** Delivers one conversation's outbox: one send at a time, in order, each part once. */
 export class Courier {
-  readonly #route: Route;
+  readonly #held: HeldConversation;
   readonly #replies: Reply[];
   #notBefore: number;
   #delivering: Promise<void> = Promise.resolve();
 
-  constructor(route: Route, waiting: Reply[]) {
-    this.#route = route;
+  constructor(held: HeldConversation, waiting: Reply[]) {
+    this.#held = held;
     this.#replies = waiting;
     this.#notBefore = performance.now() + (waiting[0]?.waitMs ?? 0);
   }
@@ -45,7 +45,7 @@ export class Courier {
       while (this.#replies[0] && this.dueInMs === 0) {
         const [reply] = this.#replies;
         const state = await this.#attempt(reply);
-        this.#route.metrics.noteDelivery(this.#route.lease.conversation, state.status);
+        this.#held.metrics.noteDelivery(this.#held.lease.conversation, state.status);
         await this.#save(reply, state);
         if (state.status === 'waiting') this.#notBefore = performance.now() + (state.retryInMs ?? 0);
         else await this.#finish(reply, state);
@@ -56,23 +56,23 @@ export class Courier {
 
   /** Takes the first reply out of the line, and tells of its end, which is on record by now. */
   async #finish(reply: Reply, state: DeliveryState): Promise<void> {
-    const route = this.#route;
+    const held = this.#held;
     const { text } = reply;
     this.#replies.shift();
     if (state.status === 'failed') {
-      route.log.error(
+      held.log.error(
         { ...this.#logFields(reply), error: state.error },
         'A reply was set aside. See: switchboard failed list',
       );
-      announceError(route, 'reply', state.error);
+      announceError(held, 'reply', state.error);
     }
     if (state.status !== 'sent') return;
-    announce(route, 'reply.sent', (place) => ({ ...place, text }));
-    await route.hooks.notify('after_reply_posting', { ...factsOf(route), text });
+    announce(held, 'reply.sent', (place) => ({ ...place, text }));
+    await held.hooks.notify('after_reply_posting', { ...factsOf(held), text });
   }
 
   async #attempt(reply: Reply): Promise<DeliveryState> {
-    const { channel, lease, mask, log } = this.#route;
+    const { channel, lease, mask, log } = this.#held;
     const fields = this.#logFields(reply);
     if (!channel) {
       return setAside(
@@ -106,7 +106,7 @@ export class Courier {
 
   async #send(channel: Channel, reply: Reply): Promise<void> {
     const texts = await this.#ask(async () => channel.format(textWithFiles(reply, channel)));
-    const stored = await loadFiles(this.#route.db, channel.sendsFiles ? reply.files.map(({ fileId }) => fileId) : []);
+    const stored = await loadFiles(this.#held.db, channel.sendsFiles ? reply.files.map(({ fileId }) => fileId) : []);
     const files = reply.files.flatMap(({ fileId, ...file }) => {
       const data = stored.get(fileId);
       return data ? [{ ...file, data }] : [];
@@ -161,7 +161,7 @@ export class Courier {
       return await this.#ask(work);
     } catch (failure) {
       if (!(failure instanceof SendFailure) || failure.error.retryable) throw failure;
-      this.#route.log.warn(
+      this.#held.log.warn(
         { error: failure.error },
         'An earlier message could not be found or edited, so a new one is sent',
       );
@@ -170,7 +170,7 @@ export class Courier {
   }
 
   async #ask<T>(work: () => Promise<T>): Promise<T> {
-    const { lease } = this.#route;
+    const { lease } = this.#held;
     lease.assertHeld();
     const timeoutError = () => new SwitchboardError('timeout', 'The channel did not answer', { retryable: true });
     try {
@@ -182,12 +182,12 @@ export class Courier {
   }
 
   #logFields({ answers }: Reply) {
-    const { id, channel } = this.#route.lease.conversation;
+    const { id, channel } = this.#held.lease.conversation;
     return { ...aboutMessages(answers), conversation: id, channel };
   }
 
   #save(reply: Reply, state: DeliveryState): Promise<void> {
-    return saveDelivery(this.#route.db, this.#route.lease, reply, state);
+    return saveDelivery(this.#held.db, this.#held.lease, reply, state);
   }
 }
 

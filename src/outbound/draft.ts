@@ -4,7 +4,7 @@ import type { JsonObject } from '../sdk/json.ts';
 import type { DraftRecord } from '../store/tables.ts';
 import { saveDraft } from '../store/turns.ts';
 import { settlesWithin } from '../time/deadline.ts';
-import type { Route } from './route.ts';
+import type { HeldConversation } from './held-conversation.ts';
 
 /** An answer that is whole within this time of its first word is a single post. */
 const FIRST_SHOW_MS = 700;
@@ -13,7 +13,7 @@ const LONGEST_SHOW_MS = 60_000;
 
 /** Shows an answer as it is written, in one message that the outbox later replaces with the final text. */
 export class Draft implements TextStream {
-  readonly #route: Route;
+  readonly #held: HeldConversation;
   readonly #turn: { id: string; replyTo: JsonObject };
   #record: DraftRecord | null;
   #text = '';
@@ -22,8 +22,8 @@ export class Draft implements TextStream {
   #showing: Promise<void> | undefined;
   #givenUp = false;
 
-  constructor(route: Route, turn: { id: string; replyTo: JsonObject }, record: DraftRecord | null) {
-    this.#route = route;
+  constructor(held: HeldConversation, turn: { id: string; replyTo: JsonObject }, record: DraftRecord | null) {
+    this.#held = held;
     this.#turn = turn;
     this.#record = record;
   }
@@ -65,7 +65,7 @@ export class Draft implements TextStream {
       this.#showing = this.#show(text).catch((error) => {
         // A draft is a nicety: the final text does not depend on it.
         this.#givenUp = true;
-        this.#route.log.debug({ error }, 'A draft could not be shown');
+        this.#held.log.debug({ error }, 'A draft could not be shown');
       });
       await this.#showing;
       this.#showing = undefined;
@@ -74,7 +74,7 @@ export class Draft implements TextStream {
   }
 
   async #show(markdown: string): Promise<void> {
-    const { channel } = this.#route;
+    const { channel } = this.#held;
     const [text, overflow] = channel?.format(markdown) ?? [];
     if (!channel || !text || text === this.#shown) return;
     await this.#put(channel, text);
@@ -85,7 +85,7 @@ export class Draft implements TextStream {
 
   /** The lease is checked after each wait: a late draft would stand beside the final text, or overwrite it. */
   async #put(channel: Channel, text: string): Promise<void> {
-    const { lease } = this.#route;
+    const { lease } = this.#held;
     const earlier = this.#record;
     const record = earlier ?? { key: randomUUID(), createdAt: new Date().toISOString() };
     const part = { key: record.key, text, replyTo: this.#turn.replyTo, createdAt: new Date(record.createdAt) };
@@ -103,6 +103,6 @@ export class Draft implements TextStream {
 
   #save(record: DraftRecord): Promise<void> {
     this.#record = record;
-    return saveDraft(this.#route.db, this.#route.lease, this.#turn.id, record);
+    return saveDraft(this.#held.db, this.#held.lease, this.#turn.id, record);
   }
 }

@@ -1,4 +1,4 @@
-import type { HeldLease } from '../outbound/route.ts';
+import type { HeldLease } from '../outbound/held-conversation.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import type { Database } from '../store/database.ts';
 import { LEASE_MS, leaseLost, renewLeases } from '../store/leases.ts';

@@ -1,7 +1,7 @@
 import type { CommitListener, TurnStart } from '../agent/journal.ts';
 import { aboutMessages } from '../log/message-ids.ts';
 import { Courier } from '../outbound/courier.ts';
-import { tellChannel } from '../outbound/route.ts';
+import { tellChannel } from '../outbound/held-conversation.ts';
 import { keepOnlyHeard } from '../store/interruptions.ts';
 import { type Run, runById } from '../store/runs.ts';
 import type { TurnState } from '../store/turns.ts';
@@ -23,20 +23,20 @@ export class Shift {
 
   /** Resolves to what is needed to let the conversation go. */
   async run(claimed?: Work): Promise<{ arrivalsSeen: number; dueInMs?: number }> {
-    const { route, assistant, services } = this.#around;
-    const timers = new Timers(route, services.now);
-    const load = () => loadWork(route.db, route.lease.conversation.id);
+    const { held, assistant, services } = this.#around;
+    const timers = new Timers(held, services.now);
+    const load = () => loadWork(held.db, held.lease.conversation.id);
     let work = claimed ?? (await load());
     const cutShort = work.interrupted.filter(({ id }) => id !== work.turn?.id);
-    for (const turn of cutShort) await keepOnlyHeard(route.db, route.lease, turn);
+    for (const turn of cutShort) await keepOnlyHeard(held.db, held.lease, turn);
     if ((await timers.postDue(work.runs)) || cutShort.length > 0) work = await load();
     for (const run of work.runs) this.#runs.set(run.id, run);
 
-    const courier = new Courier(route, work.replies);
+    const courier = new Courier(held, work.replies);
     await courier.deliver();
 
     const canAct =
-      work.runs.length || assistant?.workflows.length || assistant?.tools.size || route.channel?.tools?.length;
+      work.runs.length || assistant?.workflows.length || assistant?.tools.size || held.channel?.tools?.length;
     const start = nextTurn(work, { oneSender: Boolean(canAct) });
     let turnDueInMs = work.turn?.waitMs || undefined;
     if (start && !turnDueInMs) {
@@ -53,8 +53,8 @@ export class Shift {
 
   /** Runs a turn under a log that names its messages, and tells of its end. */
   async #followTurn(start: TurnStart, work: Work, courier: Courier): Promise<TurnState> {
-    const { route, services, listener } = this.#around;
-    const { conversation } = route.lease;
+    const { held, services, listener } = this.#around;
+    const { conversation } = held.lease;
     const log = services.log.child(aboutMessages(start.messages.map(({ id }) => id)));
     const runChanged: CommitListener['runChanged'] = (change) => {
       this.#runs.set(change.run.id, change.run);
@@ -62,7 +62,7 @@ export class Shift {
     };
     const state = await takeTurn(start, work, {
       ...this.#around,
-      route: { ...route, log },
+      held: { ...held, log },
       services: { ...services, log },
       listener: { ...listener, runChanged },
       courier,
@@ -71,16 +71,16 @@ export class Shift {
     if (state.status === 'running') return state;
 
     const latencyMs = Math.round((start.messages[0]?.waitedMs ?? 0) + performance.now() - this.#beganAt);
-    route.metrics.noteTurn(conversation, state.status, latencyMs);
+    held.metrics.noteTurn(conversation, state.status, latencyMs);
     log.info({ conversation: conversation.id, outcome: state.status, latencyMs }, 'A turn ended');
-    await tellChannel(route, 'turnEnded', start.record.replyTo);
+    await tellChannel(held, 'turnEnded', start.record.replyTo);
     return state;
   }
 
   /** The run that the turn was dealing with, which may have ended since, or else the one that it is for. */
   async #runOf({ record, messages }: TurnStart): Promise<Run | undefined> {
     const id = record.progress.run?.id ?? messages[0]?.signal?.runId;
-    if (id) return this.#runs.get(id) ?? runById(this.#around.route.db, id);
+    if (id) return this.#runs.get(id) ?? runById(this.#around.held.db, id);
     return runInFocus([...this.#runs.values()].filter(({ sender }) => sender.id === record.sender.id));
   }
 }

@@ -1,11 +1,11 @@
-import type { Route } from '../outbound/route.ts';
+import type { HeldConversation } from '../outbound/held-conversation.ts';
 import type { JsonObject } from '../sdk/json.ts';
 
 /** A quicker answer needs no sign that it is coming. */
 const SHOW_AFTER_MS = 300;
 
 /** Has the channel show that an answer is coming, until the result is called. */
-export function showWorking({ channel, log }: Route, replyTo: JsonObject): () => void {
+export function showWorking({ channel, log }: HeldConversation, replyTo: JsonObject): () => void {
   const working = new AbortController();
   const timer = setTimeout(async () => {
     try {

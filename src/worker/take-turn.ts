@@ -6,7 +6,7 @@ import type { Services } from '../agent/turn-scope.ts';
 import type { Assistant } from '../config/config.ts';
 import { isModelBusy } from '../models/model-call.ts';
 import type { Courier } from '../outbound/courier.ts';
-import type { Route } from '../outbound/route.ts';
+import type { HeldConversation } from '../outbound/held-conversation.ts';
 import type { Bus } from '../store/bus.ts';
 import { isOutage } from '../store/health.ts';
 import { interruptionTopic } from '../store/interruptions.ts';
@@ -26,7 +26,7 @@ const AFTER_ERROR_MS = 1000;
 export interface Surroundings {
   /** Undefined if the config no longer has the conversation's assistant. */
   assistant: Assistant | undefined;
-  route: Route;
+  held: HeldConversation;
   services: Services;
   bus: Bus;
   listener: CommitListener;
@@ -40,8 +40,8 @@ interface Parts extends Surroundings {
 /** Runs a turn as far as it goes. One that breaks off is put down at its last commit, and set aside if it keeps doing so. */
 export async function takeTurn(start: TurnStart, work: Work, parts: Parts): Promise<TurnState> {
   const { turn: stored, interrupted, history } = work;
-  const { assistant, route, services, bus, courier } = parts;
-  const { db, lease, mask } = route;
+  const { assistant, held, services, bus, courier } = parts;
+  const { db, lease, mask } = held;
   const untouched = structuredClone(start.record);
   const journal = new Journal(start, withoutRefusedInput(history), parts);
 
@@ -56,8 +56,8 @@ export async function takeTurn(start: TurnStart, work: Work, parts: Parts): Prom
   const { id, replyTo } = start.record;
   const interruption = new AbortController();
   if (interrupted.some((turn) => turn.id === id)) interruption.abort();
-  const equipped = withChannelTools(assistant, route, replyTo);
-  const scope = { assistant: equipped, journal, route, courier, services, interruption: interruption.signal };
+  const equipped = withChannelTools(assistant, held, replyTo);
+  const scope = { assistant: equipped, journal, held, courier, services, interruption: interruption.signal };
   const isTask = lease.conversation.channel === TASK_CHANNEL && !start.messages[0]?.staff;
   const turn = isTask ? new TaskTurn(scope) : new Turn(scope, await parts.findRun());
   if (stored && stored.falseStarts >= MAX_FALSE_STARTS) {
@@ -65,14 +65,14 @@ export async function takeTurn(start: TurnStart, work: Work, parts: Parts): Prom
   }
   if (stored) await saveSetback(db, lease, stored.id, { falseStarts: stored.falseStarts + 1 });
 
-  const stopListening = route.channel?.live
+  const stopListening = held.channel?.live
     ? await bus.subscribe(interruptionTopic(id), () => interruption.abort())
     : undefined;
-  const stopWorking = start.messages[0]?.signal || lease.handover ? undefined : showWorking(route, replyTo);
+  const stopWorking = start.messages[0]?.signal || lease.handover ? undefined : showWorking(held, replyTo);
   try {
     return await turn.run();
   } catch (error) {
-    if (stored && (await isOutage(db, error))) void forgive(route, stored.id);
+    if (stored && (await isOutage(db, error))) void forgive(held, stored.id);
     await journal.keepCalls();
     lease.signal.throwIfAborted();
     // What the turn had gathered is dropped, and it starts again from its last commit.
@@ -84,7 +84,7 @@ export async function takeTurn(start: TurnStart, work: Work, parts: Parts): Prom
       return { status: 'running', resumeInMs };
     }
     await saveSetback(db, lease, id, { error: mask.describe(error) });
-    route.log.warn({ conversation: lease.conversation.id, error }, 'A turn broke off, and will be taken up again');
+    held.log.warn({ conversation: lease.conversation.id, error }, 'A turn broke off, and will be taken up again');
     return { status: 'running', resumeInMs: AFTER_ERROR_MS };
   } finally {
     stopListening?.();
@@ -94,7 +94,7 @@ export async function takeTurn(start: TurnStart, work: Work, parts: Parts): Prom
 }
 
 /** Or a database that keeps coming and going would have sound messages set aside. */
-async function forgive({ db, log }: Route, turnId: string): Promise<void> {
+async function forgive({ db, log }: HeldConversation, turnId: string): Promise<void> {
   log.info('The database is out of reach, which is not held against the turn');
   const isWorthIt = (elapsedMs: number) => elapsedMs < FORGIVE_WITHIN_MS;
   await keepTrying(() => forgiveFalseStart(db, turnId), isWorthIt).catch(() => undefined);

@@ -1,22 +1,22 @@
-import type { Route } from '../outbound/route.ts';
+import type { HeldConversation } from '../outbound/held-conversation.ts';
 import { isStored, storeMessage } from '../store/inbox.ts';
 import { type Run, signalFor } from '../store/runs.ts';
 import { dueAt } from '../workflow/machine/run-state.ts';
 
 /** The timers of a conversation's runs, for the length of one shift. */
 export class Timers {
-  readonly #route: Route;
+  readonly #held: HeldConversation;
   readonly #now: () => Date;
   readonly #posted = new Set<string>();
 
-  constructor(route: Route, now: () => Date) {
-    this.#route = route;
+  constructor(held: HeldConversation, now: () => Date) {
+    this.#held = held;
     this.#now = now;
   }
 
   /** A timer that has run out joins the inbox, in its place among the messages. Resolves to whether one did. */
   async postDue(runs: Run[]): Promise<boolean> {
-    const { db, lease } = this.#route;
+    const { db, lease } = this.#held;
     const { assistant, channel } = lease.conversation;
     let posted = false;
     for (const run of runs) {

@@ -4,7 +4,7 @@ import type { Assistant } from '../config/config.ts';
 import type { Metrics } from '../log/metrics.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { Rush } from '../net/rush.ts';
-import type { HeldLease } from '../outbound/route.ts';
+import type { HeldLease } from '../outbound/held-conversation.ts';
 import type { WakeQueue } from '../queue/queue.ts';
 import type { Extensions } from '../registry/events.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
@@ -138,7 +138,7 @@ export class Worker {
     const { assistant, channel } = lease.conversation;
     return new Shift({
       assistant: await findAssistant(assistant, channel),
-      route: {
+      held: {
         db,
         lease,
         mask,

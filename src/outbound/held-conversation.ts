@@ -21,7 +21,7 @@ export interface HeldLease extends Lease {
 }
 
 /** One conversation, as the worker that holds it reaches it. */
-export interface Route extends Extensions {
+export interface HeldConversation extends Extensions {
   db: Database;
   lease: HeldLease;
   /** Undefined if the config no longer has the conversation's channel. */
@@ -31,13 +31,13 @@ export interface Route extends Extensions {
   metrics: Metrics;
 }
 
-export function factsOf({ lease: { conversation } }: Route): ConversationFacts {
+export function factsOf({ lease: { conversation } }: HeldConversation): ConversationFacts {
   return { assistant: conversation.assistant, channel: conversation.channel, conversationId: conversation.id };
 }
 
 /** Tells the channel how a turn is going. The turn does not depend on its hearing. */
 export async function tellChannel(
-  { channel, log }: Route,
+  { channel, log }: HeldConversation,
   news: 'toolStarted' | 'turnEnded',
   replyTo: JsonObject,
 ): Promise<void> {
@@ -55,21 +55,21 @@ type ConversationEvent = { [Name in EventName]: EventData[Name] extends Place ? 
 
 /** Tells plugins of something in the conversation. A test is nobody's news. */
 export function announce<Name extends ConversationEvent>(
-  route: Route,
+  held: HeldConversation,
   name: Name,
   data: (place: Place) => EventData[Name],
 ): void {
-  const { id, assistant, channel, scope } = route.lease.conversation;
-  if (scope !== 'test') route.events.emit(name, data({ assistant, channel, conversation_id: id }));
+  const { id, assistant, channel, scope } = held.lease.conversation;
+  if (scope !== 'test') held.events.emit(name, data({ assistant, channel, conversation_id: id }));
 }
 
 /** Tells plugins of something that went wrong for good. */
 export function announceError(
-  route: Route,
+  held: HeldConversation,
   source: Exclude<HookPayloads['on_error']['source'], 'request'>,
   error: string,
 ): void {
-  if (route.lease.conversation.scope === 'test') return;
-  if (source !== 'workflow') announce(route, `${source}.set_aside`, (place) => ({ ...place, error }));
-  void route.hooks.notify('on_error', { ...factsOf(route), source, error });
+  if (held.lease.conversation.scope === 'test') return;
+  if (source !== 'workflow') announce(held, `${source}.set_aside`, (place) => ({ ...place, error }));
+  void held.hooks.notify('on_error', { ...factsOf(held), source, error });
 }

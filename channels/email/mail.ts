@@ -90,7 +90,10 @@ const bytesOf = (content: ArrayBuffer | Uint8Array | string) =>
 /** The time that HTML takes grows with the square of its nesting, which the number of tags bounds. */
 function affordable(html: string): string {
   const withoutPictures = html.replace(/\bdata:image\/[^"'\s)]+/g, '');
-  return withoutPictures.slice(0, MAX_BODY_LENGTH).split('<', MAX_TAGS).join('<');
+  return withoutPictures
+    .slice(0, MAX_BODY_LENGTH)
+    .split('<', MAX_TAGS + 1)
+    .join('<');
 }
 
 function bodyOf({ text, html = '' }: Email): string {

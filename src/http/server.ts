@@ -1,5 +1,4 @@
 import { setMaxListeners } from 'node:events';
-import Fastify from 'fastify';
 import type { Routes } from '../host/routes.ts';
 import type { Rush } from '../net/rush.ts';
 import { SocketServer } from '../net/socket-server.ts';
@@ -14,8 +13,8 @@ import { DEPLOYMENT_HEADER, deploymentMark } from './deployment-mark.ts';
 import { acceptEmptyJson } from './endpoint.ts';
 import { answerErrors } from './errors.ts';
 import { HeldBodies } from './held-bodies.ts';
+import { limitedApp } from './limited-app.ts';
 import { collectEndpoints, openApiRoutes } from './openapi.ts';
-import { MAX_BODY_BYTES } from './raw-body.ts';
 import { activityRoutes } from './routes/activity.ts';
 import { assistantRoutes } from './routes/assistants.ts';
 import { type ConfigParts, configRoutes } from './routes/config.ts';
@@ -39,8 +38,6 @@ import type { ScrapeParts } from './scrape.ts';
 
 const READY_TIMEOUT_MS = 2000;
 const CLOSE_TIMEOUT_MS = 2000;
-/** Event streams and sockets are among them. */
-const MAX_CONNECTIONS = 10_000;
 /** Past Node's default of 511, a burst's connections are dropped, and tried again only a second later. */
 const BACKLOG = 4096;
 
@@ -82,8 +79,7 @@ export async function startHttp(address: { host: string; port: number }, parts: 
   setMaxListeners(0, closing.signal);
   let accepting = false;
 
-  const app = Fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 120_000 });
-  app.server.maxConnections = MAX_CONNECTIONS;
+  const app = limitedApp();
   app.server.on('connection', () => parts.rush.noteConnection());
   const bodies = new HeldBodies();
   const sockets = new SocketServer(app.server, (error) => log.error({ error }, "A socket's listener failed"));

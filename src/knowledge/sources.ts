@@ -37,12 +37,12 @@ export interface Source {
 export const hashOf = (text: string): string => createHash('sha256').update(text).digest('base64url').slice(0, 24);
 
 /** Every document that a project has now. None is read yet. */
-export async function sourcesOf({ knowledge }: Project, http: HttpClient): Promise<Source[]> {
+export async function sourcesOf({ knowledge }: Project, http: HttpClient, maxFiles = MAX_FILES): Promise<Source[]> {
   const sources: Source[] = [];
   for (const entry of knowledge) {
     if ('fact' in entry) sources.push({ name: entry.name, stamp: hashOf(entry.fact), read: async () => entry.fact });
     else if ('url' in entry) sources.push(pageAt(entry, http));
-    else await collect(entry.path, entry.name, sources, new Set());
+    else await collect(entry, { sources, maxFiles }, new Set());
   }
   return [...new Map(sources.map((source) => [source.name, source])).values()];
 }
@@ -53,7 +53,12 @@ const unreadable = (name: string, error: SwitchboardError): Source => ({
   read: () => Promise.reject(error),
 });
 
-async function collect(path: string, name: string, sources: Source[], above: Set<string>): Promise<void> {
+/** Adds the file, or all that the folder holds, to `sources`. `above` has the real paths of the folders that it is in. */
+async function collect(
+  { path, name }: { path: string; name: string },
+  { sources, maxFiles }: { sources: Source[]; maxFiles: number },
+  above: Set<string>,
+): Promise<void> {
   try {
     const status = await stat(path);
     if (status.isFile()) {
@@ -68,11 +73,13 @@ async function collect(path: string, name: string, sources: Source[], above: Set
     // A link may lead back up.
     const real = await realpath(path);
     const children = above.has(real) ? [] : (await readdir(path)).filter((child) => !LITTER.test(child)).sort();
-    if (sources.length + children.length > MAX_FILES) {
-      throw new SwitchboardError('too_large', `A project may have ${MAX_FILES} files`, { hint: 'Split it.' });
-    }
-    for (const child of children) {
-      await collect(join(path, child), join(name, child), sources, new Set([...above, real]));
+    for (const [index, child] of children.entries()) {
+      // Asked before each, since the one before may have been a folder.
+      if (sources.length + children.length - index > maxFiles) {
+        throw new SwitchboardError('too_large', `A project may have ${maxFiles} files`, { hint: 'Split it.' });
+      }
+      const entry = { path: join(path, child), name: join(name, child) };
+      await collect(entry, { sources, maxFiles }, new Set([...above, real]));
     }
   } catch (error) {
     sources.push(unreadable(name, fileFault(error)));

@@ -8,6 +8,7 @@ const MAX_FRAME_BYTES = 64_000;
 /** A peer that has let this much pile up is not reading. */
 const MAX_UNSENT_BYTES = 8_000_000;
 const PING_MS = 30_000;
+const MAX_UNANSWERED_PINGS = 2;
 const CLOSE_TIMEOUT_MS = 1000;
 
 /** WebSockets on an HTTP server. A request for one goes the way of any other, so it is verified before the upgrade. */
@@ -16,10 +17,12 @@ export class SocketServer {
   /** Each open socket, and the end of its listener's work. */
   readonly #open = new Map<WebSocket, Promise<unknown>>();
   readonly #onError: (error: unknown) => void;
+  readonly #pingMs: number;
   #closing = false;
 
-  constructor(server: Server, onError: (error: unknown) => void) {
+  constructor(server: Server, onError: (error: unknown) => void, pingMs = PING_MS) {
     this.#onError = onError;
+    this.#pingMs = pingMs;
     server.on('upgrade', (request, connection, head) => {
       if (!(connection instanceof Connection)) return void connection.destroy();
       connection.on('error', () => connection.destroy());
@@ -76,7 +79,7 @@ export class SocketServer {
     // The library closes the socket itself, with the code that fits.
     socket.on('error', () => undefined);
     socket.on('message', (frame) => guarded(() => listener?.message(frame.toString())));
-    dropWhenDead(socket);
+    dropWhenDead(socket, this.#pingMs);
     void guarded(() => {
       listener = handler.open({
         send: (text) => (socket.bufferedAmount > MAX_UNSENT_BYTES ? socket.terminate() : socket.send(text)),
@@ -87,9 +90,10 @@ export class SocketServer {
 }
 
 /** The pings also keep a proxy from closing a quiet socket. */
-function dropWhenDead(socket: WebSocket): void {
+function dropWhenDead(socket: WebSocket, pingMs: number): void {
   let unanswered = 0;
-  const timer = setInterval(() => (unanswered++ < 2 ? socket.ping() : socket.terminate()), PING_MS).unref();
+  const pingOrDrop = () => (unanswered++ < MAX_UNANSWERED_PINGS ? socket.ping() : socket.terminate());
+  const timer = setInterval(pingOrDrop, pingMs).unref();
   const alive = () => {
     unanswered = 0;
   };

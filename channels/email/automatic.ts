@@ -7,21 +7,25 @@ const REPORT = /^(?:multipart\/report|message\/(?:delivery-status|disposition-no
 const AUTO_REPLY_HEADERS = ['x-autoreply', 'x-autorespond', 'x-autoresponder', 'x-auto-reply', 'x-vacation'];
 const LIST_HEADERS = ['list-id', 'list-post', 'list-unsubscribe', 'list-help', 'mailing-list', 'x-mailing-list'];
 
+const AUTO_REPLY = [
+  'auto(?:matic|mated)?[- ]?(?:reply|response)',
+  'out of (?:the )?office auto[- ]?reply',
+  'automatische antwort|abwesenheitsnotiz|réponse automatique|respuesta automática|resposta automática',
+  'risposta automatica|automatisch antwoord|autosvar|automatiskt? svar|automaattinen vastaus',
+  'otomatik yanıt|automatická odpověď|automatikus válasz|răspuns automat|automatisk svar|αυτόματη απάντηση|자동 회신',
+  'odpowiedź automatyczna|автоответ|автоматический ответ|自動応答|自動返信|自动回复|自動回覆',
+].join('|');
 /** No person begins a subject so. */
-const AUTO_REPLY_SUBJECT = new RegExp(
-  `^\\[?(?:${[
-    'auto(?:matic|mated)?[- ]?(?:reply|response)',
-    'out of (?:the )?office auto[- ]?reply',
-    'automatische antwort|abwesenheitsnotiz|réponse automatique|respuesta automática|resposta automática',
-    'risposta automatica|automatisch antwoord|autosvar|automatiskt? svar|automaattinen vastaus',
-    'otomatik yanıt|automatická odpověď|automatikus válasz|răspuns automat|automatisk svar|αυτόματη απάντηση|자동 회신',
-    'odpowiedź automatyczna|автоответ|автоматический ответ|自動応答|自動返信|自动回复|自動回覆',
-  ].join('|')})\\s?(?:[-:：\\](]|$)`,
+const AUTO_REPLY_SUBJECT = new RegExp(String.raw`^\[?(?:${AUTO_REPLY})\s?(?:[:：\](]|$)`, 'iu');
+/**
+ * A person may ask for time "Out of office", or write "Auto reply - how do I set one up?". So these count only in a
+ * reply, or ahead of another subject.
+ */
+const AWAY_SUBJECT = new RegExp(
+  String.raw`^\[?(?:${AUTO_REPLY}|auto|out of (?:the )?office|afwezig|abwesend)\s?(?:[-:(]|$)`,
   'iu',
 );
-/** A person may ask for time "Out of office", so these count only in a reply, or ahead of another subject. */
-const AWAY_SUBJECT = /^(?:auto|out of (?:the )?office|afwezig|abwesend)\s?(?::|-|\(|$)/i;
-const AWAY_PREFIX = /^(?:auto|out of (?:the )?office)\s?[-:]?\s?re:/i;
+const AWAY_PREFIX = new RegExp(String.raw`^\[?(?:${AUTO_REPLY}|auto|out of (?:the )?office)\s?[-:]?\s?re:`, 'iu');
 const BOUNCE_SUBJECT =
   /^(?:undeliver(?:able|ed mail)(?::| returned|$)|returned mail:|delivery status notification|mail delivery fail|failure notice$)/i;
 

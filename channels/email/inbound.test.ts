@@ -56,13 +56,19 @@ test('automatic mail is refused with a reason, and a person’s that looks like 
     { 'Content-Type': 'multipart/report; report-type=feedback-report; boundary=x' },
     { Subject: 'Automatic reply: Hello' },
     { Subject: 'Out of office', 'In-Reply-To': '<a@b>' },
+    { Subject: 'Auto reply - Hello', 'In-Reply-To': '<a@b>' },
+    { Subject: 'Auto reply - Re: Hello' },
     { 'List-Id': '<staff.example.com>' },
     { Precedence: 'bulk' },
     { From: `${ANN}, eve@example.com` },
   ];
   for (const headers of automatic) expect(await post(rawMail('x', headers)), JSON.stringify(headers)).toBe('refused');
   expect(inbox.refusals).toHaveLength(automatic.length);
-  for (const headers of [{ 'Auto-Submitted': 'No (typed)' }, { Subject: 'Out of office: 1 to 5 July' }]) {
+  for (const headers of [
+    { 'Auto-Submitted': 'No (typed)' },
+    { Subject: 'Out of office: 1 to 5 July' },
+    { Subject: 'Auto reply - how do I set one up?' },
+  ]) {
     expect(await post(rawMail('x', headers))).toBe('stored');
   }
 });

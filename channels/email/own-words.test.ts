@@ -42,6 +42,13 @@ test('words below or between quotes are kept', () => {
   expect(ownWords('What is this?\n> Error 5', { isReply: false })).toBe('What is this?\n> Error 5');
 });
 
+test('a short quote that ends what a person wrote is kept, and a long one is history', () => {
+  for (const own of ['It says\n> Error 5', 'Make it\n>ten days']) {
+    expect([inReply(own), inReply(`${own}\n\n${WROTE}\n> Which?`)]).toEqual([own, own]);
+  }
+  expect(inReply('Monday\n> Hello Ann,\n> Which day?\n> Regards,\n> Mandy')).toBe('Monday');
+});
+
 test('unmarked history that may hold the answer is kept as a quote', () => {
   expect(inReply(OUTLOOK)).toMatch(/^> From[\s\S]*\n> Sure\.$/);
   for (const pointer of ['I have answered your questions below.', 'Meine Antworten stehen unten.']) {

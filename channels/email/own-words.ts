@@ -44,8 +44,9 @@ export function ownWords(body: string, circumstances: Circumstances): string {
 
   const kept = blocks.flatMap(({ kind, lines }, index) => {
     if (kind === 'own' || (kind === 'quote' && keepsQuotes)) return lines;
-    if (!isAnswered(index)) return [];
     const quoted = lines.filter((line) => line.trim());
+    // A few lines under a person's first words, which no mail program introduced, may be what they pasted.
+    if (!isAnswered(index)) return kind === 'quote' && index === 1 && quoted.length <= SHORT_QUOTE_LINES ? quoted : [];
     const isContext = isInterleaved || kind === 'quote' || (index > 0 && quoted.length <= SHORT_QUOTE_LINES);
     return isContext ? quoted.slice(-CONTEXT_LINES) : [];
   });

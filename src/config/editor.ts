@@ -12,6 +12,7 @@ import type { Config } from './config.ts';
 import type { LiveConfig } from './live-config.ts';
 import { workflowFolder } from './load.ts';
 import type { Reloader } from './reloader.ts';
+import { isAccountRedirected, refuseRedirectedSecrets } from './secret-destinations.ts';
 import {
   hideSecrets,
   keepSecret,
@@ -137,22 +138,25 @@ export class ConfigEditor {
         throw new SwitchboardError('too_large', `The file would be larger than ${MAX_YAML_BYTES / 1e6} MB`);
       }
       const next = await load(new Map([[file, text]]), secrets);
+      const isConfig = text !== null && file === live.current.file;
+      if (isConfig)
+        refuseRedirectedSecrets(file, { before, after: text }, secretSettings(next.registry), secrets.keys());
       const lastSteps = async () => {
         await textAt(file, revision);
         for (const [name, value] of secrets) await storeSecret(name, value);
       };
       await (text === null ? lastSteps().then(() => rm(file)) : replaceFile(file, text, lastSteps));
-      if (text !== null && file === live.current.file) await this.#forgetRemoved(before, text, next);
+      if (isConfig) await this.#forgetOutdated(before, text, next);
     });
   }
 
-  /** Credentials go with the provider, channel or setting that they were given for. */
-  async #forgetRemoved(before: string, after: string, { file, workflows, providers }: Config): Promise<void> {
-    const written = parseYaml(before, file, [])?.value;
+  /** Credentials go with the provider, channel or setting that they were given for, and a sign-in with its addresses. */
+  async #forgetOutdated(before: string, after: string, { file, workflows, providers }: Config): Promise<void> {
+    const [written, rewritten] = [before, after].map((text) => parseYaml(text, file, [])?.value);
     const hadProviders = isRecord(written) && isRecord(written.providers) ? Object.keys(written.providers) : [];
     await this.#parts.forget(
       secretsLeftOver(written, [after, JSON.stringify([...workflows.values()])]),
-      hadProviders.filter((id) => !providers.has(id)),
+      hadProviders.filter((id) => !providers.has(id) || isAccountRedirected(written, rewritten, id)),
     );
   }
 }

@@ -12,7 +12,7 @@ const SOUNDS_SECRET = /(^|[_-])(api[_-]?key|token|secret|password)$|^authorizati
 /** It says where a value is kept, and nothing of the value. */
 const BARE_REFERENCE = /^(\w+ )?\$\{(secret:[\w.-]+|\w+(:-)?)\}$/;
 
-type IsSecret = (path: KeyPath) => boolean;
+export type IsSecret = (path: KeyPath) => boolean;
 
 /** Tells the settings that hold secrets. It goes by names, so that it holds for a config too faulty to resolve. */
 export function secretSettings({ findings, tools }: Registry): IsSecret {
@@ -28,6 +28,12 @@ function mapLeaves(value: unknown, path: KeyPath, change: (leaf: unknown, path: 
   if (Array.isArray(value)) return value.map((item, index) => mapLeaves(item, [...path, index], change));
   if (!isRecord(value)) return change(value, path);
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapLeaves(item, [...path, key], change)]));
+}
+
+export function leavesOf(value: unknown): { leaf: unknown; path: KeyPath }[] {
+  const leaves: { leaf: unknown; path: KeyPath }[] = [];
+  mapLeaves(value, [], (leaf, path) => leaves.push({ leaf, path }));
+  return leaves;
 }
 
 const isLiteral = (leaf: unknown) =>
@@ -80,16 +86,15 @@ function nameAfter(path: KeyPath): string {
   return SECRET_NAME.test(plain) ? plain : createHash('sha256').update(plain).digest('hex').slice(0, 24);
 }
 
-const referenceTo = (name: string) => `\${secret:${name}}`;
+export const referenceTo = (name: string): string => `\${secret:${name}}`;
 
 /** The secrets that `keepSecret` made for a config, and that none of these texts refers to. Those named by hand stay. */
 export function secretsLeftOver(written: unknown, texts: readonly string[]): string[] {
-  const names: string[] = [];
-  mapLeaves(written, [], (leaf, path) => {
+  const names = leavesOf(written).flatMap(({ leaf, path }) => {
     const [, name] = /^\$\{secret:([\w.-]+)\}$/.exec(String(leaf)) ?? [];
     const list = path.findIndex((step) => typeof step === 'number');
     const isOurs = list === -1 ? name === nameAfter(path) : name?.startsWith(`${path.slice(0, list).join('.')}.`);
-    if (name && isOurs) names.push(name);
+    return name && isOurs ? [name] : [];
   });
   return names.filter((name) => !texts.some((text) => text.includes(referenceTo(name))));
 }

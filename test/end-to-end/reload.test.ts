@@ -129,6 +129,15 @@ test('a change through the API is checked, written back in place with its secret
   await patch([{ path: spare, value: { ...vendor, api_key: 'a spare key' } }]);
   await scene.sql(`insert into provider_tokens (provider, sealed) values ('spare', '')`);
   expect(await scene.sql('select from secrets')).toHaveLength(2);
+  // Another address takes the key again, and ends the sign-in.
+  const moved = { path: [...spare, 'base_url'], value: `${vendor.base_url}/elsewhere` };
+  const retyped = { path: [...spare, 'api_key'], secret: 'a spare key' };
+  expect(await patch([moved])).toMatchObject({ status: 422, error: { problems: [{ path: retyped.path }] } });
+  expect(await scene.sql('select from provider_tokens')).toHaveLength(1);
+  expect((await patch([moved, retyped])).status).toBe(200);
+  expect(await scene.sql('select from provider_tokens')).toEqual([]);
+
+  await scene.sql(`insert into provider_tokens (provider, sealed) values ('spare', '')`);
   await patch([{ path: spare, remove: true }]);
   expect(await scene.sql('select name from secrets union all select provider from provider_tokens')).toEqual([
     { name: 'providers.vendor.api_key' },

@@ -7,6 +7,8 @@ import './shell/shell.css';
 import { QueryClientProvider } from '@tanstack/react-query';
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
+import { Router } from 'wouter';
+import { BASE_PATH } from './api/base-path.ts';
 import { queryClient } from './api/queries.ts';
 import { App } from './shell/app.tsx';
 import { applyTheme } from './shell/theme.ts';
@@ -18,7 +20,9 @@ if (!root) throw new Error('index.html has no #root');
 createRoot(root).render(
   <StrictMode>
     <QueryClientProvider client={queryClient}>
-      <App />
+      <Router base={BASE_PATH}>
+        <App />
+      </Router>
     </QueryClientProvider>
   </StrictMode>,
 );

@@ -11,6 +11,8 @@ const onlyPureModules: Plugin = {
 };
 
 export default defineConfig({
+  // A proxy may serve the console under any path, so its files name each other by relative addresses.
+  base: './',
   logLevel: 'warn',
   plugins: [onlyPureModules],
   build: {

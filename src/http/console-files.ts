@@ -50,7 +50,7 @@ export function consoleFiles(app: FastifyInstance): void {
   app.get('/*', async ({ url, headers }, reply) => {
     const isPage = url === '/' || (headers.accept?.includes('text/html') && !NOT_A_PAGE.test(url));
     if (!isPage) return reply.callNotFound();
-    const page = await readFile(join(FOLDER, 'index.html')).catch((cause) => {
+    const page = await readFile(join(FOLDER, 'index.html'), 'utf8').catch((cause) => {
       throw new SwitchboardError('not_found', 'The console has not been built', {
         hint: 'Run "npm run build".',
         cause,
@@ -59,6 +59,12 @@ export function consoleFiles(app: FastifyInstance): void {
     return reply
       .type('text/html; charset=utf-8')
       .headers({ ...SAFETY_HEADERS, 'cache-control': 'no-cache' })
-      .send(page);
+      .send(page.replaceAll('"./assets/', `"${wayToRoot(url)}assets/`));
   });
+}
+
+/** Relative, since a proxy may have taken a path off the front of the address. */
+function wayToRoot(url: string): string {
+  const [path = ''] = url.split('?');
+  return `./${'../'.repeat(Math.max(0, path.split('/').length - 2))}`;
 }

@@ -63,11 +63,27 @@ test('the first key takes over and is never seen again, and an account is connec
   const tokenUsed = () => gateway.say('hi').then(() => models.requests.at(-1)?.headers.authorization);
   await expect.poll(tokenUsed).toBe(`Bearer ${[...oauth.accessTokens].at(-1)}`);
 
+  await press(entry(page, 'anthropic'), 'Edit');
+  await page.getByLabel('Base URL').fill(`${base_url}/elsewhere`);
+  await press(page, 'Save');
+  await page.getByRole('alert').getByText('Type the secret again').waitFor();
+  expect(await page.getByRole('textbox', { name: 'API key' }).getAttribute('aria-invalid')).toBe('true');
+  await press(page, 'Close');
+  await saveDialog(page, 'Discard changes');
+
   await press(page, 'Add a model');
   await page.getByLabel('Plugin').selectOption('anthropic');
   await page.getByLabel('Model ID').fill('claude-opus-5');
   await page.getByLabel('Input price').pressSequentially('0.50');
   await page.getByLabel('Output price').fill('2');
+  // Escape asks, and goes back on that, however often it is pressed. A click outside does nothing.
+  await page.mouse.click(5, 5);
+  for (const state of ['visible', 'detached', 'visible'] as const) {
+    await page.keyboard.press('Escape');
+    await page.getByText('Close without saving?').waitFor({ state });
+    await page.getByRole('dialog').waitFor();
+  }
+  await press(page, 'Keep editing');
   await saveDialog(page);
   await page.getByRole('table', { name: 'Custom models' }).getByText('Shadows a built-in').waitFor();
   expect(parse(file()).custom_models).toEqual([

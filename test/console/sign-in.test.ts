@@ -1,4 +1,7 @@
-import { expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer, request } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { expect, onTestFinished, test } from 'vitest';
 import { accessibilityFaults, openConsole } from '../browser.ts';
 import { ADMIN_TOKEN, createDeployment } from '../deployment.ts';
 import { BIN, launch, needs } from '../processes.ts';
@@ -49,7 +52,22 @@ test('only a terminal is given the sign-in link, which works once', async (conte
   await terminal.exited;
 });
 
-test('a plugin signs an admin in to the console, or says there why not', async (context) => {
+/** A proxy that serves a gateway under /bots/, and nothing outside it. Gives its own origin. */
+async function startProxy(gatewayUrl: () => string): Promise<string> {
+  const proxy = createServer((asked, answer) => {
+    const { url = '', method, headers } = asked;
+    if (!url.startsWith('/bots/')) return void answer.writeHead(404).end();
+    const passed = request(gatewayUrl() + url.slice('/bots'.length), { method, headers }, (response) =>
+      response.pipe(answer.writeHead(Number(response.statusCode), response.headers)),
+    );
+    asked.pipe(passed).on('error', () => answer.destroy());
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => proxy.close().closeAllConnections());
+  return `http://127.0.0.1:${(proxy.address() as AddressInfo).port}`;
+}
+
+test('under the path of a proxy, a plugin signs an admin in or says why not, and links lead on', async (context) => {
   const files = {
     'plugins/sso/manifest.js': `export default { name: 'sso', type: 'authentication' };`,
     'plugins/sso/plugin.js': `import { SwitchboardError } from 'switchboard/sdk';
@@ -62,12 +80,22 @@ test('a plugin signs an admin in to the console, or says there why not', async (
         },
       });`,
   };
-  const gateway = await (await createDeployment({ ...config, plugins: { sso: {} } }, files)).start();
-  const page = await openConsole(context, gateway, '/', { signedIn: false });
+  const url = await startProxy(() => gateway.url);
+  const server = { public_url: `${url}/bots` };
+  const gateway = await (await createDeployment({ ...config, server, plugins: { sso: {} } }, files)).start();
+  const page = await openConsole(context, { url }, '/bots/assistants/mandy', { signedIn: false });
   await page.getByRole('link', { name: 'Sign in with sso' }).click();
   await page.getByText('Eve is not an admin').waitFor();
   await page.getByRole('link', { name: 'Sign in with sso' }).click();
   await page.getByText('Ann Lee').waitFor();
+
+  await page.getByRole('navigation').getByRole('link', { name: 'Assistants' }).click();
+  await page.getByRole('link', { name: 'Mandy' }).click();
+  await page.getByLabel('Instructions').fill('Unsaved');
+  await page.getByRole('link', { name: 'Inbox' }).click();
+  await page.getByRole('button', { name: 'Discard changes' }).click();
+  await page.getByRole('tab', { name: 'Set aside' }).click();
+  await page.waitForURL('/bots/inbox?tab=set-aside');
 
   await page.context().clearCookies();
   await page.getByLabel('Admin token').waitFor();

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { BASE_PATH } from './base-path.ts';
 
 type AsJson<T> = T extends Date ? string : T extends object ? { [Key in keyof T]: AsJson<T[Key]> } : T;
 
@@ -32,7 +33,7 @@ export interface RequestOptions {
 
 /** Rejects with an ApiError unless the answer is a success. */
 export async function request(url: string, { body, headers, ...options }: RequestOptions = {}): Promise<Response> {
-  const response = await fetch(url, {
+  const response = await fetch(BASE_PATH + url, {
     ...options,
     method: options.method ?? (body === undefined ? 'GET' : 'POST'),
     headers: {

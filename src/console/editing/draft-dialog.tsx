@@ -15,6 +15,8 @@ interface DialogProps {
   saveLabel?: string;
   /** It cannot be saved yet. */
   incomplete?: boolean;
+  /** Left out: whether the draft has changes. */
+  unsaved?: boolean;
   /** These two lie outside the form, and so work where the config is read-only. */
   above?: ReactNode;
   below?: ReactNode;
@@ -30,6 +32,7 @@ export function DraftDialog({
   removal,
   saveLabel = 'Save',
   incomplete,
+  unsaved = draft.dirty,
   above,
   below,
   onClose,
@@ -50,7 +53,7 @@ export function DraftDialog({
     </>
   );
   return (
-    <Dialog title={title} wide onClose={onClose} footer={footer}>
+    <Dialog title={title} wide unsaved={unsaved} onClose={onClose} footer={footer}>
       {above}
       <DraftForm
         id={formId}

@@ -1,6 +1,7 @@
 import { useMutation, useQuery } from '@tanstack/react-query';
 import { type SubmitEvent, useState } from 'react';
 import type { waysAnswer } from '../../http/routes/sessions.ts';
+import { BASE_PATH } from '../api/base-path.ts';
 import { type Answer, request } from '../api/client.ts';
 import { signIn } from '../api/session.ts';
 import { Button } from '../ui/button.tsx';
@@ -45,7 +46,7 @@ export function SignIn() {
             Sign in
           </Button>
           {ways?.methods.map((method) => (
-            <a key={method} className="button" href={`/auth/${method}/login`}>
+            <a key={method} className="button" href={`${BASE_PATH}/auth/${method}/login`}>
               Sign in with {method}
             </a>
           ))}

@@ -1,7 +1,6 @@
 import { useEffect, useState } from 'react';
-import { useLocation } from 'wouter';
-import { Button } from './button.tsx';
-import { Dialog } from './dialog.tsx';
+import { navigate } from 'wouter/use-browser-location';
+import { Dialog, DiscardOrKeep } from './dialog.tsx';
 
 const isAnotherPage = ({ origin, pathname }: { origin: string; pathname: string }) =>
   origin === location.origin && pathname !== location.pathname;
@@ -11,7 +10,6 @@ const guards = new Set<AbortController>();
 
 /** While it is rendered, going to another page asks first: by a link, by Back or Forward, or by closing the tab. */
 export function LeaveGuard({ onDiscard }: { onDiscard(): void }) {
-  const [, navigate] = useLocation();
   const [wanted, setWanted] = useState<{ go(): void }>();
   useEffect(() => {
     const listening = new AbortController();
@@ -34,17 +32,16 @@ export function LeaveGuard({ onDiscard }: { onDiscard(): void }) {
       if (link && !staysOpen && isAnotherPage(link)) holdBack(event, () => navigate(link.pathname + link.search));
     };
     const onNavigate = (event: NavigateEvent) => {
-      if (event.navigationType !== 'traverse' || !event.cancelable || !isAnotherPage(new URL(event.destination.url)))
-        return;
-      const { key } = event.destination;
-      holdBack(event, () => navigation.traverseTo(key));
+      const { key, url } = event.destination;
+      const canAsk = event.navigationType === 'traverse' && event.cancelable;
+      if (canAsk && isAnotherPage(new URL(url))) holdBack(event, () => navigation.traverseTo(key));
     };
     addEventListener('click', onClick, { capture: true, signal });
     addEventListener('beforeunload', (event) => event.preventDefault(), { signal });
     // Not every browser has the Navigation API.
     if (typeof navigation !== 'undefined') navigation.addEventListener('navigate', onNavigate, { signal });
     return () => listening.abort();
-  }, [navigate]);
+  }, []);
 
   if (!wanted) return null;
   const stay = () => setWanted(undefined);
@@ -52,18 +49,8 @@ export function LeaveGuard({ onDiscard }: { onDiscard(): void }) {
     onDiscard();
     wanted.go();
   };
-  const buttons = (
-    <>
-      <Button variant="danger" onClick={leave}>
-        Discard changes
-      </Button>
-      <Button variant="primary" onClick={stay}>
-        Keep editing
-      </Button>
-    </>
-  );
   return (
-    <Dialog title="Leave without saving?" onClose={stay} footer={buttons}>
+    <Dialog title="Leave without saving?" onClose={stay} footer={<DiscardOrKeep onDiscard={leave} onKeep={stay} />}>
       <p>This page has changes that are not saved.</p>
     </Dialog>
   );

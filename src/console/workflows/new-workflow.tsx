@@ -41,7 +41,7 @@ export function NewWorkflow({ onClose }: { onClose(): void }) {
     </Button>
   );
   return (
-    <Dialog title="New workflow" onClose={onClose} footer={button}>
+    <Dialog title="New workflow" unsaved={Boolean(name || ownId)} onClose={onClose} footer={button}>
       <form id={form} className="stack" onSubmit={submit}>
         <TextField
           label="Name"

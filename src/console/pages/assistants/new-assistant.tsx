@@ -24,6 +24,7 @@ export function NewAssistant({ config, others, onClose }: { config: ConfigFile; 
       draft={draft}
       first={[{ path: ['assistants', id], value }]}
       incomplete={Boolean(fault)}
+      unsaved={Boolean(name || typedId || base)}
       saveLabel="Create"
       onSaved={() => navigate(path`/assistants/${id}`)}
       onClose={onClose}

@@ -123,7 +123,7 @@ function Decision({ run_id, text = '', approved, onClose }: Approval & { approve
     </>
   );
   return (
-    <Dialog title={`${verb} this request?`} onClose={onClose} footer={footer}>
+    <Dialog title={`${verb} this request?`} unsaved={comment !== ''} onClose={onClose} footer={footer}>
       <Markdown text={text} />
       <TextField
         label="Comment"

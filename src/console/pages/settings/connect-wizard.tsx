@@ -49,7 +49,7 @@ export function ConnectWizard({ providerId, onClose }: { providerId: string; onC
     </>
   );
   return (
-    <Dialog title={`Connect ${providerId}`} onClose={onClose} footer={footer}>
+    <Dialog title={`Connect ${providerId}`} unsaved={pasted !== ''} onClose={onClose} footer={footer}>
       {begin.error && <Notice tone="bad">{begin.error.message}</Notice>}
       {begin.isPending && <Loading />}
       {login && (

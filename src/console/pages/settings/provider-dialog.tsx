@@ -92,7 +92,7 @@ export function AnotherProvider({ plugins, taken, onNamed, onClose }: AnotherPro
     </Button>
   );
   return (
-    <Dialog title="Add a provider" onClose={onClose} footer={next}>
+    <Dialog title="Add a provider" unsaved={Boolean(typed)} onClose={onClose} footer={next}>
       <form
         id={formId}
         className="stack"

@@ -91,7 +91,7 @@ function RunNow({ route, onClose }: { route: string; onClose(): void }) {
     </>
   );
   return (
-    <Dialog title="Run now" onClose={onClose} footer={footer}>
+    <Dialog title="Run now" unsaved={input !== ''} onClose={onClose} footer={footer}>
       <TextArea
         label="Input"
         hint="Optional. The result is delivered as a scheduled run's would be."

@@ -29,6 +29,7 @@ export function AddState({ onClose }: { onClose(): void }) {
   return (
     <Dialog
       title="Add a state"
+      unsaved={typed !== ''}
       onClose={onClose}
       footer={
         <Button type="submit" form={form} variant="primary" disabled={error !== undefined}>

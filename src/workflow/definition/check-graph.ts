@@ -1,10 +1,8 @@
-import { isDeepStrictEqual } from 'node:util';
-import type { Json } from '../../sdk/json.ts';
 import { suggest } from '../../text/suggest.ts';
 import type { Place } from '../../yaml/place.ts';
+import { checkShadows } from './check-shadows.ts';
 import { calledBy, definitionOf, edgesOf, isEnd, keysWrittenBy } from './definition.ts';
-import { compare, type Matcher } from './matchers.ts';
-import type { Guards, State, Workflow } from './schema.ts';
+import type { State, Workflow } from './schema.ts';
 
 /** Checks the shape of a workflow: where its transitions lead, and whether every run can end. */
 export function checkGraph(workflow: Workflow, all: ReadonlyMap<string, Workflow>, root: Place): void {
@@ -78,40 +76,4 @@ function checkCall(caller: Workflow, id: string, all: ReadonlyMap<string, Workfl
   else if (definitionOf(called, all).some((workflow) => calledBy(workflow).includes(caller.id))) {
     place.error(`"${caller.id}" would call itself through "${id}"`, 'Use a transition to go round again.');
   }
-}
-
-function checkShadows(state: State, place: Place): void {
-  if (state.type === 'approval') return;
-  state.transitions.forEach(({ when }, index) => {
-    const earlier = state.transitions.slice(0, index).find((other) => implies(when, other.when));
-    if (!earlier) return;
-    place
-      .at('transitions', index)
-      .error(
-        `This can never fire: whenever it would, the transition to "${earlier.to}" wins first`,
-        'Move it above that one, or change a guard.',
-      );
-  });
-}
-
-/** Whether `earlier` surely passes whenever `later` does. */
-function implies(later: Guards, { data = {}, ...others }: Guards): boolean {
-  const laterGuards = new Map(Object.entries(later));
-  return (
-    Object.entries(others).every(
-      ([guard, value]) => value === undefined || isDeepStrictEqual(laterGuards.get(guard), value),
-    ) && Object.entries(data).every(([key, matcher]) => narrows(later.data?.[key] ?? {}, matcher))
-  );
-}
-
-function narrows(later: Matcher, earlier: Matcher): boolean {
-  const laterTests = new Map(Object.entries(later));
-  return Object.entries(earlier).every(([test, operand]) => {
-    if (isDeepStrictEqual(laterTests.get(test), operand)) return true;
-    const against = (value: Json | undefined) => compare(value, String(operand));
-    if (test === 'greater_than') return against(later.greater_than) >= 0 || against(later.equals) > 0;
-    if (test === 'less_than') return against(later.less_than) <= 0 || against(later.equals) < 0;
-    const needsValue = [...laterTests.keys()].some((name) => name !== 'exists' && name !== 'not_contains');
-    return test === 'exists' && operand === true && needsValue;
-  });
 }

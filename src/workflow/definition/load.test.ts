@@ -21,6 +21,8 @@ const stateA = (...keys: string[]) => ({ main: `${HEAD}  A:\n${keys.map((key) =>
 const GO = 'transitions: [{ to: End }]';
 const guarded = (...guards: string[]) =>
   stateA('transitions:', ...guards.map((when) => `- { to: End, when: ${when} }`));
+const afterUnguarded = (key: string, when: string) =>
+  stateA('transitions:', '- to: End', `- { to: End, when: ${when} }`, key);
 const logic = (operation: string) => stateA('type: logic', 'operations:', `- ${operation}`, GO);
 const saying = (text: string) => stateA('type: output', `text: '${text}'`, GO);
 
@@ -65,7 +67,10 @@ test.each([
   [guarded('{ tool_called: lookup }'), '6 There is no tool "lookup". Did you mean "look_up"?'],
   [guarded('{ expression: "size >" }'), /6 This is not a valid expression: .+ see docs\/workflows\.md/],
   [guarded('{ expression: "$size > 1" }'), '6 There is no function or variable $size. Write size without the "$".'],
-  [guarded('{}', '{ llm: Sure? }'), SHADOWED],
+  [guarded('{}', '{}'), SHADOWED],
+  [afterUnguarded('type: logic', '{ llm: Sure? }'), SHADOWED],
+  [afterUnguarded('requires: [size]', '{ all_required_answered: true }'), SHADOWED],
+  [guarded('{}', '{ llm: Sure? }'), /7 warning: This can fire only until the person answers: then .+ "End" wins/],
   [guarded('{ llm: Sure? }', '{ llm: Sure?, data: { size: 1 } }'), SHADOWED],
   [guarded('{ data: { size: { greater_than: 5 } } }', '{ data: { size: { greater_than: 9 } } }'), SHADOWED],
   [guarded('{ data: { size: { less_than: 5 } } }', '{ data: { size: 4 } }'), SHADOWED],
@@ -118,6 +123,7 @@ test.each([
 test.each([
   guarded('{ data: { size: { greater_than: 9 } } }', '{ data: { size: { greater_than: 5 } } }', '{}'),
   guarded('{ data: { size: { less_than: 1 } } }', '{ data: { size: 1 } }'),
+  afterUnguarded('requires: [size]', '{ llm: Giving up? }'),
   guarded('{ data: { size: { exists: true } } }', '{ data: { size: { not_contains: x } } }'),
   saying('{{ ($half := function($n) { $n / 2 }; [size].$half($)) }} {{ hull#$i.($i + $$.size) }} {{ $sender.name }}'),
   stateA('transitions: [{ to: End, when: { llm: Done? } }, { to: A }]'),

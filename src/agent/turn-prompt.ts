@@ -6,7 +6,7 @@ import type { AssistantBlock, Message, UserBlock } from '../sdk/messages.ts';
 import { tag } from '../sdk/turn-context.ts';
 import type { History, HistoryEntry, StoredImageBlock, StoredUserBlock } from '../store/history.ts';
 import { wellFormed } from './well-formed.ts';
-import { fitWindow } from './window.ts';
+import { fitWindow, tokensOf } from './window.ts';
 
 /** Only the latest images are shown again, within what the APIs take in one request. */
 const MAX_IMAGES = 10;
@@ -49,6 +49,8 @@ export async function turnPrompt(
     head.tools,
     summary,
     entries[0]?.position,
+    // A retry of an earlier turn changes its entries, perhaps while this one runs.
+    tokensOf(entries.filter((entry) => entry.turnId !== turnId)),
     blockTokens,
     [...images.keys()].sort(),
   ];

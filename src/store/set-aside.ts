@@ -28,24 +28,33 @@ export async function listSetAside(db: Database): Promise<SetAside[]> {
   return rows;
 }
 
+/** Stands where a retried message did, in a turn that stays in the history. */
+const MOVED =
+  '(The message that stood here could not be answered, and comes again below. These calls were made for it.)';
+
 /**
  * Puts items back in line, for the next sweep to find. Gives the ids of those that were in fact set aside.
- * A failed turn leaves the history with the last of its messages, or the model would read them twice. It stays if it
- * called a tool, which the model must know of, or while a turn is running, whose thinking is bound to what went before.
+ * A failed turn leaves the history with the last of its messages, or the model would read them twice. If it called a
+ * tool, which the model must know of, only the messages leave: they follow the context in the turn's first entry.
  */
 export async function retrySetAside(db: Database, ids: string[]): Promise<string[]> {
   const { rows } = await sql<{ id: string }>`
     with undone as (
-      select turn_id, conversation_id from inbox where status = 'failed'
-      group by turn_id, conversation_id having every('in-' || id = any(${ids}))
-    ), entries as (
+      select conversation_id, turn_id, min(position) as opening,
+        bool_or(message::jsonb @> '{"content": [{"type": "tool_use"}]}') as called_tool
+      from history where (conversation_id, turn_id) in (
+        select conversation_id, turn_id from inbox where status = 'failed'
+        group by conversation_id, turn_id having every('in-' || id = any(${ids}))
+      ) group by conversation_id, turn_id
+    ), removed as (
       delete from history using undone
-      where (history.conversation_id, history.turn_id) = (undone.conversation_id, undone.turn_id)
-        and not exists (select from turns where conversation_id = undone.conversation_id and status = 'running')
-        and not exists (
-          select from history entry where (entry.conversation_id, entry.turn_id) = (undone.conversation_id, undone.turn_id)
-            and entry.message::jsonb @> '{"content": [{"type": "tool_use"}]}'
-        )
+      where not called_tool and (history.conversation_id, history.turn_id) = (undone.conversation_id, undone.turn_id)
+    ), reworded as (
+      update history set message = json_build_object('role', 'user', 'content',
+        json_build_array(message -> 'content' -> 0, json_build_object('type', 'text', 'text', ${MOVED}::text)))
+      from undone
+      where called_tool and (history.conversation_id, position) = (undone.conversation_id, opening)
+        and json_array_length(message -> 'content') > 1
     ), messages as (
       update inbox set status = 'waiting', turn_id = null, error = null
       where status = 'failed' and 'in-' || id = any(${ids}) returning 'in-' || id as id, conversation_id

@@ -128,7 +128,7 @@ describe('a failing model', () => {
     await expect.poll(told).toEqual(['broke off', 'was set aside']);
   });
 
-  test('leaves its tool calls in the history when the message is retried, so that they are not made blindly again', async () => {
+  test('leaves its tool calls in the history when the message is retried, and the message only once', async () => {
     const { models, start, cli, idle } = await createScene(withTools);
     const answers = [
       { toolCalls: [{ name: 'add', input: { a: 2 } }] },
@@ -138,7 +138,11 @@ describe('a failing model', () => {
     await (await start()).say('hi');
     await cli(['failed', 'retry', '--all']);
     await expect.poll(idle).toBe(true);
-    expect(JSON.stringify(models.requests[2].messages)).toContain('"tool_result"');
+    expect(JSON.stringify(models.requests[2].messages).match(/"hi"|comes again below|"tool_result"/g)).toEqual([
+      'comes again below',
+      '"tool_result"',
+      '"hi"',
+    ]);
   });
 
   test('that asks for a wait gets it without holding the conversation', async () => {

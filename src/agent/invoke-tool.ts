@@ -1,15 +1,13 @@
-import type { Assistant } from '../config/config.ts';
-import { loggedFetch } from '../net/logged-fetch.ts';
 import { announce, factsOf, tellChannel } from '../outbound/held-conversation.ts';
-import type { Hooks } from '../registry/hooks.ts';
 import type { OutboundFile } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
-import type { Json, JsonObject } from '../sdk/json.ts';
-import type { ApiCall, ToolContext } from '../sdk/tool.ts';
-import { type AssistantTool, refusal, resultText, runTool, type ToolResult } from '../tools/run-tool.ts';
+import type { JsonObject } from '../sdk/json.ts';
+import { type AssistantTool, type CallContext, refusal, runTool, type ToolResult } from '../tools/run-tool.ts';
 import { notesOf } from './notes.ts';
 import { requestHandover } from './staff.ts';
-import type { Services, TurnScope } from './turn-scope.ts';
+import { outsideAccess } from './tool-context.ts';
+import { withToolHooks } from './tool-hooks.ts';
+import type { TurnScope } from './turn-scope.ts';
 
 const MAX_FILES = 10;
 const MAX_FILE_BYTES = 10_000_000;
@@ -26,69 +24,30 @@ export async function invokeTool(
   if (!own) return refusal(`The assistant has no tool "${tool}".`);
 
   const facts = { ...factsOf(held), sender: journal.turn.sender, tool };
-  const { input, veto } = await held.hooks.decide('before_tool_call', { ...facts, input: given });
-  if (veto) return refusal(`The call was refused by ${veto}`);
-
-  await tellChannel(held, 'toolStarted', journal.turn.replyTo);
-  const outcome = await runTool(own, input, contextFor(scope, own, idempotencyKey), held.mask);
-  held.log.info({ tool, ok: outcome.ok }, 'A tool was called');
-  const result = { ...outcome, value: await screenResult(held.hooks, facts, outcome.value) };
-  await held.hooks.notify('after_tool_call', { ...facts, input, ok: result.ok, result: result.value });
-  announce(held, 'tool.called', (place) => ({ ...place, tool, ok: result.ok }));
-  return result;
-}
-
-export async function screenResult(
-  hooks: Hooks,
-  { assistant, channel }: { assistant: string; channel: string },
-  value: Json,
-): Promise<Json> {
-  if (!hooks.has('before_input_storage')) return value;
-  const original = resultText(value);
-  const { text, veto } = await hooks.decide('before_input_storage', {
-    assistant,
-    channel,
-    source: 'tool_result',
-    text: original,
+  return withToolHooks(held.hooks, facts, given, async (input) => {
+    await tellChannel(held, 'toolStarted', journal.turn.replyTo);
+    const result = await runTool(own, input, contextFor(scope, own, idempotencyKey), held.mask);
+    held.log.info({ tool, ok: result.ok }, 'A tool was called');
+    announce(held, 'tool.called', (place) => ({ ...place, tool, ok: result.ok }));
+    return result;
   });
-  if (veto) return 'The result was withheld.';
-  try {
-    return typeof value === 'string' ? text : JSON.parse(text);
-  } catch {
-    return text;
-  }
 }
 
-export function knowledgeOf({ project }: Assistant, services: Services): ToolContext['searchKnowledge'] {
-  return async (query, limit) => {
-    if (project) return services.searchKnowledge(project, query, limit);
-    throw new SwitchboardError('not_found', 'The assistant has no documents', { hint: 'Give it a project.' });
-  };
-}
-
-function contextFor(
-  scope: TurnScope,
-  { tool, plugin }: AssistantTool,
-  idempotencyKey: string,
-): Parameters<typeof runTool>[2] {
+function contextFor(scope: TurnScope, { tool, plugin }: AssistantTool, idempotencyKey: string): CallContext {
   const { assistant, journal, held, services } = scope;
   const { progress, sender } = journal.turn;
   const { conversation, signal } = held.lease;
-  const logApiCall = (call: ApiCall) =>
-    services.logApiCall({ plugin, tool: tool.name, conversationId: conversation.id, senderId: sender.id }, call);
+  const caller = { plugin, tool: tool.name, conversationId: conversation.id, senderId: sender.id };
   let sent = 0;
   return {
-    assistant: { id: assistant.id, name: assistant.name, timezone: assistant.timezone },
+    ...outsideAccess(assistant, services, caller, (call) => journal.logCall(call)),
     conversation: { id: conversation.id, channel: conversation.scope === 'test' ? 'test' : conversation.channel },
     sender,
     idempotencyKey,
     signal,
     logger: services.log.child({ conversation: conversation.id, tool: tool.name }),
-    logApiCall,
     notes: notesOf(scope),
-    searchKnowledge: knowledgeOf(assistant, services),
     handOver: (reason) => requestHandover(scope, reason),
-    fetchWithin: (within) => loggedFetch(services.http, logApiCall, within),
     async say(text: string, files: OutboundFile[] = []) {
       if (files.length > MAX_FILES || files.reduce((bytes, { data }) => bytes + data.length, 0) > MAX_FILE_BYTES) {
         throw new SwitchboardError(

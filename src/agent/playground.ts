@@ -3,21 +3,20 @@ import type { Assistant } from '../config/config.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
 import { BRIEF_WAIT_MS } from '../models/model-call.ts';
 import type { ModelRef } from '../models/tiers.ts';
-import { loggedFetch } from '../net/logged-fetch.ts';
 import type { Hooks } from '../registry/hooks.ts';
 import type { TextStream } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { JsonObject } from '../sdk/json.ts';
 import type { AssistantBlock, Message, ToolResultBlock } from '../sdk/messages.ts';
-import type { ApiCall } from '../sdk/tool.ts';
 import { contextTag, defuse } from '../sdk/turn-context.ts';
 import type { Database } from '../store/database.ts';
 import { saveLoneCalls } from '../store/reports/usage.ts';
 import type { ModelCallRecord } from '../store/turns.ts';
-import { refusal, runTool, type ToolResult } from '../tools/run-tool.ts';
+import { type CallContext, refusal, runTool, type ToolResult } from '../tools/run-tool.ts';
 import { clockOf, offersOf } from './context.ts';
-import { knowledgeOf, screenResult } from './invoke-tool.ts';
 import { advertisedTools, systemPrompt } from './system-prompt.ts';
+import { outsideAccess } from './tool-context.ts';
+import { withToolHooks } from './tool-hooks.ts';
 import type { Services } from './turn-scope.ts';
 import { wellFormed } from './well-formed.ts';
 
@@ -106,38 +105,31 @@ export class Playground {
 
   /** Runs a tool for real, with the hooks around it. What needs a conversation fails, and says so. */
   async callTool(assistant: Assistant, tool: string, given: JsonObject, asker: Asker): Promise<ToolResult> {
-    const { hooks, mask } = this.#parts;
+    const { db, hooks, mask } = this.#parts;
     const { services } = await this.#running();
     const own = (await this.#equipped(assistant)).tools.get(tool);
     if (!own || own.use === 'by logic') return refusal(`"${tool}" is not a tool that can be run here.`);
 
     const [id, sender] = [randomUUID(), senderOf(asker)];
     const facts = { assistant: assistant.id, channel: PLAYGROUND, conversationId: id, sender, tool };
-    const { input, veto } = await hooks.decide('before_tool_call', { ...facts, input: given });
-    if (veto) return refusal(`The call was refused by ${veto}`);
-
-    const logApiCall = (call: ApiCall) => services.logApiCall({ plugin: own.plugin, tool, senderId: sender.id }, call);
+    const caller = { plugin: own.plugin, tool, senderId: sender.id };
+    const record = (call: ModelCallRecord) =>
+      saveLoneCalls(db, { assistant: assistant.id, senderId: sender.id }, [call]);
     const needsConversation = () => {
       throw new SwitchboardError('unsupported', 'This needs a conversation, and the playground has none');
     };
-    const context: Parameters<typeof runTool>[2] = {
-      assistant: { id: assistant.id, name: assistant.name, timezone: assistant.timezone },
+    const context: CallContext = {
+      ...outsideAccess(assistant, services, caller, record),
       conversation: { id, channel: PLAYGROUND },
       sender,
       idempotencyKey: id,
       signal: asker.signal,
       logger: services.log.child({ tool }),
-      logApiCall,
-      fetchWithin: (within) => loggedFetch(services.http, logApiCall, within),
-      searchKnowledge: knowledgeOf(assistant, services),
       notes: undefined,
       handOver: needsConversation,
       say: needsConversation,
     };
-    const outcome = await runTool(own, input, context, mask);
-    const result = { ...outcome, value: await screenResult(hooks, facts, outcome.value) };
-    await hooks.notify('after_tool_call', { ...facts, input, ok: result.ok, result: result.value });
-    return result;
+    return withToolHooks(hooks, facts, given, (input) => runTool(own, input, context, mask));
   }
 
   async #equipped(assistant: Assistant): Promise<Assistant> {

@@ -1,5 +1,6 @@
 import type { Assistant } from '../config/config.ts';
 import type { Log } from '../log/logger.ts';
+import type { Billing } from '../models/metered-embedder.ts';
 import type { ModelRouter } from '../models/router.ts';
 import type { HttpClient } from '../net/guarded-client.ts';
 import type { Courier } from '../outbound/courier.ts';
@@ -21,7 +22,7 @@ export interface Services {
   /** For the references in a workflow's requests. */
   variables(withSecrets: boolean): Promise<Variables>;
   findOutput(name: string): OutputType<never> | undefined;
-  searchKnowledge(project: string, query: string, limit: number): Promise<Passage[]>;
+  searchKnowledge(project: string, query: string, limit: number, billing: Billing): Promise<Passage[]>;
   logApiCall(caller: Caller, call: ApiCall): void;
   callbackUrl(runId: string, state: string): string;
 }

@@ -1,13 +1,12 @@
-import type { Cap } from '../models/spend-caps.ts';
-import { referenceTo } from '../models/tiers.ts';
 import { suggest } from '../text/suggest.ts';
 import { addressesIn, type Definition, definitionOf } from '../workflow/definition/definition.ts';
 import type { LoadedWorkflows } from '../workflow/definition/load.ts';
 import type { Place } from '../yaml/place.ts';
+import { capsOf, warnOfUnpriced } from './caps.ts';
 import { resolveChannels } from './channels.ts';
 import type { Assistant } from './config.ts';
 import type { ModelChoices } from './models.ts';
-import type { WrittenAssistant, WrittenConfig } from './schema.ts';
+import type { WrittenAssistant } from './schema.ts';
 import { resolveTasks } from './tasks.ts';
 import { resolveTools, type ToolSurroundings } from './tools.ts';
 
@@ -41,12 +40,9 @@ export function resolveAssistant(id: string, surroundings: Surroundings): Assist
     ...capsOf('assistant', merged.limits),
     ...capsOf('sender', merged.limits?.per_sender),
   ];
-  for (const ref of caps.length > 0 ? [...tiers.main, ...tiers.utility] : []) {
-    if (ref.model.prices) continue;
-    (merged.limits && Object.keys(merged.limits).length > 0 ? placeOf('limits') : root.at('limits')).warn(
-      `${referenceTo(ref)} has no known price, so its calls do not count toward a cap`,
-      'Give its prices under custom_models: 0 if it is free.',
-    );
+  if (caps.length > 0) {
+    const hasOwn = Object.keys(merged.limits ?? {}).length > 0;
+    warnOfUnpriced(tiers, project ? models.embedding : undefined, hasOwn ? placeOf('limits') : root.at('limits'));
   }
 
   const primaryWorkflow = merged.primary_workflow
@@ -90,14 +86,6 @@ export function resolveAssistant(id: string, surroundings: Surroundings): Assist
     messagesPerMinute: merged.limits?.messages_per_minute ?? 6000,
     channels,
   });
-}
-
-function capsOf(scope: Cap['scope'], { daily_usd, monthly_usd }: WrittenConfig['limits'] = {}): Cap[] {
-  const periods = [
-    ['day', daily_usd],
-    ['month', monthly_usd],
-  ] as const;
-  return periods.flatMap(([period, usd]) => (usd === undefined ? [] : [{ scope, period, usd }]));
 }
 
 /** The assistant, then the one that it extends, and so on. */

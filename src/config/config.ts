@@ -1,6 +1,6 @@
 import type { Project } from '../knowledge/sources.ts';
 import type { Cap } from '../models/spend-caps.ts';
-import type { ProviderConfig, Tiers } from '../models/tiers.ts';
+import type { EmbeddingChoice, ProviderConfig, Tiers } from '../models/tiers.ts';
 import type { Plugin } from '../registry/instantiate.ts';
 import type { PluginOf, Registry } from '../registry/registry.ts';
 import type { Settings } from '../sdk/settings.ts';
@@ -95,7 +95,9 @@ export interface Config extends DeclaredTools {
   readonly workflowFiles: ReadonlyMap<string, string>;
   readonly tasks: ReadonlyMap<string, Task>;
   readonly projects: ReadonlyMap<string, Project>;
-  readonly embedding?: { provider: ProviderConfig; model: string };
+  readonly embedding?: EmbeddingChoice;
+  /** The deployment's own. */
+  readonly caps: readonly Cap[];
   readonly assistants: ReadonlyMap<string, Assistant>;
   readonly addresses: readonly WrittenAddress[];
   /** It has `${secret:…}` references, which can be filled only once the store is open. */

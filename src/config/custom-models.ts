@@ -7,7 +7,9 @@ import type { CustomModel } from './schema.ts';
 export function checkCustomModel(custom: CustomModel, registry: Registry, place: Place): void {
   const { plugin_name, model_id, input_price_per_mtok: input, output_price_per_mtok: output } = custom;
   const manifest = registry.find('llm', plugin_name)?.manifest;
-  if (!manifest) reportAbsent(registry, 'llm', plugin_name, place.at('plugin_name'));
+  if (!manifest && !registry.find('embedding', plugin_name)) {
+    reportAbsent(registry, 'llm', plugin_name, place.at('plugin_name'));
+  }
   if (manifest?.models?.some(({ id }) => id === model_id)) {
     place
       .at('model_id')

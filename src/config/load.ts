@@ -13,6 +13,7 @@ import { type Environment, fillReferences, mentionsSecret, type Variables } from
 import { text } from '../yaml/shapes.ts';
 import { writtenAddresses } from './addresses.ts';
 import { resolveAssistant } from './assistants.ts';
+import { capsOf } from './caps.ts';
 import type { Config } from './config.ts';
 import { resolveDeclaredTools } from './declared-tools.ts';
 import { openConfigFile } from './file.ts';
@@ -83,7 +84,8 @@ export async function loadConfig(path: string, { mask, log, drafts, ...given }: 
     services,
     addresses: writtenAddresses([...assistants.values()], services, surroundings),
     projects: resolveProjects(written, root),
-    embedding: models.embedding(),
+    embedding: models.embedding,
+    caps: capsOf('deployment', written.limits),
     providers: models.providers,
     catalog: models.catalog,
     defaultModels: models.defaults,

@@ -1,5 +1,5 @@
 import type { SecretMask } from '../log/secret-mask.ts';
-import type { ModelRef, ProviderConfig, Tiers } from '../models/tiers.ts';
+import type { EmbeddingChoice, ModelRef, ProviderConfig, Tiers } from '../models/tiers.ts';
 import type { PluginOf, Registry } from '../registry/registry.ts';
 import { checkSettings, withOptional } from '../registry/settings.ts';
 import type { Settings } from '../sdk/settings.ts';
@@ -22,6 +22,7 @@ export class ModelChoices {
   readonly providers = new Map<string, ProviderConfig>();
   readonly catalog: Catalog;
   readonly defaults: Partial<Tiers>;
+  readonly embedding: EmbeddingChoice | undefined;
   readonly #written: WrittenConfig;
   readonly #root: Place;
   readonly #surroundings: Surroundings;
@@ -53,6 +54,7 @@ export class ModelChoices {
     const chosen = this.#chains(written.models, root.at('models'));
     const fromPlugin = chosen.main ? {} : this.#pluginDefaults();
     this.defaults = { main: chosen.main ?? fromPlugin.main, utility: chosen.utility ?? fromPlugin.utility };
+    this.embedding = written.models.embedding ? this.#embeddingChoice(written.models.embedding) : undefined;
   }
 
   /** An assistant's tiers: its own override, else the deployment's default. */
@@ -68,9 +70,11 @@ export class ModelChoices {
     return { main: main ?? [], utility: own.utility ?? this.defaults.utility ?? main ?? [] };
   }
 
-  embedding(): { provider: ProviderConfig; model: string } | undefined {
-    const { embedding } = this.#written.models;
-    return embedding ? this.#split(embedding, this.#root.at('models', 'embedding')) : undefined;
+  #embeddingChoice(reference: string): EmbeddingChoice | undefined {
+    const named = this.#split(reference, this.#root.at('models', 'embedding'));
+    if (!named) return undefined;
+    const { model, customise } = this.catalog.refTo(named.provider, named.model);
+    return { ...named, prices: (customise?.(model) ?? model).prices };
   }
 
   #add(id: string, plugin: ProviderConfig['plugin'], written: Settings): ProviderConfig {

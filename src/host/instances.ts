@@ -1,6 +1,7 @@
 import type { Assistant, Config, ServiceConfig } from '../config/config.ts';
 import { EmbeddingModel } from '../knowledge/embedding.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
+import { type Meter, metered } from '../models/metered-embedder.ts';
 import { isInEveryProcess, type ProviderConfig } from '../models/tiers.ts';
 import {
   createEmbedder,
@@ -65,7 +66,7 @@ export class Instances {
   }
 
   /** The model that `models.embedding` names. If its provider cannot embed, each use of it says so. */
-  embeddingModel({ embedding }: Config): EmbeddingModel | undefined {
+  embeddingModel({ embedding }: Config, meter?: Meter): EmbeddingModel | undefined {
     if (!embedding) return undefined;
     const { provider, model } = embedding;
     const embed = () =>
@@ -74,7 +75,8 @@ export class Instances {
           hint: 'Name another under models.embedding.',
         }),
       );
-    return new EmbeddingModel(this.embedders.get(provider.id) ?? { embed }, {
+    const embedder = this.embedders.get(provider.id) ?? { embed };
+    return new EmbeddingModel(meter ? metered(embedder, embedding, meter) : embedder, {
       plugin: provider.plugin.manifest.name,
       model,
     });

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Billing } from '../models/metered-embedder.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import type { Passage } from '../sdk/tool.ts';
 import { settlesWithin } from '../time/deadline.ts';
@@ -40,10 +41,10 @@ export class KnowledgeKeeper {
   }
 
   /** A question that comes right after start waits a moment for the first sync. */
-  async search(project: string, question: string, limit: number): Promise<Passage[]> {
+  async search(project: string, question: string, limit: number, billing?: Billing): Promise<Passage[]> {
     this.start();
     await this.#firstSync;
-    return this.#knowledge.search(project, question, limit);
+    return this.#knowledge.search(project, question, limit, billing);
   }
 
   /** A project's language or the embedding model may have changed, which no look at the sources would show. */

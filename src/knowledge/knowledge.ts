@@ -1,4 +1,5 @@
 import type { SecretMask } from '../log/secret-mask.ts';
+import type { Billing } from '../models/metered-embedder.ts';
 import type { HttpClient } from '../net/guarded-client.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
@@ -26,7 +27,7 @@ export interface KnowledgeParts {
   projects: ReadonlyMap<string, Project>;
   http: HttpClient;
   /** Asked when it is needed, since plugins start later. Undefined: search is by keyword alone. */
-  embeddingModel(): EmbeddingModel | undefined;
+  embeddingModel(billing?: Billing): EmbeddingModel | undefined;
   mask: SecretMask;
   log: Logger;
 }
@@ -71,7 +72,7 @@ export class Knowledge {
   }
 
   /** The best passages of one project, by keyword and, with an embedding model, by meaning too. */
-  async search(projectId: string, question: string, limit: number): Promise<Passage[]> {
+  async search(projectId: string, question: string, limit: number, billing?: Billing): Promise<Passage[]> {
     const { db, projects } = this.#parts;
     const project = projects.get(projectId);
     if (!project) {
@@ -83,7 +84,7 @@ export class Knowledge {
     const query = question.slice(0, MAX_QUERY_LENGTH).toWellFormed();
     const rankings = await Promise.all([
       this.#keywords.best(project, fold(query), CANDIDATES),
-      this.#byMeaning(project, query),
+      this.#byMeaning(project, query, billing),
     ]);
     const best = fuse(rankings).slice(0, limit);
     const stored = await passagesById(
@@ -114,13 +115,15 @@ export class Knowledge {
     };
   }
 
-  async #byMeaning(project: Project, query: string): Promise<Hit[]> {
-    const model = this.#parts.embeddingModel();
+  async #byMeaning(project: Project, query: string, billing?: Billing): Promise<Hit[]> {
+    const model = this.#parts.embeddingModel(billing);
     if (!model || !query.trim() || Date.now() < this.#keywordsOnlyUntil) return [];
     try {
       const [vector = new Float32Array()] = await model.embed([query], 'query');
       return await (await this.#openVectors()).nearest(project.id, model.keyFor(vector.length), vector, CANDIDATES);
     } catch (error) {
+      // One payer's cap says nothing of the model.
+      if (error instanceof SwitchboardError && error.code === 'spend_cap') return [];
       this.#keywordsOnlyUntil = Date.now() + EMBEDDING_PAUSE_MS;
       this.#parts.log.warn({ error }, 'The embedding model failed, so searches are by keyword for now');
       return [];

@@ -68,7 +68,8 @@ export async function attempt(
   }
 }
 
-function counted(usage: Usage | undefined): Required<Usage> {
+/** A plugin's figures, as whole numbers that the store can hold. */
+export function counted(usage: Usage | undefined): Required<Usage> {
   const count = (tokens = 0) => Math.min(Math.max(Math.round(tokens) || 0, 0), 2 ** 31 - 1);
   return {
     inputTokens: count(usage?.inputTokens),

@@ -23,6 +23,13 @@ export interface ModelRef {
   account?: string;
 }
 
+/** The model that `models.embedding` names. */
+export interface EmbeddingChoice {
+  provider: ProviderConfig;
+  model: string;
+  prices: ModelInfo['prices'];
+}
+
 /** `main` holds the conversation. `utility` does guards, intents and summaries. */
 export type Tier = 'main' | 'utility';
 

@@ -7,6 +7,8 @@ export interface EmbeddingRequest {
   /** Some models embed a question differently from the passage that answers it. */
   purpose: 'document' | 'query';
   signal: AbortSignal;
+  /** Takes the number of tokens that the service bills, if it says. Otherwise they are reckoned from the texts. */
+  onTokens?(count: number): void;
 }
 
 export interface Embedder {

@@ -161,7 +161,7 @@ export interface Tables {
     senderId: string | null;
     provider: string;
     model: string;
-    tier: 'main' | 'utility';
+    tier: 'main' | 'utility' | 'embedding';
     purpose: string;
     inputTokens: number;
     outputTokens: number;

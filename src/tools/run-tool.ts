@@ -38,6 +38,11 @@ export interface ToolResult {
   ran: boolean;
 }
 
+/** A tool's context as its caller gives it. `runTool` adds the settings, and a `fetch` that ends with the call. */
+export interface CallContext extends Omit<ToolContext, 'settings' | 'pluginSettings' | 'fetch'> {
+  fetchWithin(signal: AbortSignal): typeof fetch;
+}
+
 export const refusal = (reason: string): ToolResult => ({ ok: false, value: reason, ran: false });
 
 export const OUTCOME_UNKNOWN: ToolResult = {
@@ -67,10 +72,7 @@ export const checkCall = ({ tool, checksArguments }: AssistantTool, input: JsonO
 export async function runTool(
   own: AssistantTool,
   given: JsonObject,
-  {
-    fetchWithin,
-    ...context
-  }: Omit<ToolContext, 'settings' | 'pluginSettings' | 'fetch'> & { fetchWithin(signal: AbortSignal): typeof fetch },
+  { fetchWithin, ...context }: CallContext,
   mask: SecretMask,
 ): Promise<ToolResult> {
   const { tool, settings, pluginSettings } = own;

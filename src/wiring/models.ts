@@ -1,6 +1,5 @@
 import { RateBudgets } from '../models/rate-budgets.ts';
 import { ModelRouter } from '../models/router.ts';
-import { SpendCaps } from '../models/spend-caps.ts';
 import { waysTo } from '../models/ways.ts';
 import { postgresCells, type SharedCells } from '../store/shared-cells.ts';
 import type { GatewayOptions } from './options.ts';
@@ -19,7 +18,7 @@ export async function openRouter(parts: Parts, { wrapProvider }: GatewayOptions,
     findProvider,
     waysTo: (ref) => waysTo(ref, { configs: live.providers, findSignIn, findProvider }),
     budgets: new RateBudgets(await openCells(parts, defer), shared.log),
-    caps: new SpendCaps(shared.db, shared.events, shared.log),
+    caps: parts.caps,
   });
 }
 

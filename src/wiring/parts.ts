@@ -3,8 +3,10 @@ import { Instances } from '../host/instances.ts';
 import { PluginHost } from '../host/plugin-host.ts';
 import { KnowledgeKeeper } from '../knowledge/keeper.ts';
 import { Knowledge } from '../knowledge/knowledge.ts';
+import { deploymentBilling } from '../models/metered-embedder.ts';
 import { oauthSignIns } from '../models/oauth/oauth-sign-in.ts';
 import { ProviderAccounts } from '../models/sign-in.ts';
+import { SpendCaps } from '../models/spend-caps.ts';
 import { LiveChannels } from '../outbound/live-channels.ts';
 import { deriveKey } from '../store/credentials/secrets.ts';
 import { apiCallLog } from '../store/reports/api-calls.ts';
@@ -27,7 +29,9 @@ export function createParts(foundation: Foundation, options: GatewayOptions) {
   const channels = new LiveChannels(shared);
   const taskWebhooks = taskWebhookChannel(live.tasks, client);
 
-  const embeddingModel = () => instances.embeddingModel(live.current);
+  const caps = new SpendCaps(db, shared.events, log);
+  const embeddingModel = (billing = deploymentBilling(db, live.current.caps)) =>
+    instances.embeddingModel(live.current, { ...shared, ...billing, caps });
   const knowledge = new Knowledge({ ...shared, projects: live.projects, http: client, embeddingModel });
 
   const findSignIn = oauthSignIns(withoutCredentials ? new Map() : live.providers, {
@@ -40,6 +44,7 @@ export function createParts(foundation: Foundation, options: GatewayOptions) {
     ...foundation,
     ...createEditing(foundation, options),
     instances,
+    caps,
     host: new PluginHost(shared),
     mcp: new McpServers({
       ...shared,

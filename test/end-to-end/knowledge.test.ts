@@ -2,11 +2,11 @@ import { cpSync, readFileSync, rmSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { createDeployment, VACATION } from '../deployment.ts';
+import { ADMIN_TOKEN, createDeployment, VACATION } from '../deployment.ts';
 import { docxOf, pdfOf } from '../documents.ts';
 import { ROOT } from '../processes.ts';
 import { startReceiver } from '../receiver.ts';
-import { createScene } from '../scene.ts';
+import { createScene, toolResults } from '../scene.ts';
 
 const mandy = { project: 'hr', tools: ['search_knowledge'] };
 const handbook = { 'docs/handbook.md': readFileSync(`${ROOT}config/knowledge/handbook.md`, 'utf8') };
@@ -139,8 +139,52 @@ test('a change of embedding model resumes after kill -9, while search goes on an
   expect([embedded.length, (await searchKnowledge('hr', 'puppies', 1))[0].text]).toEqual([200, 'Dogs are welcome.']);
 });
 
+test('embedding calls are in usage and the metrics, on the account of whoever searched, and stop at a cap', async () => {
+  const { models, config, configure, start, sql } = await createScene({
+    plugin: 'openai_compatible',
+    respond: (request) =>
+      toolResults(request).length > 0
+        ? 'Yes.'
+        : { toolCalls: [{ name: 'search_knowledge', input: { query: 'dogs' } }] },
+  });
+  // The stand-in bills ten tokens a text, which at this price is a dollar.
+  const price = { input_price_per_mtok: 100_000, output_price_per_mtok: 0 };
+  configure({
+    ...config,
+    projects: { hr: { knowledge: [{ fact: 'Dogs are welcome.' }] } },
+    assistants: { mandy: { ...mandy, limits: { daily_usd: 0.5 } } },
+    models: { ...config.models, embedding: 'vendor:embedder' },
+    custom_models: [
+      { plugin_name: 'openai_compatible', model_id: 'embedder', ...price },
+      {
+        plugin_name: 'openai_compatible',
+        model_id: models.model('openai_compatible'),
+        ...price,
+        input_price_per_mtok: 0,
+      },
+    ],
+  });
+  const { say, get, url, searchKnowledge } = await start();
+  await expect.poll(() => sql('select from knowledge_vectors')).toHaveLength(1);
+  for (const text of ['Dogs?', 'And now, at the cap?']) expect((await say(text)).reply).toBe('Yes.');
+  expect(toolResults(models.requests[3])[0].content).toContain('Dogs are welcome.');
+  await searchKnowledge('hr', 'dogs', 1);
+
+  const { model_calls: calls } = await get('/model-calls');
+  const embeddings = calls.filter(({ tier }) => tier === 'embedding').reverse();
+  expect(embeddings.map((call) => [call.assistant, call.purpose, call.cost_usd, call.conversation_id])).toEqual([
+    ['(knowledge)', 'document', 1, null],
+    ['(knowledge)', 'document', 1, null],
+    ['mandy', 'query', 1, expect.any(String)],
+    ['(knowledge)', 'query', 1, null],
+  ]);
+  expect((await get('/usage')).by_tier[0]).toMatchObject({ tier: 'embedding', total_usd: 4, input_tokens: 40 });
+  const metrics = await fetch(`${url}/metrics`, { headers: { authorization: `Bearer ${ADMIN_TOKEN}` } });
+  expect(await metrics.text()).toMatch(/^switchboard_cost_usd_total\{assistant="mandy".*tier="embedding"\} 1$/m);
+});
+
 test('an embedding plugin from plugins new finds a misspelt word that keywords miss', async () => {
-  const { cli, configure } = await createDeployment({ assistants: { mandy: {} } }, handbook);
+  const { cli, configure, sql } = await createDeployment({ assistants: { mandy: {} } }, handbook);
   await cli(['plugins', 'new', 'embedding', 'letters']);
   configure({
     providers: { mine: { plugin: 'letters' } },
@@ -152,6 +196,9 @@ test('an embedding plugin from plugins new finds a misspelt word that keywords m
   expect((await cli(['knowledge', 'search', 'paternety maternety adoptoin'])).stdout).toMatch(
     /^docs\/handbook.md, Staff handbook › Parental leave/,
   );
+  expect(await sql('select distinct tier, cost_usd, input_tokens > 0 as reckoned from model_calls')).toEqual([
+    { tier: 'embedding', cost_usd: null, reckoned: true },
+  ]);
 });
 
 test('a URL that is down at the start is fetched soon after it is back', async () => {

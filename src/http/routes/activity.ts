@@ -25,7 +25,7 @@ export const modelCall = z.object({
   assistant: z.string(),
   provider: z.string(),
   model: z.string(),
-  tier: z.enum(['main', 'utility']),
+  tier: z.enum(['main', 'utility', 'embedding']),
   purpose: z.string(),
   input_tokens: z.number(),
   output_tokens: z.number(),

@@ -10,7 +10,7 @@ export type LoggedModelCall = {
   assistant: string;
   provider: string;
   model: string;
-  tier: 'main' | 'utility';
+  tier: 'main' | 'utility' | 'embedding';
   purpose: string;
   input_tokens: number;
   output_tokens: number;

@@ -11,5 +11,5 @@ export const embeddingRequest = z.strictObject({
 /** Last first, since only `index` says which text a vector belongs to. */
 export function embeddingResponse(vectors: number[][], model: string) {
   const data = vectors.map((embedding, index) => ({ object: 'embedding', index, embedding })).reverse();
-  return { object: 'list', model, data };
+  return { object: 'list', model, data, usage: { prompt_tokens: 10 * data.length } };
 }

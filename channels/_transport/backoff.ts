@@ -10,3 +10,17 @@ export async function backOff(failures: number, error: ErrorDetails, signal: Abo
   const jitteredMs = delayMs * (0.75 + Math.random() / 4);
   await sleep(Math.max(jitteredMs, error.retryAfterMs ?? 0), undefined, { signal }).catch(() => {});
 }
+
+/** Repeats a check, which resolves to its error if it has one, until `signal` aborts. It backs off while that fails. */
+export async function keepChecking(
+  check: () => Promise<ErrorDetails | undefined>,
+  everyMs: number,
+  signal: AbortSignal,
+): Promise<void> {
+  for (let failures = 0; !signal.aborted; ) {
+    const error = await check();
+    failures = error ? failures + 1 : 0;
+    if (error) await backOff(failures, error, signal);
+    else await sleep(everyMs, undefined, { signal }).catch(() => {});
+  }
+}

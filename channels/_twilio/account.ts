@@ -1,7 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { type Channel, type ChannelHealth, describeError, type Logger, SwitchboardError } from 'switchboard/sdk';
 import twilio, { type Twilio } from 'twilio';
-import { backOff } from '../_transport/backoff.ts';
+import { keepChecking } from '../_transport/backoff.ts';
 import { twilioError } from './errors.ts';
 import type { TwilioSettings } from './settings.ts';
 
@@ -41,24 +40,20 @@ export async function accountTrouble(call: CallTwilio): Promise<SwitchboardError
 export function accountWatch(call: CallTwilio, logger: Logger, detailWhenUp: string) {
   let watching: { stop: AbortController; health: ChannelHealth } | undefined;
 
-  async function watch(own: NonNullable<typeof watching>): Promise<void> {
-    const { signal } = own.stop;
-    for (let failures = 0; !signal.aborted; ) {
-      const error = await accountTrouble(call);
-      const detail = error ? describeError(error) : detailWhenUp;
-      if (error && detail !== own.health.detail) logger.warn(detail);
-      own.health = { status: error ? 'down' : 'up', detail };
-      failures = error ? failures + 1 : 0;
-      if (error) await backOff(failures, error, signal);
-      else await sleep(RECHECK_MS, undefined, { signal }).catch(() => {});
-    }
+  async function check(own: NonNullable<typeof watching>): Promise<SwitchboardError | undefined> {
+    const error = await accountTrouble(call);
+    const detail = error ? describeError(error) : detailWhenUp;
+    if (error && detail !== own.health.detail) logger.warn(detail);
+    own.health = { status: error ? 'down' : 'up', detail };
+    return error;
   }
 
   return {
     start() {
       if (watching) return;
       watching = { stop: new AbortController(), health: { status: 'connecting' } };
-      void watch(watching);
+      const own = watching;
+      void keepChecking(() => check(own), RECHECK_MS, own.stop.signal);
     },
     stop() {
       watching?.stop.abort();

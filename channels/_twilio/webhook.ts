@@ -2,12 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { ChannelContext, WebhookRequest, WebhookResponse, WebhookRoute } from 'switchboard/sdk';
 import twilio from 'twilio';
 import type { z } from 'zod';
+import { rareWarning } from '../_transport/rare-warning.ts';
 import type { TwilioSettings } from './settings.ts';
 
 const MAX_BODY_BYTES = 100_000;
 /** Twilio stops waiting at 15 s. An error before that lets it retry, or turn to the number's fallback. */
 const LONGEST_ANSWER_MS = 12_000;
-const QUIET_BETWEEN_WARNINGS_MS = 60_000;
 
 type Context = Pick<ChannelContext<TwilioSettings>, 'settings' | 'webhookUrl' | 'logger'>;
 
@@ -16,17 +16,14 @@ type Context = Pick<ChannelContext<TwilioSettings>, 'settings' | 'webhookUrl' | 
  * a proxy changes.
  */
 export function signedRoutes({ settings, webhookUrl, logger }: Context) {
-  let quietUntil = 0;
+  const warn = rareWarning(logger);
   const socketUrl = (path: string) => `${webhookUrl.replace(/^http/, 'ws')}/${path}`;
 
   function isSigned(base: string, { headers, query }: WebhookRequest, form = new URLSearchParams()): boolean {
     const params = Object.fromEntries([...form.keys()].map((name) => [name, form.getAll(name)]));
     const signature = headers['x-twilio-signature'] ?? '';
     if (twilio.validateRequest(settings.auth_token, signature, query ? `${base}?${query}` : base, params)) return true;
-    if (Date.now() >= quietUntil) {
-      quietUntil = Date.now() + QUIET_BETWEEN_WARNINGS_MS;
-      logger.warn(`Refused a request that Twilio had not signed for ${base}. Check server.public_url and auth_token.`);
-    }
+    warn(`Refused a request that Twilio had not signed for ${base}. Check server.public_url and auth_token.`);
     return false;
   }
 

@@ -77,7 +77,8 @@ export async function connect(login: Login, onEvent: OnEvent, stop: AbortSignal)
 
   // A socket that is destroyed while it opens stays open, and throws where nothing can catch it. Its greeting ends it.
   const isOpen = () => phase === 'greeted';
-  if (stop.aborted && isOpen())
+  if (stop.aborted && isOpen()) {
     await Promise.race([shard.destroy(KEEP_SESSION), sleep(CLOSE_PATIENCE_MS, null, { ref: false })]);
+  }
   return reason;
 }

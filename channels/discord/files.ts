@@ -1,7 +1,7 @@
 import { Routes } from 'discord.js';
 import { type Attachment, type Channel, SwitchboardError } from 'switchboard/sdk';
 import { z } from 'zod';
-import { readUpTo } from '../_transport/read-up-to.ts';
+import { download } from '../_transport/download.ts';
 import { discordError, statusError } from './errors.ts';
 import { type DiscordFile, type DiscordMessage, discordMessage } from './message.ts';
 import type { DiscordApi } from './rest.ts';
@@ -31,29 +31,23 @@ export function attachmentFetcher(api: DiscordApi, apiUrl: string): Required<Cha
   const origins = [...CDN_ORIGINS, new URL(apiUrl).origin];
 
   /** The address is its own proof, so no token goes with it. A redirect could lead anywhere, and is not followed. */
-  function download(url: string, signal: AbortSignal): Promise<Response> {
+  function fetchFile(url: string, signal: AbortSignal): Promise<Response> {
     if (URL.canParse(url) && origins.includes(new URL(url).origin)) return fetch(url, { signal, redirect: 'manual' });
     throw new SwitchboardError('unsupported', 'The file is not kept in Discord');
   }
 
-  return async (reference, { maxBytes, signal }) => {
+  return async (reference, limits) => {
     const { channelId, messageId, id, url } = fileReference.parse(reference);
-    const finished = new AbortController();
-    const either = AbortSignal.any([signal, finished.signal]);
-    try {
-      let response = await download(url, either);
+    const request = async (signal: AbortSignal) => {
+      let response = await fetchFile(url, signal);
       if (EXPIRED.has(response.status)) {
         const message = await api.get(Routes.channelMessage(channelId, messageId), discordMessage, { signal });
         const fresh = filesOf(message).find((file) => file.id === id);
-        if (fresh) response = await download(fresh.url, either);
+        if (fresh) response = await fetchFile(fresh.url, signal);
       }
       if (!response.ok) throw statusError(ACTION, response.status);
-      return await readUpTo(maxBytes, response);
-    } catch (error) {
-      signal.throwIfAborted();
-      throw discordError(ACTION, error);
-    } finally {
-      finished.abort();
-    }
+      return response;
+    };
+    return download(limits, request, (error) => discordError(ACTION, error));
   };
 }

@@ -1,7 +1,8 @@
 import { type MarkdownDialect, type OutboundPart, renderMarkdown } from 'switchboard/sdk';
 import { domainOf } from './address.ts';
 import { digest } from './digest.ts';
-import { oneLine, topicOf } from './subject.ts';
+import { oneLine } from './one-line.ts';
+import { topicOf } from './subject.ts';
 import type { ReplyTo } from './threads.ts';
 
 const MAX_SUBJECT_LENGTH = 78;

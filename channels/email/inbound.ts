@@ -5,9 +5,10 @@ import { whyAutomatic } from './automatic.ts';
 import { digest } from './digest.ts';
 import { type Mail, parseMail } from './mail.ts';
 import type { EmailSettings } from './manifest.ts';
+import { oneLine } from './one-line.ts';
 import { ownWords } from './own-words.ts';
 import { replyCap } from './reply-cap.ts';
-import { isForward, oneLine, topicOf } from './subject.ts';
+import { isForward, topicOf } from './subject.ts';
 import { type ReplyTo, threads } from './threads.ts';
 
 export type EmailContext = ChannelContext<EmailSettings, ReplyTo>;

@@ -3,7 +3,7 @@ import { compile } from 'html-to-text';
 import PostalMime, { addressParser, type Email } from 'postal-mime';
 import type { Attachment } from 'switchboard/sdk';
 import { digest } from './digest.ts';
-import { oneLine } from './subject.ts';
+import { oneLine } from './one-line.ts';
 
 export const MAX_MAIL_BYTES = 40_000_000;
 /** Well over what a message may hold once its history is removed. */

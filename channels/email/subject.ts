@@ -12,11 +12,3 @@ export const untagged = (subject: string): string => subject.replace(new RegExp(
 /** A subject without the marks that replies add. */
 export const topicOf = (subject: string): string => subject.replace(PREFIXES, '');
 export const isForward = (subject: string): boolean => FORWARDED.test(subject);
-
-/** Text that is safe in a header and in the store. */
-export const oneLine = (text: string, maxLength: number): string =>
-  text
-    .replace(/[\s\p{Cc}]+/gu, ' ')
-    .trim()
-    .slice(0, maxLength)
-    .toWellFormed();

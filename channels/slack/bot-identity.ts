@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type ChannelHealth, describeError, type Logger, type SwitchboardError } from 'switchboard/sdk';
 import { z } from 'zod';
-import { backOff } from '../_transport/backoff.ts';
+import { keepChecking } from '../_transport/backoff.ts';
 import { slackError } from './errors.ts';
 import type { CallSlack } from './web-api.ts';
 
@@ -48,14 +48,6 @@ export function botIdentity(call: CallSlack, logger: Logger) {
     },
 
     /** Checks the token now and then until `signal` aborts, so that health notices one that has been revoked. */
-    async watch(signal: AbortSignal): Promise<void> {
-      let failures = 0;
-      while (!signal.aborted) {
-        const error = await check();
-        failures = error ? failures + 1 : 0;
-        if (error) await backOff(failures, error, signal);
-        else await sleep(RECHECK_MS, undefined, { signal }).catch(() => {});
-      }
-    },
+    watch: (signal: AbortSignal) => keepChecking(check, RECHECK_MS, signal),
   };
 }

@@ -1,34 +1,26 @@
 import { isValidSlackRequest } from '@slack/bolt';
 import type { Logger, WebhookRequest, WebhookResponse, WebhookRoute } from 'switchboard/sdk';
 import { z } from 'zod';
+import { parseJson } from '../_transport/parse-json.ts';
+import { rareWarning } from '../_transport/rare-warning.ts';
 import type { HandleEvent } from './bolt-app.ts';
 
 const MAX_CLOCK_GAP_SECONDS = 300;
-const WARNING_GAP_MS = 60_000;
 
 const urlVerification = z.object({ type: z.literal('url_verification'), challenge: z.string() });
 
 /** The Events API. The 200 is the acknowledgement, so a failure to store is left to throw. */
 export function eventsReceiver(signingSecret: string, handleEvent: HandleEvent, logger: Logger): WebhookRoute {
-  let warnedAt = 0;
-
-  /** Anyone can send a bad request, so they do not each get a line in the log. */
-  function warnOfBadSignature(): void {
-    if (Date.now() - warnedAt < WARNING_GAP_MS) return;
-    warnedAt = Date.now();
-    logger.warn(
-      "Refused a request with a bad or stale Slack signature. Check signing_secret and this machine's clock.",
-    );
-  }
+  const warn = rareWarning(logger);
 
   return {
     async handle(request): Promise<WebhookResponse> {
       if (request.method !== 'POST') return { status: 405, headers: { allow: 'POST' } };
       if (!isSigned(request, signingSecret)) {
-        warnOfBadSignature();
+        warn("Refused a request with a bad or stale Slack signature. Check signing_secret and this machine's clock.");
         return { status: 401 };
       }
-      const body = readJson(request.body);
+      const body = parseJson(request.body.toString());
       if (body === undefined) return { status: 400 };
 
       const challenge = urlVerification.safeParse(body).data?.challenge;
@@ -47,12 +39,4 @@ function isSigned({ headers, body }: WebhookRequest, signingSecret: string): boo
   const isFresh = Math.abs(Date.now() / 1000 - timestamp) <= MAX_CLOCK_GAP_SECONDS;
   const signed = { 'x-slack-request-timestamp': timestamp, 'x-slack-signature': headers['x-slack-signature'] ?? '' };
   return isFresh && isValidSlackRequest({ signingSecret, headers: signed, body: body.toString() });
-}
-
-function readJson(body: Buffer): unknown {
-  try {
-    return JSON.parse(body.toString());
-  } catch {
-    return undefined;
-  }
 }

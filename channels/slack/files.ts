@@ -1,13 +1,12 @@
 import { type Attachment, type Channel, SwitchboardError } from 'switchboard/sdk';
 import { z } from 'zod';
-import { readUpTo } from '../_transport/read-up-to.ts';
+import { download } from '../_transport/download.ts';
 import { scopeError, slackError, statusError } from './errors.ts';
 import type { SlackSettings } from './manifest.ts';
 import type { CallSlack } from './web-api.ts';
 
 const SLACK_HOST = /(^|\.)slack(-gov)?\.com$/;
 const MAX_REDIRECTS = 5;
-const TIMEOUT_MS = 60_000;
 const ACTION = 'a file download';
 
 /** A file from another organisation comes with little more than its id. */
@@ -47,29 +46,23 @@ export function attachmentFetcher(settings: SlackSettings, call: CallSlack): Req
     return follow(new URL(location, url), signal, redirects + 1);
   }
 
-  return async (reference, { maxBytes, signal }) => {
+  return async (reference, limits) => {
     const given = fileReference.parse(reference);
     const file = given.url ? given : referTo((await call('files.info', { file: given.id }, fileInfo)).file);
-    if (!file.url || !URL.canParse(file.url) || !isSlack(new URL(file.url))) {
+    const url = file.url && URL.canParse(file.url) ? new URL(file.url) : undefined;
+    if (!url || !isSlack(url)) {
       throw new SwitchboardError('unsupported', 'The file is not kept in Slack');
     }
 
-    const download = new AbortController();
-    const timer = setTimeout(() => download.abort(new DOMException('it took too long', 'TimeoutError')), TIMEOUT_MS);
-    try {
-      const { response, moved } = await follow(new URL(file.url), AbortSignal.any([signal, download.signal]));
+    const request = async (signal: AbortSignal) => {
+      const { response, moved } = await follow(url, signal);
       const isPage = response.headers.get('content-type')?.startsWith('text/html');
       if (response.status === 403 || (response.ok && isPage && (moved || file.mediaType !== 'text/html'))) {
         throw scopeError('Slack asked for a login in place of a file', 'files:read');
       }
       if (!response.ok) throw statusError(ACTION, response.status);
-      return await readUpTo(maxBytes, response);
-    } catch (error) {
-      signal.throwIfAborted();
-      throw slackError(ACTION, error);
-    } finally {
-      clearTimeout(timer);
-      download.abort();
-    }
+      return response;
+    };
+    return download(limits, request, (error) => slackError(ACTION, error));
   };
 }

@@ -3,6 +3,7 @@ import type { WebClientOptions } from '@slack/web-api';
 import { type ChannelHealth, describeError, type Logger, SwitchboardError } from 'switchboard/sdk';
 import { z } from 'zod';
 import { backOff } from '../_transport/backoff.ts';
+import { parseJson } from '../_transport/parse-json.ts';
 import type { HandleEvent } from './bolt-app.ts';
 import { slackError } from './errors.ts';
 
@@ -64,7 +65,7 @@ export function socketReceiver(appToken: string, options: WebClientOptions, hand
     client.on('slack_event', storeThenAck);
     client.on('disconnected', close);
     client.on('ws_message', (data: unknown) => {
-      const frame = readControlFrame(data);
+      const frame = controlFrame.safeParse(parseJson(String(data))).data;
       if (frame?.type === 'disconnect') end(connectionEnded(frame.reason));
       if (frame?.type !== 'hello' || attempt.signal.aborted) return;
       clearTimeout(timer);
@@ -106,12 +107,4 @@ export function socketReceiver(appToken: string, options: WebClientOptions, hand
 function connectionEnded(reason: string): SwitchboardError {
   const hint = reason === 'link_disabled' ? "Turn Socket Mode on in the Slack app's settings." : 'Connecting again.';
   return new SwitchboardError('unavailable', `The Slack socket ended: ${reason}`, { retryable: true, hint });
-}
-
-function readControlFrame(data: unknown): z.infer<typeof controlFrame> | undefined {
-  try {
-    return controlFrame.safeParse(JSON.parse(String(data))).data;
-  } catch {
-    return undefined;
-  }
 }

@@ -1,9 +1,9 @@
 import { WebClient, type WebClientOptions } from '@slack/web-api';
 import { type Logger, SwitchboardError } from 'switchboard/sdk';
 import type { z } from 'zod';
+import { bufferedFetch } from './buffered-fetch.ts';
 import { slackError } from './errors.ts';
 import type { SlackSettings } from './manifest.ts';
-import { plainFetch } from './plain-fetch.ts';
 import { sdkLogger } from './sdk-logger.ts';
 
 const TIMEOUT_MS = 15_000;
@@ -20,7 +20,7 @@ export function clientOptions(settings: SlackSettings, logger: Logger, timeoutMs
   return {
     slackApiUrl: settings.api_url,
     logger: sdkLogger(logger),
-    fetch: plainFetch,
+    fetch: bufferedFetch,
     timeout: timeoutMs,
     retryConfig: { retries: 0 },
     rejectRateLimitedCalls: true,

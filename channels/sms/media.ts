@@ -1,11 +1,11 @@
 import { type Attachment, type Channel, SwitchboardError } from 'switchboard/sdk';
-import { readUpTo } from '../_transport/read-up-to.ts';
+import { download } from '../_transport/download.ts';
 import { twilioError } from '../_twilio/errors.ts';
 import type { TwilioSettings } from '../_twilio/settings.ts';
 
 /** Twilio's own limit for one message. */
 const MAX_FILES = 10;
-const TIMEOUT_MS = 60_000;
+const ACTION = 'a file download';
 const TWILIO_HOST = /\.twilio\.com$/;
 
 export function attachmentsIn(fields: Record<string, string>): Attachment[] {
@@ -22,28 +22,18 @@ export function attachmentFetcher(settings: TwilioSettings): Required<Channel>['
   const isTwilio = (url: URL) => url.origin === apiOrigin || (url.protocol === 'https:' && TWILIO_HOST.test(url.host));
   const authorization = `Basic ${Buffer.from(`${settings.account_sid}:${settings.auth_token}`).toString('base64')}`;
 
-  return async (reference, { maxBytes, signal }) => {
+  return async (reference, limits) => {
     const url = String(reference);
     if (!URL.canParse(url) || !isTwilio(new URL(url))) {
       throw new SwitchboardError('unsupported', 'The file is not kept by Twilio');
     }
 
-    const download = new AbortController();
-    const timer = setTimeout(() => download.abort(new Error('it took too long')), TIMEOUT_MS);
-    try {
+    const request = async (signal: AbortSignal) => {
       // Twilio redirects to its file store. fetch leaves the credentials behind when the origin changes.
-      const response = await fetch(url, {
-        headers: { authorization },
-        signal: AbortSignal.any([signal, download.signal]),
-      });
-      if (!response.ok) throw twilioError('a file download', { status: response.status });
-      return await readUpTo(maxBytes, response);
-    } catch (error) {
-      signal.throwIfAborted();
-      throw twilioError('a file download', error);
-    } finally {
-      clearTimeout(timer);
-      download.abort();
-    }
+      const response = await fetch(url, { headers: { authorization }, signal });
+      if (!response.ok) throw twilioError(ACTION, { status: response.status });
+      return response;
+    };
+    return download(limits, request, (error) => twilioError(ACTION, error));
   };
 }

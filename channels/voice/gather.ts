@@ -52,10 +52,10 @@ export function gatherMode(context: VoiceContext, calls: CallRegister, signed: S
   const cues = mailbox(context);
   const silenceSeconds = Math.ceil(settings.silence_seconds);
 
-  const urlOf = (path: string, at: Progress) =>
-    `${webhookUrl}/${path}?${Object.entries(progress.parse(at))
-      .map((pair) => pair.join('='))
-      .join('&')}`;
+  function urlOf(path: string, at: Progress): string {
+    const query = Object.entries(progress.parse(at)).map(([name, value]) => `${name}=${value}`);
+    return `${webhookUrl}/${path}?${query.join('&')}`;
+  }
   const say = (speech: string[]) => speech.map((words) => verb('Say', { voice, language }, words));
   const isOverTime = ({ began }: Progress) => Date.now() - began >= settings.max_call_minutes * 60_000;
 
@@ -104,9 +104,9 @@ export function gatherMode(context: VoiceContext, calls: CallRegister, signed: S
   async function awaitAnswer(at: Request): Promise<WebhookResponse> {
     const letters = await cues.waitFor(at.CallSid, (sofar) => {
       const { isOver, speech, toolStarted } = outcomeOf(sofar, at);
-      return isOver
-        ? 0
-        : Date.now() + (speech.length > 0 || (toolStarted && at.idle === 0) ? FILLER_AFTER_MS : WAIT_MS);
+      if (isOver) return 0;
+      const hasWordsToSay = speech.length > 0 || (toolStarted && at.idle === 0);
+      return Date.now() + (hasWordsToSay ? FILLER_AFTER_MS : WAIT_MS);
     });
     const { isOver, speech, cue, ending } = outcomeOf(letters, at);
     if (ending) return end(at.CallSid, speech, ending);

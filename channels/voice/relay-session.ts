@@ -110,11 +110,14 @@ export class RelaySession {
 
   /** Sets what happens if nothing more does. It is set anew at each sign of life, so a busy call never runs into it. */
   #awaitQuiet(): void {
-    const { silence_seconds } = this.#context.settings;
     const playingMs = Math.max(0, this.#playsUntil - Date.now()) + (this.#isPlaying ? OVERRUN_MS : 0);
+    this.#setTimer('quiet', playingMs + this.#patienceMs(), () => this.#onQuiet());
+  }
+
+  #patienceMs(): number {
+    if (this.#ending) return AFTER_LAST_WORD_MS;
     const isBusy = this.#unanswered !== undefined || this.#isCallerSpeaking;
-    const patienceMs = this.#ending ? AFTER_LAST_WORD_MS : isBusy ? LONGEST_TURN_MS : silence_seconds * 1000;
-    this.#setTimer('quiet', playingMs + patienceMs, () => this.#onQuiet());
+    return isBusy ? LONGEST_TURN_MS : this.#context.settings.silence_seconds * 1000;
   }
 
   #onQuiet(): void {

@@ -1,5 +1,6 @@
 import { describeError, type Socket, type SocketListener } from 'switchboard/sdk';
 import { z } from 'zod';
+import { parseJson } from '../_transport/parse-json.ts';
 import { type CallRegister, KEPT, type VoiceContext } from './call.ts';
 import { takeCues } from './relay-link.ts';
 import { type RelayCall, RelaySession, relayCall, sessionFrame } from './relay-session.ts';
@@ -20,14 +21,6 @@ const setupFrame = z.object({
 
 export const greetingOf = ({ settings }: VoiceContext, { session }: RelayCall): string =>
   session === 0 ? settings.greeting : settings.repeat_prompt;
-
-function parseFrame(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
 
 /** The socket's address is fixed, and so is its signature. What proves a call is the ticket in its TwiML, good once. */
 async function redeemTicket({ storage }: VoiceContext, frame: unknown): Promise<RelayCall | undefined> {
@@ -68,7 +61,7 @@ export function relaySocket(context: VoiceContext, calls: CallRegister, socket: 
 
   return {
     async message(text) {
-      const json = parseFrame(text);
+      const json = parseJson(text);
       opening ??= open(json);
       const opened = await opening;
       // Twilio adds kinds of frame from time to time.

@@ -2,8 +2,11 @@ import { request as http, type IncomingMessage } from 'node:http';
 import { request as https } from 'node:https';
 import type { FetchFunction } from '@slack/web-api';
 
-/** The little of `fetch` that the Web API needs, over Node's own client. `fetch` itself costs several times the CPU. */
-export const plainFetch: FetchFunction = async (url, init = {}) => {
+/**
+ * The little of `fetch` that the Web API needs, over Node's own client: `fetch` itself costs several times the CPU.
+ * An answer is read whole, so no web stream or `Response` is made for it.
+ */
+export const bufferedFetch: FetchFunction = async (url, init = {}) => {
   const { method, headers, body, signal } = init;
   if (typeof body === 'object') return fetch(url, init);
 
@@ -20,7 +23,10 @@ export const plainFetch: FetchFunction = async (url, init = {}) => {
 
   const { statusCode: status = 0, statusMessage: statusText = '' } = response;
   return {
-    ...{ status, statusText, url: String(url), ok: status >= 200 && status < 300 },
+    status,
+    statusText,
+    url: String(url),
+    ok: status >= 200 && status < 300,
     headers: {
       get: (name) => response.headers[name.toLowerCase()]?.toString() ?? null,
       entries: () => Object.entries(response.headers).map(([name, value]) => [name, String(value)]),

@@ -60,7 +60,8 @@ export async function readAnswer(
     draft.usage = usage ?? draft.usage;
     if (choice?.finish_reason) draft.finishReason = choice.finish_reason;
     // A whole message is an ending too, and so is the closing chunk of counts.
-    if (choice ? choice.message && !choice.delta : usage?.completion_tokens) draft.finishReason ??= 'stop';
+    const isEnding = choice ? choice.message && !choice.delta : usage?.completion_tokens;
+    if (isEnding) draft.finishReason ??= 'stop';
 
     const delta = choice?.delta ?? choice?.message;
     if (!delta) continue;

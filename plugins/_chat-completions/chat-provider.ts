@@ -8,9 +8,8 @@ import { fitRequest, streams } from '../_model-api/request.ts';
 import { type Answer, toResponse } from '../_model-api/response.ts';
 import type { ConnectionSettings } from '../_model-api/settings.ts';
 import { readAnswer } from './answer.ts';
-import { toParams } from './request.ts';
+import { toParams, VALID_TOOL_ID } from './request.ts';
 
-const VALID_TOOL_ID = /^[\w.:-]{1,40}$/;
 const NO_VISION = /\bimage|\bvision|multi-?modal/i;
 
 /** An address with no path means the usual one. */

@@ -1,6 +1,6 @@
 import type { ToolSchema } from 'switchboard/sdk';
 import { z } from 'zod';
-import { parseJson } from '../_model-api/tool-call.ts';
+import { parseJson } from '../_model-api/parse-json.ts';
 
 // A server with no parser for its model passes thinking and tool calls on as part of the text.
 
@@ -14,7 +14,8 @@ export function splitThinking(content: string): { thinking: string; text: string
   const start = content.trimStart();
   const opened = start.startsWith(THINK);
   // Some templates write the opening tag into the prompt, which leaves only the closing one, on a line of its own.
-  const end = opened ? start.indexOf(THINK_END) : start.includes(THINK) ? -1 : start.search(/^<\/think>/m);
+  const loneEnd = () => (start.includes(THINK) ? -1 : start.search(/^<\/think>/m));
+  const end = opened ? start.indexOf(THINK_END) : loneEnd();
   const from = opened ? THINK.length : 0;
   if (end === -1) return opened ? { thinking: start.slice(from).trim(), text: '' } : { thinking: '', text: start };
   return { thinking: start.slice(from, end).trim(), text: start.slice(end + THINK_END.length).trimStart() };

@@ -5,6 +5,8 @@ import { effort } from '../_model-api/request.ts';
 
 type ChatMessage = OpenAI.ChatCompletionMessageParam;
 
+export const VALID_TOOL_ID = /^[\w.:-]{1,40}$/;
+
 /** Where servers put thinking. A thinking block's signature names its field, and it goes back under that name. */
 export const REASONING_FIELDS = ['reasoning_content', 'reasoning'] as const;
 

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { ModelRequest, ToolUseBlock } from 'switchboard/sdk';
-import { parseJson, toolUse } from '../_model-api/tool-call.ts';
+import { parseJson } from '../_model-api/parse-json.ts';
+import { toolUse } from '../_model-api/tool-call.ts';
 import type { CallPiece } from './chunk.ts';
 
 export interface Call {

@@ -1,18 +1,10 @@
 import { type ToolUseBlock, UNREADABLE_ARGUMENTS } from 'switchboard/sdk';
 import { z } from 'zod';
+import { parseJson } from './parse-json.ts';
 
 const MAX_QUOTED_LENGTH = 500;
 
 const jsonObject = z.record(z.string(), z.json());
-
-/** Undefined for text that is not JSON. */
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
 
 /** A call whose arguments came as text. No text means no arguments, and JSON that was encoded twice is accepted. */
 export function toolUse(call: { id: string; name: string; json: string }): ToolUseBlock {

@@ -1,5 +1,5 @@
 import type { OAuthAccess } from 'switchboard/sdk';
-import { plainFetch } from './plain-fetch.ts';
+import { streamingFetch } from './streaming-fetch.ts';
 
 const PROTOCOL_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version', 'anthropic-beta'];
 
@@ -17,7 +17,7 @@ export function sealedFetch(credentials: Record<string, string>, onHeaders?: (he
     const body = String(init.body).replace(LONE_SURROGATE, (_, backslash) => backslash ?? '\ufffd');
     const headers = { ...Object.fromEntries(protocol), ...credentials };
     const response = await (typeof init.body === 'string'
-      ? plainFetch(String(url), { method: init.method, headers, body, signal: init.signal ?? undefined })
+      ? streamingFetch(String(url), { method: init.method, headers, body, signal: init.signal ?? undefined })
       : fetch(url, { ...init, headers }));
     onHeaders?.(response.headers);
     return response;

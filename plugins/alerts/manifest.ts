@@ -1,6 +1,6 @@
 import { defineManifest } from 'switchboard/sdk';
 
-export const ALERTS = [
+const ALERTS = [
   'channel.down',
   'model.down',
   'message.set_aside',

@@ -37,12 +37,15 @@ function alertFor({ name, data, id }: GatewayEvent): { about: string; headline: 
       };
     }
     case 'spend.cap_near':
-    case 'spend.cap_reached':
+    case 'spend.cap_reached': {
+      const cap = `the ${data.scope}'s $${data.cap_usd} a ${data.period}`;
+      const outcome = name === 'spend.cap_reached' ? ', so paid models are no longer called' : '';
       return {
         about: id,
-        headline: `$${data.spent_usd.toFixed(2)} of the ${data.scope}'s $${data.cap_usd} a ${data.period} is spent${name === 'spend.cap_reached' ? ', so paid models are no longer called' : ''}.`,
+        headline: `$${data.spent_usd.toFixed(2)} of ${cap} is spent${outcome}.`,
         detail: [data.assistant, data.sender].filter(Boolean).join(', '),
       };
+    }
     case 'conversation.handed_over':
       return {
         about: id,

@@ -1,7 +1,7 @@
 import type Anthropic from '@anthropic-ai/sdk';
 import type { AssistantBlock, Message, ModelRequest } from 'switchboard/sdk';
 import { z } from 'zod';
-import { parseJson } from '../_model-api/tool-call.ts';
+import { parseJson } from '../_model-api/parse-json.ts';
 
 // A search is made on the server, and its two blocks must go back for the tools that it found to stay loaded. They mean
 // nothing to any other model, so each is kept as redacted thinking, which returns only to this one, within the turn.

@@ -6,7 +6,7 @@ import { spell } from './words.ts';
 
 const RESULT_LIMIT_CHARS = 500;
 
-const Parameters = z.object({
+const inputSchema = z.object({
   properties: z.record(z.string(), z.object({ type: z.unknown().optional() }).catch({})).catch({}),
   required: z.array(z.string()).catch([]),
 });
@@ -20,7 +20,7 @@ export function dueCalls(
   return (workflow.tools ?? []).flatMap((name) => {
     const tool = tools.find((offered) => offered.name === name);
     if (!tool || made.some((call) => call.name === name && call.state === workflow.state)) return [];
-    const { properties, required } = Parameters.parse(tool.input_schema);
+    const { properties, required } = inputSchema.parse(tool.input_schema);
     const input: JsonObject = Object.fromEntries(
       Object.entries(workflow.data)
         .filter(([key, value]) => value !== null && (Object.hasOwn(properties, key) || required.includes(key)))

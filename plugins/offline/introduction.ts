@@ -14,9 +14,10 @@ export function introduce(
     const thanked = /\b(?:thank|thx|ty\b|cheers)/i.test(message) && !/^\W*no\b/i.test(message);
     return `${thanked ? "You're welcome!" : 'All right.'} Write again whenever you need something.`;
   }
+  const onDocuments = canSearch ? ', and answer questions only by quoting my documents' : ' or answer questions';
   const nature = standingIn
     ? `The usual model is unavailable, so only forms${canSearch ? ' and searching my documents' : ''} work for now.`
-    : `I'm a rule-based form filler, not a language model, so I can't chat${canSearch ? ', and answer questions only by quoting my documents' : ' or answer questions'}.`;
+    : `I'm a rule-based form filler, not a language model, so I can't chat${onDocuments}.`;
   const menu = offers.map(({ name, description, example }) => {
     const about = description ? `: ${asSentence(description.trim())}` : '.';
     return `- **${name}**${about} Say "${example ?? name}".`;

@@ -42,7 +42,8 @@ export function findNumbers(text: string, form: Form): Mention[] {
       return [];
     }
     const affinity = (field: FieldBrief): number => {
-      if (prefix || suffix) return isMoney(field) ? 3 : fields.some(isMoney) ? -Infinity : 0;
+      if ((prefix || suffix) && isMoney(field)) return 3;
+      if (prefix || suffix) return fields.some(isMoney) ? -Infinity : 0;
       if (/\bat $/i.test(before)) return -Infinity;
       const noun = nounBeside(text, span);
       if (!noun || noun.words.some((word) => cues.get(field)?.has(word.stem))) return 0;
@@ -102,8 +103,7 @@ function fromWords(spelt: string): number {
   for (const word of spelt.toLowerCase().split(/[ -]/)) {
     const scale = SCALES[word];
     if (scale === undefined) {
-      group +=
-        word === 'half' ? 0.5 : TENS.includes(word) ? (TENS.indexOf(word) + 2) * 10 : Math.max(0, SMALL.indexOf(word));
+      group += worthOf(word);
     } else if (scale < 1000) {
       group = (group || 1) * scale;
     } else {
@@ -112,4 +112,10 @@ function fromWords(spelt: string): number {
     }
   }
   return total + group;
+}
+
+/** A word that only joins others, such as "and", adds nothing. */
+function worthOf(word: string): number {
+  if (word === 'half') return 0.5;
+  return TENS.includes(word) ? (TENS.indexOf(word) + 2) * 10 : Math.max(0, SMALL.indexOf(word));
 }

@@ -2,7 +2,7 @@ import type { ToolCall, ToolSchema, TurnContext, WorkflowBrief } from 'switchboa
 import { describeResults, dueCalls } from './act.ts';
 import { fillForm } from './fill-form.ts';
 import { type Entry, type Form, firstMissing } from './form.ts';
-import type { Exchange } from './history.ts';
+import type { Exchange, PastCall } from './history.ts';
 import { introduce } from './introduction.ts';
 import { SEARCH, searchFor, searchOutcome, widerSearchFor } from './look-up.ts';
 import { openForm } from './open-form.ts';
@@ -25,61 +25,72 @@ export interface Turn {
 const RECORD_DATA = 'record_data';
 const NOTHING_READ: Proposal = { entries: [], problems: [], sideQuestion: false };
 
-export function takeTurn({ context, exchanges, tools, standingIn }: Turn): Move {
-  const { said = [], calls = [] } = exchanges.at(-1) ?? {};
-  const workflow = context?.workflow;
-  const search = searchFor(said, tools, calls);
-  const looked = searchOutcome(calls);
-  if (!workflow) {
-    const canSearch = tools.some(({ name }) => name === SEARCH);
-    const next = search ?? (canSearch && widerSearchFor(said, calls));
-    if (next) return { calls: [next] };
-    return {
-      say: looked?.isAnswer
-        ? looked.text
-        : [looked?.text, introduce(said, context?.offers, standingIn, canSearch)].filter(Boolean).join('\n\n'),
-    };
-  }
+export function takeTurn(turn: Turn): Move {
+  const workflow = turn.context?.workflow;
+  if (!workflow) return outsideRun(turn);
+  return workflow.status === 'active' && workflow.mode === 'act' ? act(turn, workflow) : converse(turn, workflow);
+}
 
+function outsideRun({ context, exchanges, tools, standingIn }: Turn): Move {
+  const { said = [], calls = [] } = exchanges.at(-1) ?? {};
+  const canSearch = tools.some(({ name }) => name === SEARCH);
+  const search = searchFor(said, tools, calls) ?? (canSearch && widerSearchFor(said, calls));
+  if (search) return { calls: [search] };
+
+  const looked = searchOutcome(calls);
+  if (looked?.isAnswer) return { say: looked.text };
+  return { say: paragraphs(looked?.text, introduce(said, context?.offers, standingIn, canSearch)) };
+}
+
+function act({ exchanges, tools }: Turn, workflow: WorkflowBrief): Move {
+  const { calls = [] } = exchanges.at(-1) ?? {};
+  const due = dueCalls(workflow, tools, calls);
+  if (due.length > 0) return { calls: due };
+  return { say: resultsOf(calls, workflow).join('\n') || "I couldn't carry out this step with what I have." };
+}
+
+/** Records what was said, then looks up what was asked, then answers: one step at each call. */
+function converse({ context, exchanges, tools, standingIn }: Turn, workflow: WorkflowBrief): Move {
+  const { said = [], calls = [] } = exchanges.at(-1) ?? {};
   // The messages are read against the form as it stood before any tool call, so every step of a turn reads them alike.
   const form = openForm(exchanges);
-  const reading: Proposal = !form ? NOTHING_READ : standingIn ? propose(exchanges, form) : fillForm(said, form);
+  let reading = NOTHING_READ;
+  if (form) reading = standingIn ? propose(exchanges, form) : fillForm(said, form);
   const recorded = calls.some((call) => call.name === RECORD_DATA);
   const active = workflow.status === 'active';
 
-  if (active && workflow.mode === 'act') {
-    const due = dueCalls(workflow, tools, calls);
-    if (due.length > 0) return { calls: due };
-  } else if (active && !recorded && reading.entries.length > 0 && tools.some((tool) => tool.name === RECORD_DATA)) {
+  if (active && !recorded && reading.entries.length > 0 && tools.some((tool) => tool.name === RECORD_DATA)) {
     if (!standingIn || reading.verdict === 'yes') return record(reading.entries);
-    return { say: [remarks(reading, standingIn).join(' '), readBack(reading.entries)].filter(Boolean).join('\n\n') };
+    return { say: paragraphs(remarks(reading, standingIn).join(' '), readBack(reading.entries)) };
   }
+  const search = active && reading.sideQuestion && searchFor(said, tools, calls);
+  if (search) return { calls: [search] };
 
-  if (active && reading.sideQuestion && search && workflow.mode !== 'act') return { calls: [search] };
-
-  const alreadySaid = context.already_said ?? [];
-  const results = describeResults(
-    calls.filter((call) => call.name !== RECORD_DATA && (call.name !== SEARCH || workflow.mode === 'act')),
-  );
-  if (active && workflow.mode === 'act') {
-    return { say: results.join('\n') || "I couldn't carry out this step with what I have." };
+  const looked = searchOutcome(calls);
+  const alreadySaid = context?.already_said ?? [];
+  const sentences: string[] = [];
+  // A workflow that has spoken has put the outcome in its own words.
+  if (alreadySaid.length === 0) {
+    if (active && recorded && !standingIn) sentences.push(...acknowledge(reading.entries, workflow));
+    sentences.push(...resultsOf(calls, workflow));
   }
-  const sentences = [
-    // A workflow that has spoken has put the outcome in its own words.
-    ...(alreadySaid.length === 0 && recorded && !standingIn && active ? acknowledge(reading.entries, workflow) : []),
-    ...(alreadySaid.length === 0 ? results : []),
-    ...(workflow.rejected ?? []).map(
-      ({ key, reason }) => `I couldn't use that for the ${spell(key)}. ${asSentence(capitalise(reason))}`,
-    ),
-    ...(active
-      ? [
-          ...remarks({ ...reading, sideQuestion: reading.sideQuestion && !looked }, standingIn),
-          ...notUnderstood(reading, said, form),
-        ]
-      : []),
-    nextStep(workflow),
-  ].filter((sentence) => !alreadySaid.some((text) => text.includes(sentence)));
-  return { say: [looked?.text, sentences.join(' ')].filter(Boolean).join('\n\n') || 'Go ahead when you are ready.' };
+  for (const { key, reason } of workflow.rejected ?? []) {
+    sentences.push(`I couldn't use that for the ${spell(key)}. ${asSentence(capitalise(reason))}`);
+  }
+  if (active) {
+    sentences.push(...remarks({ ...reading, sideQuestion: reading.sideQuestion && !looked }, standingIn));
+    sentences.push(...notUnderstood(reading, said, form));
+  }
+  sentences.push(nextStep(workflow));
+  const unsaid = sentences.filter((sentence) => !alreadySaid.some((text) => text.includes(sentence)));
+  return { say: paragraphs(looked?.text, unsaid.join(' ')) || 'Go ahead when you are ready.' };
+}
+
+const paragraphs = (...texts: (string | undefined)[]) => texts.filter(Boolean).join('\n\n');
+
+/** Outside an action, a search is answered by its passage and not as a step. */
+function resultsOf(calls: PastCall[], { mode }: WorkflowBrief): string[] {
+  return describeResults(calls.filter(({ name }) => name !== RECORD_DATA && (name !== SEARCH || mode === 'act')));
 }
 
 function record(entries: readonly Entry[]): Move {

@@ -1,4 +1,6 @@
-import { defineManifest } from 'switchboard/sdk';
+import { defineManifest, type SettingsProblem } from 'switchboard/sdk';
+
+const ADMIN = /^(sub:.+|(\*|[^*@\s]+)@[^*@\s]+)$/;
 
 const isSafe = (issuer: URL) =>
   issuer.protocol === 'https:' || ['localhost', '127.0.0.1', '[::1]'].includes(issuer.hostname);
@@ -28,21 +30,15 @@ export default defineManifest({
   },
   checkSettings({ issuer, admins }) {
     const entries = Array.isArray(admins) ? admins : [];
-    const isSound = entries.length > 0 && entries.every((entry) => /^(sub:.+|(\*|[^*@\s]+)@[^*@\s]+)$/.test(entry));
-    return [
-      ...(isSound
-        ? []
-        : [
-            {
-              key: 'admins',
-              message: 'This must say who may enter',
-              fix: 'List email addresses, "*@domain" or "sub:<id>".',
-            },
-          ]),
-      ...(URL.canParse(String(issuer)) && !isSafe(new URL(String(issuer)))
-        ? [{ key: 'issuer', message: 'This is not encrypted', fix: 'Use https.' }]
-        : []),
-    ];
+    const problems: SettingsProblem[] = [];
+    if (entries.length === 0 || !entries.every((entry) => ADMIN.test(entry))) {
+      const fix = 'List email addresses, "*@domain" or "sub:<id>".';
+      problems.push({ key: 'admins', message: 'This must say who may enter', fix });
+    }
+    if (URL.canParse(String(issuer)) && !isSafe(new URL(String(issuer)))) {
+      problems.push({ key: 'issuer', message: 'This is not encrypted', fix: 'Use https.' });
+    }
+    return problems;
   },
   setupDocs: ({ publicUrl }) => `Register a web application with your identity provider, with this redirect address:
 

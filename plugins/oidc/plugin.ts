@@ -28,13 +28,10 @@ export default defineAuthenticator<SettingsOf<typeof manifest>>(({ settings }) =
 
   const discover = async () => {
     const found = await provider().catch((cause) => {
-      throw new SwitchboardError(
-        'unavailable',
-        `Discovery failed: ${describeError(cause instanceof TypeError ? (cause.cause ?? cause) : cause)}`,
-        {
-          hint: 'Set issuer to exactly the "issuer" that the provider gives at /.well-known/openid-configuration.',
-        },
-      );
+      const reason = describeError(cause instanceof TypeError ? (cause.cause ?? cause) : cause);
+      throw new SwitchboardError('unavailable', `Discovery failed: ${reason}`, {
+        hint: 'Set issuer to exactly the "issuer" that the provider gives at /.well-known/openid-configuration.',
+      });
     });
     return `Found ${found.serverMetadata().issuer}. Only a sign-in can try client_id and client_secret`;
   };

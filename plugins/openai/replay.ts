@@ -1,7 +1,7 @@
 import type OpenAI from 'openai';
 import type { AssistantBlock } from 'switchboard/sdk';
 import { z } from 'zod';
-import { parseJson } from '../_model-api/tool-call.ts';
+import { parseJson } from '../_model-api/parse-json.ts';
 
 // With `store: false` the API remembers nothing, and it takes a response's items back either whole, reasoning and ids
 // included, or with no ids at all. A thinking block's signature carries them whole from one step of a turn to the next.

@@ -6,13 +6,12 @@ const NETWORKS =
 const DIGIT_GROUPS = /(?<![+\d])\d+(?:(?:[ .\u00a0\u202f]| ?[-–] ?)\d+)*/g;
 const LONGEST_CARD = 19;
 
+/** For each digit, the sum of the digits of its double. */
+const DOUBLED = '0246813579';
+
 function passesLuhn(digits: string): boolean {
-  const sum = [...digits]
-    .reverse()
-    .reduce(
-      (total, digit, index) => total + (index % 2 ? ((Number(digit) * 2) % 10) + Number(digit > '4') : Number(digit)),
-      0,
-    );
+  const terms = [...digits].reverse().map((digit, index) => (index % 2 ? DOUBLED[Number(digit)] : digit));
+  const sum = terms.reduce((total, term) => total + Number(term), 0);
   return sum % 10 === 0;
 }
 
@@ -23,8 +22,10 @@ export function redactCards(text: string): string {
     const pieces = run.split(/(\D+)/);
     for (let first = 0; first < pieces.length; first += 2) {
       const card = cardAt(pieces, first);
-      if (card) pieces.fill('', first, card.last + 1)[first] = `[card ending ${card.digits.slice(-4)}]`;
-      first = card?.last ?? first;
+      if (!card) continue;
+      pieces.fill('', first, card.last + 1);
+      pieces[first] = `[card ending ${card.digits.slice(-4)}]`;
+      first = card.last;
     }
     return pieces.join('');
   });

@@ -3,7 +3,7 @@ import { EventEmitter, on } from 'node:events';
 import { type JsonObject, type ModelRequest, type ModelResponse, SwitchboardError } from 'switchboard/sdk';
 import { readAnswer } from '../_chat-completions/answer.ts';
 import { chunkSchema } from '../_chat-completions/chunk.ts';
-import { toParams } from '../_chat-completions/request.ts';
+import { toParams, VALID_TOOL_ID } from '../_chat-completions/request.ts';
 import { attempt, type Watch } from '../_model-api/attempt.ts';
 import { ReportedError, type Service, serviceError } from '../_model-api/errors.ts';
 import { fitRequest, streams } from '../_model-api/request.ts';
@@ -11,7 +11,6 @@ import { toResponse } from '../_model-api/response.ts';
 import type { Answer, Question } from './frames.ts';
 import type { Link } from './links.ts';
 
-const VALID_TOOL_ID = /^[\w.:-]{1,40}$/;
 const MAX_REQUEST_BYTES = 32_000_000;
 const MAX_ANSWER_LENGTH = 32_000_000;
 /** A chunk that adds nothing, and says that the answer is complete. */

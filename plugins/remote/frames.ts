@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { parseJson } from '../_model-api/tool-call.ts';
+import { parseJson } from '../_model-api/parse-json.ts';
 
 // What a provider may send. Keys that are not known are dropped, so that the protocol can grow.
 

@@ -33,7 +33,10 @@ type ConfigField = Registration['configFields'][number];
 const fieldOf = ({ type, label, required, placeholder, description }: ConfigField): Field => ({
   type: type === 'number' ? 'number' : 'string',
   secret: type === 'password',
-  ...{ label, required, placeholder, helpText: description },
+  label,
+  required,
+  placeholder,
+  helpText: description,
 });
 
 function groupOf(members: ConfigField[]): Field {

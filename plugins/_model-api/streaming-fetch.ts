@@ -4,7 +4,7 @@ import { request as https } from 'node:https';
 const WITHOUT_BODY = [204, 205];
 
 /** One request with a text body, over Node's own client. `fetch` costs several times the CPU, and is kept for redirects. */
-export async function plainFetch(
+export async function streamingFetch(
   url: string,
   init: { method?: string; headers: Record<string, string>; body: string; signal?: AbortSignal },
 ): Promise<Response> {

@@ -1,8 +1,13 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { TextStream } from '../sdk/channel.ts';
 
 const KEEP_ALIVE_MS = 15_000;
 /** A caller that has let this much pile up is not reading. */
 const MAX_UNSENT_BYTES = 8_000_000;
+
+/** The events in which `EventStream.text` sends an answer as it is written. */
+export const textEvents = { delta: z.object({ text: z.string() }), reset: z.object({}) };
 
 export const wantsEvents = (request: FastifyRequest): boolean =>
   request.headers.accept?.includes('text/event-stream') ?? false;
@@ -22,6 +27,10 @@ export function whileConnected(reply: FastifyReply, closing: AbortSignal): Abort
 
 /** Server-sent events. The response begins with the first use, so an error before that still gets its own status. */
 export class EventStream {
+  readonly text: TextStream = {
+    write: (text) => this.send('delta', { text }),
+    reset: () => this.send('reset', {}),
+  };
   readonly #reply: FastifyReply;
   #keepAlive: NodeJS.Timeout | undefined;
 

@@ -8,7 +8,7 @@ import { errorAnswer } from './shapes.ts';
 
 const JSON_TYPE = 'application/json';
 
-interface Declared extends Endpoint {
+export interface Declared extends Endpoint {
   method: string;
   url: string;
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { nestsTooDeep } from '../sdk/json.ts';
 
 // What several routes' schemas share. A handler gives a schema's input, and a client gets its output: `z.infer`.
 
@@ -8,6 +9,11 @@ export const byId = z.object({ id: z.string() });
 export const timestamp = z
   .union([z.string(), z.date().transform((date) => date.toISOString())])
   .pipe(z.iso.datetime({ offset: true }));
+
+export const someText = z.string().regex(/\S/, 'Expected some text');
+
+/** Goes ahead of a schema that would follow any nesting to its end. */
+export const notTooDeep = z.unknown().refine((value) => !nestsTooDeep(value), 'This nests too deep');
 
 export const listLimit = z.coerce.number().int().min(1).max(500).default(50);
 

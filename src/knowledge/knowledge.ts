@@ -10,10 +10,11 @@ import { type Hit, passagesById } from '../store/search/passages.ts';
 import { dropOtherProjects, sourceStatuses, whileSyncingAlone } from '../store/search/sources.ts';
 import { Vectors } from '../store/search/vectors.ts';
 import { suggest } from '../text/suggest.ts';
+import { embedMissing } from './embed-missing.ts';
 import type { EmbeddingModel } from './embedding.ts';
 import { fold } from './fold.ts';
 import { type Project, type Source, sourcesOf } from './sources.ts';
-import { embedMissing, type SyncCounts, type SyncWatch, syncProject } from './sync.ts';
+import { type SyncCounts, type SyncWatch, syncProject } from './sync.ts';
 
 const MAX_QUERY_LENGTH = 1000;
 const CANDIDATES = 30;

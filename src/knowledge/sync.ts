@@ -1,4 +1,4 @@
-import { describeError, SwitchboardError } from '../sdk/errors.ts';
+import { describeError } from '../sdk/errors.ts';
 import type { Database } from '../store/database.ts';
 import {
   dropSources,
@@ -8,9 +8,7 @@ import {
   saveSource,
   storedSources,
 } from '../store/search/sources.ts';
-import type { Vectors } from '../store/search/vectors.ts';
 import { chunksOf } from './chunk.ts';
-import type { EmbeddingModel } from './embedding.ts';
 import { fold } from './fold.ts';
 import { hashOf, type Project, type Source } from './sources.ts';
 
@@ -62,12 +60,10 @@ export async function syncProject(
     const error = typeof read === 'string' ? read : null;
     if (error) watch.unreadable(project.id, name, error);
     unreadable += error ? 1 : 0;
-    await saveSource(
-      db,
-      project,
-      { name, stamp: stampOf(source), error },
-      typeof read !== 'string' ? read : source.remote ? undefined : [],
-    );
+    // Undefined leaves the passages that are stored.
+    const whenUnreadable = source.remote ? undefined : [];
+    const chunks = typeof read === 'string' ? whenUnreadable : read;
+    await saveSource(db, project, { name, stamp: stampOf(source), error }, chunks);
   }
   watch.progress?.('reading', due.length, due.length);
   if (due.length > 0) await noteChange(db, project.id);
@@ -82,42 +78,4 @@ function indexable(markdown: string, language: string): NewChunk[] {
     hash: hashOf(`${language}\n${heading}\n${text}`),
     words: [fold(heading), fold(text)],
   }));
-}
-
-/** Embeds every passage that the model has not. Each batch is committed, so it carries on from wherever it stopped. */
-export async function embedMissing(
-  vectors: Vectors,
-  model: EmbeddingModel,
-  passages: number,
-  watch: SyncWatch,
-): Promise<void> {
-  const dimensions = await model.dimensions(watch.signal);
-  const key = model.keyFor(dimensions);
-  let done = (await vectors.counts()).get(key) ?? 0;
-
-  for (
-    let batch = await vectors.missing(key, 0, model.batchSize);
-    batch.length > 0;
-    batch = await vectors.missing(key, batch.at(-1)?.id ?? 0, model.batchSize)
-  ) {
-    watch.progress?.('embedding', done, passages);
-    const embedded = await model.embed(
-      batch.map(({ heading, text }) => `${heading}\n${text}`.trim()),
-      'document',
-      watch.signal,
-    );
-    if (embedded[0]?.length !== dimensions) {
-      throw new SwitchboardError(
-        'invalid_response',
-        `The embedding model's vectors no longer have ${dimensions} dimensions`,
-      );
-    }
-    await vectors.save(
-      key,
-      batch.map(({ id, project }, index) => ({ id, project, vector: embedded[index] ?? new Float32Array() })),
-    );
-    done += batch.length;
-  }
-  watch.progress?.('embedding', passages, passages);
-  await vectors.dropAllBut(key);
 }

@@ -13,16 +13,7 @@ export async function tableText(written: string): Promise<string> {
   const parse = (delimiter: string, preview = 0) =>
     Papa.parse<string[]>(csv.slice(stated.length), { delimiter, preview, skipEmptyLines: 'greedy' });
 
-  const evenness = (delimiter: string) => {
-    const widths = parse(delimiter, SAMPLE_ROWS).data.map(({ length }) => length);
-    return Math.max(
-      0,
-      ...widths.map((width) => (width > 1 ? widths.filter((other) => other === width).length + width / 1000 : 0)),
-    );
-  };
-  const { data, errors } = parse(
-    statedDelimiter ?? DELIMITERS.reduce((best, other) => (evenness(other) > evenness(best) ? other : best)),
-  );
+  const { data, errors } = parse(statedDelimiter ?? likeliestDelimiter((one) => parse(one, SAMPLE_ROWS).data));
   const unclosed = errors.find(({ code }) => code === 'MissingQuotes');
   if (unclosed) {
     throw new SwitchboardError('unreadable', `A quote in row ${(unclosed.row ?? 0) + 1} is never closed`, {
@@ -46,6 +37,17 @@ export async function tableText(written: string): Promise<string> {
   // A column such as "# of days" must not make a heading of each row.
   const paragraphs = (lines.length > 0 ? lines : [header.join('; ')]).map((line) => line.replace(/^#/, '\\#'));
   return [title && `# ${title}`, ...paragraphs].filter(Boolean).join('\n\n');
+}
+
+/** The one by which the most rows have the same number of cells, and among equals the one that gives more cells. */
+function likeliestDelimiter(sampleBy: (delimiter: string) => string[][]): string {
+  const evenness = (delimiter: string) => {
+    const widths = sampleBy(delimiter)
+      .map(({ length }) => length)
+      .filter((width) => width > 1);
+    return Math.max(0, ...widths.map((width) => widths.filter((other) => other === width).length + width / 1000));
+  };
+  return DELIMITERS.reduce((best, other) => (evenness(other) > evenness(best) ? other : best));
 }
 
 /** Merged cells above the names come out as a row with gaps. Each then goes before the names that it spans. */

@@ -5,14 +5,14 @@ import type { LiveConfig } from '../../config/live-config.ts';
 import { nestsTooDeep } from '../../sdk/json.ts';
 import { MAX_YAML_BYTES } from '../../yaml/read.ts';
 import { endpoint } from '../endpoint.ts';
-import { byId, problem } from '../shapes.ts';
+import { byId, problem, someText } from '../shapes.ts';
 
 const path = z
   .array(z.union([z.string().max(200), z.int().min(0)]))
   .min(1)
   .max(20);
 const change = z.union([
-  z.strictObject({ path, secret: z.string().regex(/\S/, 'Expected some text').max(65_536) }),
+  z.strictObject({ path, secret: someText.max(65_536) }),
   z.strictObject({ path, remove: z.literal(true) }),
   z.strictObject({
     path,

@@ -31,10 +31,7 @@ export async function followTestRun(
   });
   const stopListening = await fronts.listen(
     { assistant: { id: assistant }, front: TEST_RUN_CHANNEL, key },
-    {
-      onReply: news.nudge,
-      stream: { write: (text) => stream.send('delta', { text }), reset: () => stream.send('reset', {}) },
-    },
+    { onReply: news.nudge, stream: stream.text },
   );
   const stopWatchingTest = await bus.subscribe(testRunTopic(id), news.nudge);
   let stopWatchingRun: (() => void) | undefined;

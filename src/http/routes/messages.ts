@@ -8,8 +8,8 @@ import type { Database } from '../../store/database.ts';
 import { repliesAfter } from '../../store/outbox.ts';
 import type { Answer } from '../../store/turns.ts';
 import { endpoint } from '../endpoint.ts';
-import { EventStream, wantsEvents, whileConnected } from '../event-stream.ts';
-import { byId, timestamp } from '../shapes.ts';
+import { EventStream, textEvents, wantsEvents, whileConnected } from '../event-stream.ts';
+import { byId, someText, timestamp } from '../shapes.ts';
 import { findAssistant } from './find-assistant.ts';
 
 const LONGEST_WAIT_MS = 280_000;
@@ -19,7 +19,7 @@ const PAGE_SIZE = 200;
 const exactNumber = z.number().refine(Number.isSafeInteger, 'Expected text, or a whole number of up to 15 digits');
 const key = z.union([z.string().min(1).max(500), exactNumber.transform(String)]);
 const postBody = z.strictObject({
-  text: z.string().regex(/\S/, 'Expected some text'),
+  text: someText,
   conversation: key.nullish(),
   sender: key.nullish(),
   id: key.nullish(),
@@ -67,7 +67,7 @@ export function messageRoutes(api: FastifyInstance, { db, fronts, assistants, cl
     body: postBody,
     response: messageAnswer,
     others: { 202: pendingAnswer },
-    events: { delta: z.object({ text: z.string() }), reset: z.object({}), done: messageAnswer, pending: pendingAnswer },
+    events: { ...textEvents, done: messageAnswer, pending: pendingAnswer },
   };
   endpoint(api, 'POST /assistants/:id/messages', sending, async ({ params, body, request, reply }) => {
     const assistant = findAssistant(assistants, params.id);
@@ -86,7 +86,7 @@ export function messageRoutes(api: FastifyInstance, { db, fronts, assistants, cl
       .ask({ assistant, front: 'api', key: conversation }, message, {
         signal: waiting.signal,
         onStored: () => events?.open(),
-        stream: events && { write: (text) => events.send('delta', { text }), reset: () => events.send('reset', {}) },
+        stream: events?.text,
       })
       .finally(() => clearTimeout(timer));
 

@@ -86,17 +86,18 @@ function modelsOf(provider: ProviderConfig, offered: ModelInfo[], config: Config
   const live = offered.map((model) => catalog.refTo(provider, model.id).customise?.(model) ?? model);
 
   const byId = new Map([...catalog.modelsOf(plugin), ...inUse, ...live].map((model) => [model.id, model]));
-  return [...byId.values()].map((model) => {
+  const sourceOf = (model: ModelInfo): CatalogModel['source'] => {
     const isBuiltIn = builtIn.some((other) => other.id === model.id);
-    const notBuiltIn = live.includes(model) ? 'offered' : 'unlisted';
-    const [ifCustom, otherwise] = isBuiltIn ? (['shadowing', 'built_in'] as const) : (['custom', notBuiltIn] as const);
-    return {
-      id: model.id,
-      name: model.name,
-      context_window: model.contextWindow,
-      input_price_per_mtok: model.prices?.input ?? null,
-      output_price_per_mtok: model.prices?.output ?? null,
-      source: catalog.customOf(plugin, model.id) ? ifCustom : otherwise,
-    };
-  });
+    if (catalog.customOf(plugin, model.id)) return isBuiltIn ? 'shadowing' : 'custom';
+    if (isBuiltIn) return 'built_in';
+    return live.includes(model) ? 'offered' : 'unlisted';
+  };
+  return [...byId.values()].map((model) => ({
+    id: model.id,
+    name: model.name,
+    context_window: model.contextWindow,
+    input_price_per_mtok: model.prices?.input ?? null,
+    output_price_per_mtok: model.prices?.output ?? null,
+    source: sourceOf(model),
+  }));
 }

@@ -7,26 +7,23 @@ import type { SecretMask } from '../../log/secret-mask.ts';
 import { isModelBusy, isModelFailure } from '../../models/model-call.ts';
 import { promptTokens } from '../../models/tokens.ts';
 import { asSwitchboardError } from '../../sdk/errors.ts';
-import { nestsTooDeep } from '../../sdk/json.ts';
 import { resultText } from '../../tools/run-tool.ts';
 import { signedIn } from '../admins.ts';
 import { endpoint } from '../endpoint.ts';
-import { EventStream, wantsEvents, whileConnected } from '../event-stream.ts';
+import { EventStream, textEvents, wantsEvents, whileConnected } from '../event-stream.ts';
+import { notTooDeep, someText } from '../shapes.ts';
 import { findAssistant } from './find-assistant.ts';
 
 const MAX_STEPS = 25;
 
-const toolInput = z
-  .unknown()
-  .refine((input) => !nestsTooDeep(input), 'This nests too deep')
-  .pipe(z.record(z.string(), z.json()));
+const toolInput = notTooDeep.pipe(z.record(z.string(), z.json()));
 const block = z.discriminatedUnion('type', [
   z.object({ type: z.literal('text'), text: z.string() }),
   z.object({ type: z.literal('tool_use'), id: z.string(), name: z.string(), input: toolInput }),
   z.object({ type: z.literal('thinking'), thinking: z.string(), signature: z.string() }),
   z.object({ type: z.literal('redacted_thinking'), data: z.string() }),
 ]);
-const toolResult = z.object({ content: z.string(), is_error: z.boolean() });
+export const toolAnswer = z.object({ content: z.string(), is_error: z.boolean() });
 
 const promptBody = z.strictObject({
   assistant: z.string(),
@@ -35,14 +32,14 @@ const promptBody = z.strictObject({
   at: z.iso.datetime({ offset: true }).optional().describe('The time that the model is told. Keep it across steps'),
   steps: z
     .array(
-      z.strictObject({ content: z.array(block), results: z.array(toolResult.extend({ tool_use_id: z.string() })) }),
+      z.strictObject({ content: z.array(block), results: z.array(toolAnswer.extend({ tool_use_id: z.string() })) }),
     )
     .max(MAX_STEPS)
     .default([])
     .describe("The model's earlier answers, each with the results of its tool calls"),
 });
 export const answerBody = promptBody.extend({
-  text: z.string().regex(/\S/, 'Expected some text').max(MAX_TEXT_LENGTH),
+  text: someText.max(MAX_TEXT_LENGTH),
   model: z.string().max(500).describe('<provider id>:<model id>'),
 });
 
@@ -63,7 +60,6 @@ export const modelAnswer = z.object({
 export const modelFailure = z
   .object({ error: z.object({ code: z.string(), message: z.string() }) })
   .describe('The model failed, or a cap or a rate limit held the call back');
-export const toolAnswer = toolResult;
 
 export interface PlaygroundParts {
   config(): Config;
@@ -91,7 +87,7 @@ export function playgroundRoutes(api: FastifyInstance, { config, playground, mas
     body: answerBody,
     response: modelAnswer,
     others: { 502: modelFailure },
-    events: { delta: z.object({ text: z.string() }), reset: z.object({}), done: modelAnswer, failed: modelFailure },
+    events: { ...textEvents, done: modelAnswer, failed: modelFailure },
   };
   endpoint(api, 'POST /playground/answers', asking, async ({ body, request, reply }) => {
     const { catalog, providers } = config();
@@ -101,7 +97,7 @@ export function playgroundRoutes(api: FastifyInstance, { config, playground, mas
       .ask(assistantOf(body.assistant), catalog.find(body.model, providers), trialOf(body), {
         adminId: signedIn(request).id,
         signal,
-        stream: events && { write: (text) => events.send('delta', { text }), reset: () => events.send('reset', {}) },
+        stream: events?.text,
       })
       .then(answerOf, (error) => {
         if (signal.aborted) return { error: { code: 'aborted', message: 'The call was cut short' } };

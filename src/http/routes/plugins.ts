@@ -6,14 +6,18 @@ import { describeError, SwitchboardError } from '../../sdk/errors.ts';
 import type { HeldBodies } from '../held-bodies.ts';
 import { leaveBodiesUnread, MAX_BODY_BYTES, webhookRequest } from '../raw-body.ts';
 
-interface Parts {
+export interface PluginRouteParts {
   routes: Routes;
   sockets: SocketServer;
   bodies: HeldBodies;
 }
 
 /** Serves the routes of channels and other plugins that lie under these patterns. */
-export function pluginRoutes(app: FastifyInstance, { routes, sockets, bodies }: Parts, patterns: string[]): void {
+export function pluginRoutes(
+  app: FastifyInstance,
+  { routes, sockets, bodies }: PluginRouteParts,
+  patterns: string[],
+): void {
   leaveBodiesUnread(app);
   for (const pattern of patterns) {
     app.all<{ Params: { '*': string } }>(`${pattern}/*`, async (request, reply) => {

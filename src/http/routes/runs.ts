@@ -38,7 +38,7 @@ const runSummary = z.object({
   created_at: timestamp,
 });
 export const runsAnswer = z.object({ runs: z.array(runSummary) });
-export const runAnswer = runSummary.extend({
+const runAnswer = runSummary.extend({
   data: z.record(z.string(), z.object({ value: z.unknown(), words: z.string().optional(), source: z.string() })),
   history: z.array(
     z.object({

@@ -20,7 +20,6 @@ const attemptSchema = z.object({ state: z.string(), memo: z.json().optional(), e
 export interface SignInParts extends AdminParts {
   signInKey: Buffer;
   mask: SecretMask;
-  publicUrl(): string;
 }
 
 /** Sign-in by an authentication plugin. An attempt lives in a sealed cookie, so strangers can make us store nothing. */

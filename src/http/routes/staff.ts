@@ -9,7 +9,7 @@ import { listConversations, transcriptOf } from '../../store/reports/transcripts
 import type { StaffAction } from '../../store/tables.ts';
 import { signedIn } from '../admins.ts';
 import { endpoint } from '../endpoint.ts';
-import { acceptedAnswer, byId, listLimit, listOffset, timestamp } from '../shapes.ts';
+import { acceptedAnswer, byId, listLimit, listOffset, someText, timestamp } from '../shapes.ts';
 
 const listQuery = z.object({
   assistant: z.string().optional(),
@@ -20,7 +20,7 @@ const listQuery = z.object({
   offset: listOffset,
 });
 const handOverBody = z.strictObject({ reason: z.string().max(500).optional() }).prefault({});
-const replyBody = z.strictObject({ text: z.string().regex(/\S/, 'Expected some text').max(MAX_TEXT_LENGTH) });
+const replyBody = z.strictObject({ text: someText.max(MAX_TEXT_LENGTH) });
 const decisionBody = z.strictObject({ approved: z.boolean(), comment: z.string().max(500).default('') });
 
 export const conversationSummary = z.object({

@@ -4,15 +4,14 @@ import { z } from 'zod';
 import type { Assistant } from '../../config/config.ts';
 import type { Intake } from '../../inbound/intake.ts';
 import { SwitchboardError } from '../../sdk/errors.ts';
-import { nestsTooDeep } from '../../sdk/json.ts';
 import { TEST_RUN_CHANNEL } from '../../store/conversations.ts';
 import { type LocatedRun, runById } from '../../store/runs.ts';
 import { createTestRun, deleteTestRuns, listTestRuns, type TestRun, testRunById } from '../../store/test-runs.ts';
 import type { Signal } from '../../workflow/machine/advance.ts';
 import { dueAt } from '../../workflow/machine/run-state.ts';
 import { endpoint } from '../endpoint.ts';
-import { EventStream, wantsEvents, whileConnected } from '../event-stream.ts';
-import { acceptedAnswer, byId, listLimit } from '../shapes.ts';
+import { EventStream, textEvents, wantsEvents, whileConnected } from '../event-stream.ts';
+import { acceptedAnswer, byId, listLimit, notTooDeep, someText } from '../shapes.ts';
 import { findAssistant } from './find-assistant.ts';
 import { followTestRun, testRunTopic } from './follow-test-run.ts';
 import type { MessageParts } from './messages.ts';
@@ -27,10 +26,7 @@ import {
   testRunsAnswer,
 } from './test-run-answers.ts';
 
-const payload = z
-  .unknown()
-  .refine((value) => !nestsTooDeep(value), 'This nests too deep')
-  .pipe(z.json());
+const payload = notTooDeep.pipe(z.json());
 
 export const testSignal = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('approval'), approved: z.boolean(), comment: z.string().max(2000).default('') }),
@@ -87,7 +83,7 @@ export function testRunRoutes(api: FastifyInstance, parts: TestRunParts): void {
     summary: 'Show a test run, or follow it. Each update has only the events that are new',
     params: byId,
     response: testRunAnswer,
-    events: { update: testRunAnswer, delta: z.object({ text: z.string() }), reset: z.object({}) },
+    events: { update: testRunAnswer, ...textEvents },
   };
   endpoint(api, 'GET /test-runs/:id', showing, async ({ params, request, reply }) => {
     const test = await testOf(params.id);
@@ -100,7 +96,7 @@ export function testRunRoutes(api: FastifyInstance, parts: TestRunParts): void {
   const writing = {
     ...accepted,
     summary: 'Write in a test conversation. The first message starts the run',
-    body: z.strictObject({ text: z.string().regex(/\S/, 'Expected some text') }),
+    body: z.strictObject({ text: someText }),
   };
   endpoint(api, 'POST /test-runs/:id/messages', writing, async ({ params, body }) => {
     const { id, key, workflow, run, answering, ...test } = await testOf(params.id);

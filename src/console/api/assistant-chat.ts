@@ -13,7 +13,7 @@ interface ReplyEvents {
 }
 
 /** `crypto.randomUUID` is missing from a page served over plain HTTP. */
-export const randomKey = (): string => crypto.getRandomValues(new Uint32Array(3)).join('-');
+const randomKey = (): string => crypto.getRandomValues(new Uint32Array(3)).join('-');
 
 /** A new conversation with an assistant, by the same way in as any other. Spread it into `<Chat>`. */
 export function useAssistantChat(assistant: string, sender: string) {

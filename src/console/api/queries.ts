@@ -58,7 +58,7 @@ export function useAction<Input = void, Result = unknown>(
   });
 }
 
-interface Query<Data> {
+export interface Query<Data> {
   data: Data | undefined;
   error: Error | null;
   refetch(): unknown;

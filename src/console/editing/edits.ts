@@ -21,7 +21,7 @@ export const startsWith = (path: Path, prefix: Path): boolean =>
 
 export const samePath = (a: Path, b: Path): boolean => a.length === b.length && startsWith(a, b);
 
-export const sameValue = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+const sameValue = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 /** In the config, a lone item may stand for a list. */
 export const asList = (value: unknown): unknown[] => [value ?? []].flat();

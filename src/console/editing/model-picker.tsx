@@ -3,20 +3,7 @@ import { Select, TextField } from '../ui/fields.tsx';
 import type { Models } from './answers.ts';
 import { useOpenDraft, useProblemAt } from './draft.ts';
 import { asList, type Path } from './edits.ts';
-
-/** `<provider>:<model>`, split at its first colon. */
-export function splitReference(reference: string): [provider: string, model: string] {
-  const [provider = '', ...rest] = reference.split(':');
-  return [provider, rest.join(':').trimStart()];
-}
-
-/** A tier's list with another model at its head. Those that it falls back on stay. */
-export function headedBy(reference: string, chain: unknown): string | unknown[] {
-  const fallbacks = asList(chain)
-    .slice(1)
-    .filter((other) => other !== reference);
-  return fallbacks.length > 0 ? [reference, ...fallbacks] : reference;
-}
+import { headedBy, splitReference } from './model-reference.ts';
 
 interface Props {
   /** Begins the labels of its two fields. */

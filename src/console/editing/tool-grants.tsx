@@ -1,7 +1,8 @@
 import { Checkbox } from '../ui/fields.tsx';
 import type { Tool } from './answers.ts';
-import { type Draft, DraftContext, standingIn, useOpenDraft } from './draft.ts';
+import { DraftContext, standingIn, useOpenDraft } from './draft.ts';
 import { asMapping } from './edits.ts';
+import { inherited } from './inherited.ts';
 import { type Setting, settingsOf } from './setting.ts';
 import { Disclosure, SettingsForm } from './settings-form.tsx';
 
@@ -10,22 +11,11 @@ const GRANT: Setting[] = [
   { key: 'workflow_only', kind: 'flag', label: 'Only in workflow states that add it' },
 ];
 
-/** A key of an assistant: its own, or else that of the nearest one that it extends. */
-export function inherited(draft: Draft, assistant: string, key: string): { from: string; value: unknown } | undefined {
-  const line = new Set([assistant]);
-  for (const from of line) {
-    const { [key]: value, extends: base } = asMapping(draft.at(['assistants', from]));
-    if (value !== undefined && value !== null) return { from, value };
-    if (typeof base === 'string') line.add(base);
-  }
-  return undefined;
-}
-
 /** Which of these tools an assistant has, and its settings for each. */
 export function ToolGrants({ assistant, tools }: { assistant: string; tools: Omit<Tool, 'plugin'>[] }) {
   const outer = useOpenDraft();
   const path = ['assistants', assistant, 'tools'];
-  const { from = assistant, value } = inherited(outer, assistant, 'tools') ?? {};
+  const { from = assistant, value } = inherited(outer.at(['assistants']), assistant, 'tools') ?? {};
   const granted = Array.isArray(value) ? Object.fromEntries(value.map((name) => [name, {}])) : asMapping(value);
   // Settings can be written only into a mapping of the assistant's own.
   const draft = Array.isArray(value) || from !== assistant ? standingIn(outer, path, granted) : outer;

@@ -5,11 +5,15 @@ export function AssistantFilter({ value, onChange }: { value: string; onChange(i
   return (
     <Select label="Assistant" hideLabel value={value} onChange={(event) => onChange(event.target.value)}>
       <option value="">All assistants</option>
-      {useAssistants().data?.assistants.map(({ id, name }) => (
-        <option key={id} value={id}>
-          {name.toLowerCase() === id ? name : `${name} (${id})`}
-        </option>
-      ))}
+      <AssistantOptions />
     </Select>
   );
+}
+
+export function AssistantOptions() {
+  return useAssistants().data?.assistants.map(({ id, name }) => (
+    <option key={id} value={id}>
+      {name.toLowerCase() === id ? name : `${name} (${id})`}
+    </option>
+  ));
 }

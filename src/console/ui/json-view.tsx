@@ -1,3 +1,5 @@
+import { Coloured } from './coloured.tsx';
+
 const TOKEN = /("(?:[^"\\]|\\.)*":?|-?\d[\d.e+-]*|true|false|null)/;
 const LONGEST_COLOURED = 50_000;
 
@@ -8,19 +10,9 @@ const classOf = (token: string) => {
 
 export function JsonView({ value }: { value: unknown }) {
   const text = JSON.stringify(value ?? null, null, 2);
-  // Splitting on a group puts the tokens at the odd places.
-  const pieces = text.length > LONGEST_COLOURED ? [text] : text.split(TOKEN);
   return (
     <pre className="code-block">
-      {pieces.map((piece, index) =>
-        index % 2 === 0 ? (
-          piece
-        ) : (
-          <span key={index} className={classOf(piece)}>
-            {piece}
-          </span>
-        ),
-      )}
+      {text.length > LONGEST_COLOURED ? text : <Coloured text={text} token={TOKEN} classOf={classOf} />}
     </pre>
   );
 }

@@ -1,5 +1,6 @@
 import { CircleAlert, LoaderCircle, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
+import type { Query } from '../api/queries.ts';
 import { Button } from './button.tsx';
 
 interface EmptyProps {
@@ -45,7 +46,7 @@ export function Failed({ error, retry }: { error: Error; retry?: () => void }) {
 }
 
 interface LoadedProps<Data> {
-  query: { data: Data | undefined; error: Error | null; refetch(): unknown };
+  query: Query<Data>;
   children(data: Data): ReactNode;
 }
 

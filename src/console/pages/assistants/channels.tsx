@@ -1,26 +1,23 @@
 import { Plus, Settings2 } from 'lucide-react';
 import { useState } from 'react';
-import type { channelsAnswer } from '../../../http/routes/status-answers.ts';
-import type { Answer } from '../../api/client.ts';
-import { useApi } from '../../api/queries.ts';
+import { useChannels } from '../../api/operating.ts';
 import { type Assistant, type ConfigFile, type Manifest, useManifests } from '../../editing/answers.ts';
 import { useDraft } from '../../editing/draft.ts';
 import { DraftDialog } from '../../editing/draft-dialog.tsx';
 import { type Setting, settingsOf } from '../../editing/setting.ts';
 import { SettingsForm, SetupDocs } from '../../editing/settings-form.tsx';
-import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
 import { Card } from '../../ui/card.tsx';
 import { sentenceCase } from '../../ui/format.ts';
 import { Loaded } from '../../ui/states.tsx';
+import { ChannelStatus } from '../channel-status.tsx';
 
 const TYPES = ['messaging', 'email', 'voice'];
-const TONES = { up: 'good', connecting: 'warn', down: 'bad' } as const;
 
 /** A row for each type of channel, since an assistant has at most one of each. */
 export function Channels({ config, assistant }: { config: ConfigFile; assistant: Assistant }) {
   const manifests = useManifests(assistant.id);
-  const health = useApi<Answer<typeof channelsAnswer>>('/channels', { refreshMs: 5000 }).data?.channels ?? [];
+  const health = useChannels().data?.channels ?? [];
   const [open, setOpen] = useState<{ manifest: Manifest; isNew: boolean }>();
 
   function row(type: string, plugins: Manifest[]) {
@@ -32,7 +29,7 @@ export function Channels({ config, assistant }: { config: ConfigFile; assistant:
           <div className="row">
             <strong>{sentenceCase(type)}</strong>
             <span className={own ? undefined : 'muted'}>{own?.name ?? 'Not set up'}</span>
-            {state && <Badge tone={TONES[state.status]}>{sentenceCase(state.status)}</Badge>}
+            {state && <ChannelStatus status={state.status} />}
           </div>
           {state?.detail && <p className="small muted">{state.detail}</p>}
         </div>

@@ -1,17 +1,15 @@
-import type { workflowSummary } from '../../../http/routes/config.ts';
-import type { Answer } from '../../api/client.ts';
-import { useApi } from '../../api/queries.ts';
 import type { Assistant, Models } from '../../editing/answers.ts';
 import { useOpenDraft } from '../../editing/draft.ts';
 import { asList, asMapping } from '../../editing/edits.ts';
+import { inherited } from '../../editing/inherited.ts';
 import { ModelPicker } from '../../editing/model-picker.tsx';
 import type { Setting } from '../../editing/setting.ts';
 import { SettingField } from '../../editing/setting-field.tsx';
 import { Disclosure, SettingsForm } from '../../editing/settings-form.tsx';
-import { inherited } from '../../editing/tool-grants.tsx';
 import { Card } from '../../ui/card.tsx';
 import { Checkbox } from '../../ui/fields.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
+import { useWorkflows } from '../../workflows/use-workflows.ts';
 
 const ADVANCED: Setting[] = [
   { key: 'max_tokens', kind: 'number', label: 'Longest answer', help: 'In tokens.' },
@@ -26,7 +24,7 @@ export function PersonaSection({ assistant: { id } }: { assistant: Assistant }) 
   const draft = useOpenDraft();
   const base = draft.at(['assistants', id, 'extends']);
   const unset = (key: string, otherwise: string) =>
-    String((typeof base === 'string' ? inherited(draft, base, key)?.value : undefined) ?? otherwise);
+    String((typeof base === 'string' ? inherited(draft.at(['assistants']), base, key)?.value : undefined) ?? otherwise);
   const projects = Object.keys(asMapping(draft.at(['projects'])));
   const settings: Setting[] = [
     {
@@ -65,7 +63,9 @@ export function ModelSection({ assistant: { id }, models }: { assistant: Assista
   const path = ['assistants', id];
   const base = draft.at([...path, 'extends']);
   const picker = (tier: 'main' | 'utility', name: string) => {
-    const fromBase = typeof base === 'string' && asList(asMapping(inherited(draft, base, 'models')?.value)[tier])[0];
+    const fromBase =
+      typeof base === 'string' &&
+      asList(asMapping(inherited(draft.at(['assistants']), base, 'models')?.value)[tier])[0];
     const unset = fromBase
       ? { label: `Inherit from ${base}`, model: String(fromBase) }
       : { label: 'Use deployment default', model: models[tier][0] ?? 'The main model' };
@@ -89,8 +89,8 @@ export function ModelSection({ assistant: { id }, models }: { assistant: Assista
 
 export function WorkflowSection({ assistant: { id } }: { assistant: Assistant }) {
   const draft = useOpenDraft();
-  const all = useApi<{ workflows: Answer<typeof workflowSummary>[] }>('/workflows');
-  const { from = id, value } = inherited(draft, id, 'workflows') ?? {};
+  const all = useWorkflows();
+  const { from = id, value } = inherited(draft.at(['assistants']), id, 'workflows') ?? {};
   const linked = asList(value);
   const link = (workflow: string, wanted: boolean) =>
     draft.set(

@@ -1,10 +1,7 @@
 import { useAssistantName, useChannels } from '../../api/operating.ts';
-import { Badge } from '../../ui/badge.tsx';
 import { Card } from '../../ui/card.tsx';
-import { sentenceCase } from '../../ui/format.ts';
 import { Empty, Loaded } from '../../ui/states.tsx';
-
-const TONES = { up: 'good', connecting: 'warn', down: 'bad' } as const;
+import { ChannelStatus } from '../channel-status.tsx';
 
 export function ChannelHealth() {
   const nameOf = useAssistantName();
@@ -21,7 +18,7 @@ export function ChannelHealth() {
                   <div className="row">
                     <strong>{channel}</strong>
                     <span className="grow muted">{nameOf(assistant)}</span>
-                    <Badge tone={TONES[status]}>{sentenceCase(status)}</Badge>
+                    <ChannelStatus status={status} />
                   </div>
                   {detail && <p className="small muted verbatim">{detail}</p>}
                 </li>

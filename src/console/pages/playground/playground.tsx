@@ -4,12 +4,13 @@ import { Link, useSearchParams } from 'wouter';
 import { useAssistants } from '../../api/operating.ts';
 import { together } from '../../api/queries.ts';
 import { type Assistant, type Models, useModels } from '../../editing/answers.ts';
-import { splitReference } from '../../editing/model-picker.tsx';
+import { splitReference } from '../../editing/model-reference.ts';
 import { Button } from '../../ui/button.tsx';
 import { Card } from '../../ui/card.tsx';
 import { Select, TextArea } from '../../ui/fields.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
+import { AssistantOptions } from '../assistant-filter.tsx';
 import { CompiledPrompt } from './compiled-prompt.tsx';
 import { Side } from './side.tsx';
 import { useContender } from './use-contender.ts';
@@ -27,11 +28,7 @@ export default function Playground() {
       value={assistant.id}
       onChange={({ target }) => setQuery({ assistant: target.value })}
     >
-      {assistants.map(({ id, name }) => (
-        <option key={id} value={id}>
-          {name.toLowerCase() === id ? name : `${name} (${id})`}
-        </option>
-      ))}
+      <AssistantOptions />
     </Select>
   );
   return (

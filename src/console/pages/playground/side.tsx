@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import type { Models } from '../../editing/answers.ts';
-import { splitReference } from '../../editing/model-picker.tsx';
+import { splitReference } from '../../editing/model-reference.ts';
 import { Select, TextField } from '../../ui/fields.tsx';
 import { formatCount, formatDuration, formatMoney } from '../../ui/format.ts';
 import { Markdown } from '../../ui/markdown.tsx';

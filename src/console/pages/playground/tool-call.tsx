@@ -20,14 +20,13 @@ export function ToolCallView({ assistant, call, result, onResult }: Props) {
   const [madeUp, setMadeUp] = useState('');
   const body = { assistant, tool: call.name, input: call.input };
   const run = useAction(() => api<ToolResult>('/playground/tool-calls', { body }).then(onResult));
-  const standing = !result ? 'Not run' : !run.isSuccess && madeUp ? 'Your result' : result.is_error ? 'Failed' : 'Ran';
 
   return (
     <div className="wanted-call stack tight">
       <div className="row">
         <Wrench />
         <code className="grow">{call.name}</code>
-        <Badge tone={result?.is_error ? 'bad' : result ? 'good' : 'neutral'}>{standing}</Badge>
+        <Standing result={result} isMadeUp={!run.isSuccess && madeUp !== ''} />
       </div>
       <JsonView value={call.input} />
       {result ? (
@@ -61,4 +60,10 @@ export function ToolCallView({ assistant, call, result, onResult }: Props) {
       )}
     </div>
   );
+}
+
+function Standing({ result, isMadeUp }: Pick<Props, 'result'> & { isMadeUp: boolean }) {
+  if (!result) return <Badge>Not run</Badge>;
+  if (result.is_error) return <Badge tone="bad">Failed</Badge>;
+  return <Badge tone="good">{isMadeUp ? 'Your result' : 'Ran'}</Badge>;
 }

@@ -32,7 +32,7 @@ export interface Attempt {
 
 type Events = { delta: { text: string }; reset: object; done: ModelAnswer; failed: Answer<typeof modelFailure> };
 
-export const callsOf = ({ content }: ModelAnswer): ToolCall[] => content.filter((block) => block.type === 'tool_use');
+const callsOf = ({ content }: ModelAnswer): ToolCall[] => content.filter((block) => block.type === 'tool_use');
 
 export type Contender = ReturnType<typeof useContender>;
 

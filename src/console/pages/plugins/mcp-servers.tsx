@@ -1,9 +1,11 @@
 import type { mcpServersAnswer } from '../../../http/routes/status-answers.ts';
 import type { Answer } from '../../api/client.ts';
 import { useApi } from '../../api/queries.ts';
-import { Badge } from '../../ui/badge.tsx';
+import { Badge, type Tone } from '../../ui/badge.tsx';
 import { Card } from '../../ui/card.tsx';
 import { plural, sentenceCase } from '../../ui/format.ts';
+
+const TONES: Partial<Record<string, Tone>> = { up: 'good', down: 'bad' };
 
 export function McpServers() {
   const servers = useApi<Answer<typeof mcpServersAnswer>>('/mcp-servers').data?.mcp_servers ?? [];
@@ -16,9 +18,7 @@ export function McpServers() {
             <div className="grow">
               <div className="row">
                 <strong>{id}</strong>
-                <Badge tone={state === 'up' ? 'good' : state === 'down' ? 'bad' : 'neutral'}>
-                  {sentenceCase(state)}
-                </Badge>
+                <Badge tone={TONES[state]}>{sentenceCase(state)}</Badge>
               </div>
               <p className="small muted">
                 {plural(tools.length, 'tool')}, by {transport}

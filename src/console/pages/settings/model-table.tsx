@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { useAction } from '../../api/queries.ts';
 import { changeConfig, type Models } from '../../editing/answers.ts';
-import { splitReference } from '../../editing/model-picker.tsx';
+import { splitReference } from '../../editing/model-reference.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
 import { TextField } from '../../ui/fields.tsx';

@@ -45,11 +45,8 @@ export function ProviderDialog({ setup, provider, toConnect, onSaved, onClose }:
   const own = settingsOf(manifest.config_schema)
     .map((setting) => offered.find(({ key }) => key === setting.key) ?? setting)
     .map((setting) => (signsIn && setting.key === 'api_key' ? { ...setting, required: false } : setting));
-  const settings = toConnect
-    ? [{ ...OAUTH, required: true }, ...own]
-    : manifest.provider?.offers_oauth
-      ? [...own, OAUTH]
-      : own;
+  const usual = manifest.provider?.offers_oauth ? [...own, OAUTH] : own;
+  const settings = toConnect ? [{ ...OAUTH, required: true }, ...own] : usual;
   const first = [...adding(setup, provider), ...(toConnect ? [{ path: [...path, 'oauth'], value: {} }] : [])];
 
   return (

@@ -2,7 +2,7 @@ import type { providerAnswer } from '../../../http/routes/providers.ts';
 import type { Answer } from '../../api/client.ts';
 import type { ConfigFile, Manifest, Models } from '../../editing/answers.ts';
 import { asList, asMapping, type Change, valueAt } from '../../editing/edits.ts';
-import { headedBy, splitReference } from '../../editing/model-picker.tsx';
+import { headedBy, splitReference } from '../../editing/model-reference.ts';
 
 export type Account = Answer<typeof providerAnswer>;
 

@@ -4,7 +4,9 @@ import { asList, type Path, valueAt } from '../../editing/edits.ts';
 import { type Draft, keysOf, readDraft } from './draft.ts';
 
 /** Keys that mean nothing once the last thing in them has gone. */
-const HOLDERS = `fields transitions operations when data timeout approver to webhook headers query form arguments results`;
+const HOLDERS = new Set(
+  'fields transitions operations when data timeout approver to webhook headers query form arguments results'.split(' '),
+);
 
 /** Applies changes whose paths are those of the spelt-out workflow, to the text as it is written. */
 export function rewrite(text: string, changes: readonly Change[]): string {
@@ -39,7 +41,7 @@ function emptiedBy(draft: Draft, path: Path): Path {
   const holder = valueAt(draft.value, above);
   const isAlone = (isRecord(holder) ? keysOf(holder) : asList(holder)).length === 1;
   // At that depth, it is the name of a state or a field.
-  const isHolder = above.length !== 2 && HOLDERS.split(' ').includes(String(above.at(-1)));
+  const isHolder = above.length !== 2 && HOLDERS.has(String(above.at(-1)));
   return isAlone && isHolder ? emptiedBy(draft, above) : path;
 }
 

@@ -1,8 +1,11 @@
 import { memo, useEffect, useRef } from 'react';
+import { Coloured } from '../../ui/coloured.tsx';
 import type { Draft } from '../draft/draft.ts';
 
 /** A comment, a key, or a reference or expression. Only the colours depend on it. */
 const TOKEN = /((?<=^|\s)#.*$|(?<=^[\s-]*|[{,] )[\w][\w -]*(?=:(?:\s|$))|\{\{.*?\}\}|\$\{.*?\})/;
+
+const LONGEST_COLOURED = 2000;
 
 const classOf = (token: string) => (token.startsWith('#') ? 'muted' : /^[{$]/.test(token) ? 'json-text' : 'json-key');
 
@@ -65,14 +68,6 @@ export function YamlPane({ text, readOnly, chosen, faultyLines, onChange, onCare
 
 const Line = memo(({ text, isChosen, isFaulty }: { text: string; isChosen: boolean; isFaulty: boolean }) => (
   <div className={['yaml-line', isChosen && 'chosen', isFaulty && 'faulty'].filter(Boolean).join(' ')}>
-    {(text.length > 2000 ? [text] : text.split(TOKEN)).map((piece, index) =>
-      index % 2 === 0 ? (
-        piece
-      ) : (
-        <span key={index} className={classOf(piece)}>
-          {piece}
-        </span>
-      ),
-    )}
+    {text.length > LONGEST_COLOURED ? text : <Coloured text={text} token={TOKEN} classOf={classOf} />}
   </div>
 ));

@@ -1,11 +1,10 @@
 import { asList, type Path } from '../../editing/edits.ts';
-import { Select } from '../../ui/fields.tsx';
 import { keysOf } from '../draft/draft.ts';
-import { remove } from '../draft/edits.ts';
 import { useEditing } from '../editor/editing.ts';
 import { Adder } from './adder.tsx';
 import { ChoiceAt, Group, PairsAt, TextAt } from './controls.tsx';
 import { OrderedList } from './ordered-list.tsx';
+import { AddressAt, type Place, SaveAs, useOneOf } from './work-controls.tsx';
 
 const OPERATIONS = new Map([
   ['set_data', { label: 'Set data', fresh: { key: '', expression: '' }, Form: SetData }],
@@ -14,8 +13,6 @@ const OPERATIONS = new Map([
   ['notify', { label: 'Notify', fresh: { text: '' }, Form: Notify }],
   ['hand_over', { label: 'Hand over to a person', fresh: { reason: '' }, Form: HandOver }],
 ]);
-
-type Place = { path: Path };
 
 export function OperationsForm({ path }: Place) {
   const { read, change } = useEditing();
@@ -42,46 +39,6 @@ export function OperationsForm({ path }: Place) {
     </Group>
   );
 }
-
-interface OneOfProps extends Place {
-  label: string;
-  /** Keys of which only one may be there, each with its name and first value. The empty key is none of them. */
-  options: Record<string, [label: string, fresh?: unknown]>;
-}
-
-export function useOneOf({ path, label, options }: OneOfProps) {
-  const { read, change } = useEditing();
-  const keys = Object.keys(options);
-  const chosen = keys.find((key) => read([...path, key]) !== undefined) ?? keys[0];
-  const choose = (key: string) =>
-    change([
-      ...(key ? [{ path: [...path, key], value: options[key]?.[1] }] : []),
-      ...keys.filter((other) => other && other !== key).map((other) => remove([...path, other])),
-    ]);
-  const control = (
-    <Select label={label} value={chosen} onChange={({ target }) => choose(target.value)}>
-      {Object.entries(options).map(([key, [name]]) => (
-        <option key={key} value={key}>
-          {name}
-        </option>
-      ))}
-    </Select>
-  );
-  return { chosen, control };
-}
-
-export function AddressAt({ path, label }: Place & { label: string }) {
-  return (
-    <div className="form-row">
-      <TextAt path={[...path, 'channel']} label={`${label} channel`} placeholder="slack" />
-      <TextAt path={[...path, 'address']} label={`${label} address`} placeholder="U012AB3CD" />
-    </div>
-  );
-}
-
-export const SaveAs = ({ path, hint }: Place & { hint: string }) => (
-  <TextAt path={[...path, 'save_as']} label="Save as" mono hint={hint} />
-);
 
 function SetData({ path }: Place) {
   const { chosen, control } = useOneOf({

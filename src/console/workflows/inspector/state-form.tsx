@@ -1,9 +1,7 @@
 import { Flag } from 'lucide-react';
-import { describeProblem } from '../../editing/answers.ts';
-import { asList, samePath } from '../../editing/edits.ts';
+import { asList } from '../../editing/edits.ts';
 import { Button } from '../../ui/button.tsx';
 import { Select } from '../../ui/fields.tsx';
-import { Notice } from '../../ui/notice.tsx';
 import { textOf } from '../draft/draft.ts';
 import { connect, renameState, retypeState } from '../draft/edits.ts';
 import { describeGuards } from '../draft/graph.ts';
@@ -12,10 +10,11 @@ import { useEditing } from '../editor/editing.ts';
 import { Adder } from './adder.tsx';
 import { Group, NameBox, StateAt, TextAt } from './controls.tsx';
 import { OrderedList } from './ordered-list.tsx';
+import { ProblemsAt } from './problems-at.tsx';
 import { WORK_FORMS } from './state-work.tsx';
 
 export function StateForm({ name }: { name: string }) {
-  const { draft, read, change, select, problems } = useEditing();
+  const { draft, read, change, select } = useEditing();
   const path = ['states', name];
   const names = draft.states.map((state) => state.name);
   const type = typeOf(read(path));
@@ -27,13 +26,7 @@ export function StateForm({ name }: { name: string }) {
 
   return (
     <>
-      {problems
-        .filter((problem) => samePath(problem.path ?? [], path))
-        .map((problem) => (
-          <Notice key={problem.message} tone={problem.warning ? 'warn' : 'bad'}>
-            {describeProblem(problem)}
-          </Notice>
-        ))}
+      <ProblemsAt path={path} />
       <div className="form-row">
         <NameBox label="Name" name={name} taken={names} onRename={rename} />
         <Select

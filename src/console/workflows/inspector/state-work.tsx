@@ -1,12 +1,10 @@
 import type { ReactNode } from 'react';
-import type { Path } from '../../editing/edits.ts';
 import type { StateType } from '../draft/state-types.ts';
 import { useEditing } from '../editor/editing.ts';
 import { ChoiceAt, PairsAt, StateAt, TextAt } from './controls.tsx';
 import { FieldsForm } from './fields-form.tsx';
-import { AddressAt, OperationsForm, SaveAs, useOneOf } from './operations-form.tsx';
-
-type Place = { path: Path };
+import { OperationsForm } from './operations-form.tsx';
+import { AddressAt, type Place, SaveAs, useOneOf } from './work-controls.tsx';
 
 const TEMPLATE_HINT = 'Put data in with {{ key }}.';
 

@@ -1,15 +1,14 @@
 import type { ReactNode } from 'react';
 import type { Change } from '../../../yaml/edit.ts';
-import { describeProblem } from '../../editing/answers.ts';
-import { asList, type Path, samePath } from '../../editing/edits.ts';
+import { asList, type Path } from '../../editing/edits.ts';
 import { Select } from '../../ui/fields.tsx';
-import { Notice } from '../../ui/notice.tsx';
 import { keysOf } from '../draft/draft.ts';
 import { unusedName } from '../draft/edits.ts';
 import { dataKeysOf, MATCHERS } from '../draft/graph.ts';
 import { useEditing } from '../editor/editing.ts';
 import { Adder } from './adder.tsx';
 import { ChoiceAt, Group, NameBox, RemoveAt, StateAt, TextAt } from './controls.tsx';
+import { ProblemsAt } from './problems-at.tsx';
 
 const GUARDS = {
   all_required_answered: 'All required fields are answered',
@@ -20,7 +19,7 @@ const GUARDS = {
 };
 
 export function TransitionForm({ path }: { path: Path }) {
-  const { draft, read, change, select, problems } = useEditing();
+  const { draft, read, change, select } = useEditing();
   const [siblings, when] = [path.slice(0, -1), [...path, 'when']];
   const has = (guard: string) => read([...when, guard]) !== undefined;
   const tested = keysOf(read([...when, 'data']));
@@ -43,13 +42,7 @@ export function TransitionForm({ path }: { path: Path }) {
 
   return (
     <>
-      {problems
-        .filter((problem) => samePath(problem.path ?? [], path))
-        .map((problem) => (
-          <Notice key={problem.message} tone="bad">
-            {describeProblem(problem)}
-          </Notice>
-        ))}
+      <ProblemsAt path={path} />
       <div className="form-row">
         <StateAt path={[...path, 'to']} label="Goes to" />
         <Select label="Order" value={path.at(-1)} onChange={({ target }) => moveTo(Number(target.value))}>

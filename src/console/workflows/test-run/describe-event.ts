@@ -29,6 +29,8 @@ const CAUSES = {
 const describeCause = (via: number | keyof typeof CAUSES): string =>
   typeof via === 'number' ? `Transition ${via + 1}` : CAUSES[via];
 
+const formatTime = (at: string) => new Date(at).toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
+
 /** An event in one line. */
 export function describeEvent(event: RunEvent): string {
   switch (event.type) {
@@ -57,7 +59,7 @@ export function describeEvent(event: RunEvent): string {
     case 'deterministic_step':
       return `${event.operation} ${event.ok ? describeDetail(event.detail) : 'failed'}`;
     case 'timer_set':
-      return `${event.kind === 'wait' ? 'Waits until' : 'Times out at'} ${new Date(event.until).toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'short' })}`;
+      return `${event.kind === 'wait' ? 'Waits until' : 'Times out at'} ${formatTime(event.until)}`;
     case 'timer_fired':
       return event.kind === 'wait' ? 'The wait is over' : 'Timed out';
     case 'wait_skipped':

@@ -4,7 +4,7 @@ import type { Fronts } from './inbound/fronts.ts';
 import type { Intake } from './inbound/intake.ts';
 import type { KnowledgeKeeper } from './knowledge/keeper.ts';
 import type { Knowledge } from './knowledge/knowledge.ts';
-import type { ProviderAccounts } from './models/sign-in.ts';
+import type { ProviderAccounts } from './models/accounts.ts';
 import type { WakeQueue } from './queue/queue.ts';
 import type { Database } from './store/database.ts';
 import { startAnswering } from './wiring/answering.ts';

@@ -4,7 +4,8 @@ import type { Json, JsonObject } from '../src/sdk/json.ts';
 import { definitionOf } from '../src/workflow/definition/definition.ts';
 import { loadWorkflows } from '../src/workflow/definition/load.ts';
 import { type Advance, advance, type Stimulus, start } from '../src/workflow/machine/advance.ts';
-import { dueAt, valuesOf } from '../src/workflow/machine/run-state.ts';
+import type { RunEvent } from '../src/workflow/machine/events.ts';
+import { apply, beforeStart, dueAt, type RunState, valuesOf } from '../src/workflow/machine/run-state.ts';
 import type { World } from '../src/workflow/machine/step.ts';
 import { newApprovalCode } from '../src/workflow/runner/tokens.ts';
 import type { Problem } from '../src/yaml/problems.ts';
@@ -18,6 +19,11 @@ export async function readWorkflows(texts: Record<string, string>, env = {}) {
   const problems: Problem[] = [];
   const loaded = await loadWorkflows(join(folder, 'workflows'), { variables: { env }, tools: ['look_up'], problems });
   return { ...loaded, problems };
+}
+
+/** A run's state, from its event log alone. */
+export function rebuild([first, ...rest]: [RunEvent, ...RunEvent[]]): RunState {
+  return rest.reduce(apply, apply(beforeStart(first), first));
 }
 
 export const worldAt = (now: Date): World => ({

@@ -3,7 +3,7 @@ import { type ModelRef, outputLimit } from '../models/tiers.ts';
 import type { TextStream } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { ModelResponse, ToolSchema } from '../sdk/provider.ts';
-import { loadFiles } from '../store/history.ts';
+import { loadFiles } from '../store/files.ts';
 import type { AskUtility } from '../workflow/runner/ask-utility.ts';
 import { summariseIfDue } from './summary.ts';
 import { advertisedTools, systemPrompt } from './system-prompt.ts';

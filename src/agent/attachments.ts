@@ -4,7 +4,8 @@ import type { HeldConversation } from '../outbound/held-conversation.ts';
 import { asSwitchboardError, SwitchboardError } from '../sdk/errors.ts';
 import type { ImageMediaType } from '../sdk/messages.ts';
 import { tag } from '../sdk/turn-context.ts';
-import { loadFiles, type StoredUserBlock } from '../store/history.ts';
+import { loadFiles } from '../store/files.ts';
+import type { StoredUserBlock } from '../store/history.ts';
 import type { StoredAttachment } from '../store/tables.ts';
 import { clip, excerpt } from '../text/clip.ts';
 import { decodeText } from '../text/decode.ts';
@@ -35,13 +36,16 @@ const IMAGE_SIGNATURES: [ImageMediaType, RegExp][] = [
 /** A file is held whole while it is read, so the process reads only so many, however many turns it runs. */
 const inTurn = fewAtOnce(16);
 
+/** Has an image stored with the turn. */
+export type KeepFile = (file: { id: string; data: Buffer }) => void;
+
 const note = (text: string): StoredUserBlock => ({ type: 'text', text: tag('file', text) });
 
 /** A message's files as the model gets them. One that cannot be read is named, with the reason, so that it can say so. */
 export async function readAttachments(
   attachments: StoredAttachment[],
   held: HeldConversation,
-  keep: (file: { id: string; data: Buffer }) => void,
+  keep: KeepFile,
 ): Promise<StoredUserBlock[]> {
   const blocks: StoredUserBlock[] = [];
   for (const attachment of attachments.slice(0, MAX_FILES)) {
@@ -73,7 +77,7 @@ async function read(
   attachment: StoredAttachment,
   name: string,
   held: HeldConversation,
-  keep: Parameters<typeof readAttachments>[2],
+  keep: KeepFile,
 ): Promise<StoredUserBlock[]> {
   if (TEXT_TYPE.test(attachment.mediaType) || TEXT_NAME.test(attachment.name)) {
     const { text } = await decodeText(await bytesOf(attachment, MAX_TEXT_BYTES, held));

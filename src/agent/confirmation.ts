@@ -3,14 +3,11 @@ import type { JsonObject } from '../sdk/json.ts';
 import { type HeldCall, lastProgressOf } from '../store/turns.ts';
 import { resultText } from '../tools/run-tool.ts';
 import type { TurnScope } from './turn-scope.ts';
+import { isYes } from './yes.ts';
 
 // The gateway puts the question and reads the answer itself. A model could misdescribe the call, or hear a yes that nobody said.
 
 const VALID_FOR_MS = 24 * 3_600_000;
-const YES_WORDS = 'yes|yeah|yep|yup|y|ok|okay|sure|confirm|confirmed|go ahead|do it|please do';
-const YES = new RegExp(`^(?:${YES_WORDS})(?: (?:${YES_WORDS}|please|thanks|thank you))*$`);
-const GREETING = /^\s*(?:hi|hello|hey|dear)(?: \p{L}+)?[,!]?\s*$/iu;
-const SECOND_THOUGHTS = /\b(no|not|don'?t|but|wait|stop|cancel|instead|actually|except|unless)\b/i;
 
 export const HELD = 'Not run yet. The person is being asked to confirm it, and it runs if they say yes.';
 
@@ -24,24 +21,6 @@ export function confirmationQuestion(calls: HeldCall[]): string {
     return `${fence}\n${lines}\n${fence}`;
   });
   return `Shall I go ahead with this?\n\n${described.join('\n\n')}\n\nReply "yes" to confirm.`;
-}
-
-/** A line that is a yes and nothing else, near the top. An email has its subject or a quote above it, and a signature below. */
-export function isYes(texts: string[]): boolean {
-  const lines = texts
-    .flatMap((text) => text.split('\n'))
-    .filter((line) => line.trim() && !/^(?:subject:| *>)/i.test(line) && !GREETING.test(line));
-  const [first = '', ...rest] = lines;
-  return (
-    !first.includes('?') &&
-    YES.test(
-      first
-        .toLowerCase()
-        .replace(/[^\p{L}\p{N}]+/gu, ' ')
-        .trim(),
-    ) &&
-    !rest.slice(0, 3).some((line) => SECOND_THOUGHTS.test(line))
-  );
 }
 
 /** The calls that the sender's last turn asked them about, if these messages say yes. Any other answer drops them. */

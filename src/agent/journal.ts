@@ -7,13 +7,15 @@ import type { OutboundFile } from '../sdk/channel.ts';
 import type { Wake } from '../store/conversations.ts';
 import type { History, HistoryMessage } from '../store/history.ts';
 import type { InboxMessage } from '../store/inbox.ts';
+import type { ModelCallRecord } from '../store/model-calls.ts';
+import { saveCalls } from '../store/model-calls.ts';
 import { newReply } from '../store/outbox.ts';
 import type { Run, RunChange } from '../store/runs.ts';
 import { json } from '../store/storable.ts';
 import type { DraftRecord } from '../store/tables.ts';
 import { TASK_CHANNEL } from '../store/tasks.ts';
-import { commitTurn, saveCalls } from '../store/turn-commit.ts';
-import type { ModelCallRecord, TurnChanges, TurnRecord, TurnState } from '../store/turns.ts';
+import { commitTurn } from '../store/turn-commit.ts';
+import type { TurnChanges, TurnRecord, TurnState } from '../store/turns.ts';
 import { valuesOf } from '../workflow/machine/run-state.ts';
 import { announceRun } from './announce-run.ts';
 
@@ -43,6 +45,8 @@ const noChanges = (): TurnChanges => ({
 
 const isEmpty = ({ summary, handover, ...lists }: TurnChanges) =>
   !summary && handover === undefined && Object.values(lists).every((list) => list.length === 0);
+
+const isBlank = (text: string, files: OutboundFile[]) => !text.trim() && files.length === 0;
 
 /**
  * A turn's record. Changes gather here, and are committed together with the turn's progress before anything is done
@@ -143,23 +147,8 @@ export class Journal {
   }
 
   async #commit(state: TurnState, written: string, files: OutboundFile[]): Promise<void> {
-    const { db, lease, mask, hooks } = this.#held;
-    const isReply = written.trim() !== '' || files.length > 0;
-    const { text, veto } = isReply
-      ? await hooks.decide('before_reply_posting', { ...factsOf(this.#held), text: mask.apply(written) })
-      : { text: '', veto: 'nothing' };
-    if (!veto && (text.trim() || files.length > 0)) {
-      const reply = newReply(text, this.turn.replyTo);
-      reply.answers = this.messages.map(({ id }) => id);
-      // An edit cannot add files, so a draft waits for the next reply.
-      if (files.length === 0) reply.draft = await this.draft.handOver();
-      for (const { data, ...file } of files) {
-        const fileId = randomUUID();
-        this.changes.files.push({ id: fileId, data: Buffer.from(data), forReply: true });
-        reply.files.push({ ...file, fileId });
-      }
-      this.changes.replies.push(reply);
-    }
+    const { db, lease, hooks } = this.#held;
+    if (!isBlank(written, files)) await this.#addReply(written, files);
     const { changes } = this;
     this.changes = noChanges();
     const snapshot = json([state, this.turn.progress]);
@@ -179,12 +168,31 @@ export class Journal {
     if (changes.replies.length > 0) await this.#courier.deliver(...changes.replies);
   }
 
+  /** Adds a reply to the changes, as the hooks leave it. */
+  async #addReply(written: string, files: OutboundFile[]): Promise<void> {
+    const { mask, hooks } = this.#held;
+    const facts = { ...factsOf(this.#held), text: mask.apply(written) };
+    const { text, veto } = await hooks.decide('before_reply_posting', facts);
+    if (veto || isBlank(text, files)) return;
+
+    const reply = newReply(text, this.turn.replyTo);
+    reply.answers = this.messages.map(({ id }) => id);
+    // An edit cannot add files, so a draft waits for the next reply.
+    if (files.length === 0) reply.draft = await this.draft.release();
+    for (const { data, ...file } of files) {
+      const fileId = randomUUID();
+      this.changes.files.push({ id: fileId, data: Buffer.from(data), forReply: true });
+      reply.files.push({ ...file, fileId });
+    }
+    this.changes.replies.push(reply);
+  }
+
   #tellOfFailure(error: string): void {
     const { lease, log } = this.#held;
     const { id: conversation, channel } = lease.conversation;
-    if (channel === TASK_CHANNEL)
-      log.error({ task: this.turn.sender.id, error }, 'A task failed. See: switchboard failed list');
-    else log.error({ conversation, error }, 'A message was set aside. See: switchboard failed list');
+    const advice = 'See: switchboard failed list';
+    if (channel === TASK_CHANNEL) log.error({ task: this.turn.sender.id, error }, `A task failed. ${advice}`);
+    else log.error({ conversation, error }, `A message was set aside. ${advice}`);
     announceError(this.#held, 'message', error);
   }
 }

@@ -33,10 +33,7 @@ export async function openTurn(scope: TurnScope, driver: RunDriver): Promise<voi
     if (messages.length > 0) {
       const blocks = await readMessages(messages, held, (file) => journal.changes.files.push(file));
       await steerWorkflow(scope, driver, messages);
-      progress.confirmed = await confirmedCalls(
-        scope,
-        messages.map(({ text }) => text),
-      );
+      progress.confirmed = await confirmedCalls(scope, textsOf(messages));
       progress.unwritten = blocks;
     }
   }
@@ -50,7 +47,7 @@ async function screenMessages({ journal, held }: TurnScope, messages: InboxMessa
   const { texts, note, reply, veto } = await held.hooks.decide('before_reply_generation', {
     ...factsOf(held),
     sender,
-    texts: messages.map(({ text }) => text),
+    texts: textsOf(messages),
   });
   if (reply && !veto) progress.said.push(reply);
   progress.note = note;
@@ -64,7 +61,8 @@ async function steerWorkflow(scope: TurnScope, driver: RunDriver, messages: Inbo
   const requested = workflows.find(([{ id }]) => id === request?.workflow);
 
   const wish: Wish = requested && request?.atOnce ? { start: requested } : await wishOf(scope, driver, messages);
-  const chosen = typeof wish === 'object' ? wish.start : driver.active ? undefined : primaryWorkflow;
+  const byDefault = driver.active ? undefined : primaryWorkflow;
+  const chosen = typeof wish === 'object' ? wish.start : byDefault;
   if (chosen) {
     await driver.start(chosen, chosen[0] === requested?.[0] ? request?.data : undefined);
   } else {
@@ -82,10 +80,7 @@ async function wishOf(scope: TurnScope, driver: RunDriver, messages: InboxMessag
   // "Yes, please" means whatever was just offered.
   const lastSaid = journal.history.entries.at(-1)?.message.content.findLast((block) => block.type === 'text')?.text;
   const note = lastSaid && `The assistant last said: ${excerpt(lastSaid, 500)}`;
-  return detectIntent(
-    utilityOf(scope),
-    messages.map(({ text }) => text),
-    offered,
-    { ...context, note },
-  );
+  return detectIntent(utilityOf(scope), textsOf(messages), offered, { ...context, note });
 }
+
+const textsOf = (messages: InboxMessage[]) => messages.map(({ text }) => text);

@@ -4,13 +4,13 @@ import { defuse, tag } from '../sdk/turn-context.ts';
 import type { StoredUserBlock } from '../store/history.ts';
 import type { InboxMessage } from '../store/inbox.ts';
 import { excerpt } from '../text/clip.ts';
-import { readAttachments } from './attachments.ts';
+import { type KeepFile, readAttachments } from './attachments.ts';
 
 /** Messages as the model gets them: a block each, in order, and in a shared conversation under their senders' names. */
 export async function readMessages(
   messages: InboxMessage[],
   held: HeldConversation,
-  keep: Parameters<typeof readAttachments>[2],
+  keep: KeepFile,
 ): Promise<StoredUserBlock[]> {
   const blocks: StoredUserBlock[] = [];
   for (const { sender, text, attachments } of messages) {

@@ -64,23 +64,17 @@ export function runHostOf(scope: TurnScope): RunHost {
           requestHandover(scope, String(event.detail.reason));
         }
       }
-      if (change.run.state.failure) {
-        services.log.error(
-          {
-            run: change.run.id,
-            workflow: change.run.definition[0].id,
-            state: change.run.state.position.state,
-            reason: change.run.state.failure,
-          },
-          'A workflow run failed',
-        );
+      const { id, definition, state } = change.run;
+      if (state.failure) {
+        const facts = { run: id, workflow: definition[0].id, state: state.position.state, reason: state.failure };
+        services.log.error(facts, 'A workflow run failed');
       }
       for (const { text, to } of messages) {
         if (!to) progress.said.push(text);
         if (!to || isTest) continue;
         journal.changes.unprompted.push({ ...placeFor(to), text: held.mask.apply(text) });
       }
-      if (change.run.state.failure) progress.said.push(assistant.apology);
+      if (state.failure) progress.said.push(assistant.apology);
     },
 
     // What has been said so far does not wait for a step that may be slow.

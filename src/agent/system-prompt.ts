@@ -28,17 +28,13 @@ export function systemPrompt({ name, instructions }: Assistant, hasWorkflows: bo
 
 /** Every tool that the model could ever be allowed, in every state. What it may call now is decided at dispatch. */
 export function advertisedTools({ tools, toolSearch }: Assistant, hasWorkflows: boolean): ToolSchema[] {
-  const own = [...tools.values()].flatMap(({ tool, use, alwaysLoaded }) =>
-    use === 'by logic'
-      ? []
-      : [
-          {
-            name: tool.name,
-            description: tool.description,
-            input_schema: tool.inputSchema,
-            ...(toolSearch && !alwaysLoaded && { rarely_used: true }),
-          },
-        ],
-  );
+  const own = [...tools.values()]
+    .filter(({ use }) => use !== 'by logic')
+    .map(({ tool, alwaysLoaded }) => ({
+      name: tool.name,
+      description: tool.description,
+      input_schema: tool.inputSchema,
+      ...(toolSearch && !alwaysLoaded && { rarely_used: true }),
+    }));
   return hasWorkflows ? [RECORD_DATA, ...own] : own;
 }

@@ -19,7 +19,7 @@ import { answerCall, openCalls } from './tool-calls.ts';
 import type { TurnScope } from './turn-scope.ts';
 
 /** Model calls in one turn. The last must answer in words. */
-export const MAX_STEPS = 16;
+const MAX_STEPS = 16;
 const LAST_STEP_NOTE =
   'You can call no more tools in this turn. Answer now, with what you have, and say what is left undone.';
 

@@ -10,22 +10,21 @@ import { clusterIn } from '../store/embedded/server.ts';
 import { reachServer } from '../store/open.ts';
 import { printable } from '../text/clip.ts';
 import { displayPath } from '../yaml/problems.ts';
-import { type Invocation, stopRequested } from './invocation.ts';
+import { type Invocation, stopSignal } from './invocation.ts';
 import { counted } from './listing.ts';
 
-export async function backup({ configFile, mask, ...given }: Invocation, file: string): Promise<void> {
-  const { storage, env } = await loadStorageConfig(configFile, { ...given, mask });
+export async function backup(invocation: Invocation, file: string): Promise<void> {
+  const { storage, env } = await loadStorageConfig(invocation.configFile, invocation);
   if (!storage.databaseUrl && !existsSync(clusterIn(storage.dataDir))) throw nothingToBackUp();
   // The finished file is renamed into place, which would replace a device or a pipe.
   if (existsSync(file) && !statSync(file).isFile()) {
     throw new SwitchboardError('invalid_request', `${file} is not a file`, { hint: 'Name the file to write.' });
   }
   const key = existingKey(env, storage.dataDir);
-  const stopping = new AbortController();
-  void stopRequested().then(() => stopping.abort());
+  const signal = stopSignal();
 
-  const { db, close } = await reachServer(storage, await createLog(mask, 'warn'), { patient: true });
-  const counts = await dumpDatabase(db, file, { key, signal: stopping.signal })
+  const { db, close } = await reachServer(storage, await createLog(invocation.mask, 'warn'), { patient: true });
+  const counts = await dumpDatabase(db, file, { key, signal })
     .catch(failure('No backup was written', 'Check the path, its free room and the database.'))
     .finally(close);
 
@@ -34,15 +33,15 @@ export async function backup({ configFile, mask, ...given }: Invocation, file: s
   console.log(`The encryption key is not in it. Keep a copy of ${home} apart from it: secrets and sign-ins need it.`);
 }
 
-export async function restore({ configFile, mask, ...given }: Invocation, file: string): Promise<void> {
-  const { storage, env } = await loadStorageConfig(configFile, { ...given, mask });
+export async function restore(invocation: Invocation, file: string): Promise<void> {
+  const { storage, env } = await loadStorageConfig(invocation.configFile, invocation);
   const key = existingKey(env, storage.dataDir);
   await verifyBackup(file);
   const wayToEmpty = storage.databaseUrl
     ? 'Create a new database, and name it in storage.database_url.'
     : `Move the folder ${displayPath(clusterIn(storage.dataDir))} aside, and leave the rest of data_dir as it is.`;
 
-  const { db, close } = await reachServer(storage, await createLog(mask, 'warn'), { patient: true });
+  const { db, close } = await reachServer(storage, await createLog(invocation.mask, 'warn'), { patient: true });
   try {
     const { header, counts, foreign } = await loadDatabase(db, file, wayToEmpty).catch(
       failure('Nothing was restored', 'Check that the database has room, and that its user may create tables.'),
@@ -71,15 +70,11 @@ function keyWarning(key: string | undefined, locked: string[], keyFile: string):
   ].join('\n');
 }
 
-const summaryOf = (counts: RowCounts) =>
-  [
-    counted(counts.get('conversations') ?? 0, 'conversation'),
-    counted(counts.get('secrets') ?? 0, 'secret'),
-    `${counted(
-      [...counts.values()].reduce((sum, count) => sum + count, 0),
-      'row',
-    )} in all`,
-  ].join(', ');
+function summaryOf(counts: RowCounts): string {
+  const rows = [...counts.values()].reduce((sum, count) => sum + count, 0);
+  const conversations = counted(counts.get('conversations') ?? 0, 'conversation');
+  return `${conversations}, ${counted(counts.get('secrets') ?? 0, 'secret')}, ${counted(rows, 'row')} in all`;
+}
 
 const failure = (outcome: string, hint: string) => (cause: unknown) => {
   if (cause instanceof SwitchboardError) throw cause;

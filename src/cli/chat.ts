@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { createInterface } from 'node:readline';
 import { findAssistant } from '../config/find.ts';
-import { type Gateway, startGateway } from '../gateway.ts';
+import type { Gateway } from '../gateway.ts';
 import type { FrontConversation } from '../inbound/fronts.ts';
-import { createLog } from '../log/logger.ts';
 import { referenceTo } from '../models/tiers.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { conversationAt } from '../store/conversations.ts';
 import { lastReplyId, repliesAfter } from '../store/outbox.ts';
 import { type Invocation, printWarnings, stopRequested } from './invocation.ts';
 import { Screen } from './screen.ts';
+import { withGateway } from './with-gateway.ts';
 
 export async function chat(
   invocation: Invocation,
@@ -18,19 +18,13 @@ export async function chat(
 ): Promise<void> {
   const stopping = new AbortController();
   void stopRequested().then(() => stopping.abort());
-  const gateway = await startGateway({ ...invocation, role: 'local', log: await createLog(invocation.mask, 'error') });
-  try {
+  await withGateway(invocation, 'error', (gateway) => {
     const { config } = gateway;
     printWarnings(config);
     const [firstId = ''] = config.assistants.keys();
-    await converse(
-      gateway,
-      { assistant: findAssistant(config, assistantName ?? firstId), front: 'terminal', key },
-      stopping,
-    );
-  } finally {
-    await gateway.stop();
-  }
+    const assistant = findAssistant(config, assistantName ?? firstId);
+    return converse(gateway, { assistant, front: 'terminal', key }, stopping);
+  });
 }
 
 async function converse(gateway: Gateway, conversation: FrontConversation, stopping: AbortController): Promise<void> {

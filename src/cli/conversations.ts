@@ -24,7 +24,8 @@ export async function show(invocation: Invocation, id: string, { json }: Listing
   const conversation = await withStore(invocation, (db) => whole(db, id));
   const lines = conversation.messages.map(({ from, name, text, files, at }) => {
     const speaker = from === 'assistant' ? conversation.assistant : `${name}${from === 'staff' ? ' (staff)' : ''}`;
-    return `${at.slice(0, 19).replace('T', ' ')}  ${speaker}\n${[text, ...files.map((file) => `[${file}]`)].join('\n').replace(/^/gm, '  ')}`;
+    const content = [text, ...files.map((file) => `[${file}]`)].join('\n');
+    return `${at.slice(0, 19).replace('T', ' ')}  ${speaker}\n${content.replace(/^/gm, '  ')}`;
   });
   console.log(json ? JSON.stringify(conversation, null, 2) : printable(lines.join('\n')));
 }

@@ -11,22 +11,21 @@ export const staffName = ({ env }: Invocation): string => env.USER || 'admin';
 
 export async function list(invocation: Invocation, { json }: ListingOptions): Promise<void> {
   const pending = await withStore(invocation, pendingInbox);
-  if (json) console.log(JSON.stringify(pending, null, 2));
-  else {
-    const rows = [
-      ...pending.handovers.map((item) => ({
-        ...item,
-        kind: 'conversation',
-        id: item.conversation_id,
-        about: `${item.reason}: ${item.summary ?? item.last_message}`,
-      })),
-      ...pending.approvals.map((item) => ({ ...item, kind: 'approval', id: item.run_id, about: item.text })),
-    ];
-    printListing(rows, {
-      columns: { kind: 12, id: 36, assistant: 64, sender: 60, about: 300 },
-      whenEmpty: 'Nothing is waiting for a person.',
-    });
-  }
+  if (json) return console.log(JSON.stringify(pending, null, 2));
+
+  const rows = [
+    ...pending.handovers.map((item) => ({
+      ...item,
+      kind: 'conversation',
+      id: item.conversation_id,
+      about: `${item.reason}: ${item.summary ?? item.last_message}`,
+    })),
+    ...pending.approvals.map((item) => ({ ...item, kind: 'approval', id: item.run_id, about: item.text })),
+  ];
+  printListing(rows, {
+    columns: { kind: 12, id: 36, assistant: 64, sender: 60, about: 300 },
+    whenEmpty: 'Nothing is waiting for a person.',
+  });
 }
 
 export async function act(invocation: Invocation, conversationId: string, action: StaffAction): Promise<void> {

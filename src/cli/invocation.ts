@@ -3,6 +3,7 @@ import { loadConfig } from '../config/load.ts';
 import { loadStorageConfig } from '../config/storage.ts';
 import { createLog } from '../log/logger.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
+import { SwitchboardError } from '../sdk/errors.ts';
 import type { Database } from '../store/database.ts';
 import { formatProblem } from '../yaml/problems.ts';
 import type { Environment } from '../yaml/references.ts';
@@ -43,4 +44,11 @@ export function stopRequested(): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => resolve());
   });
+}
+
+/** Aborts at the first request to stop. With a `message`, its reason is an error that says so. */
+export function stopSignal(message?: string): AbortSignal {
+  const stopping = new AbortController();
+  void stopRequested().then(() => stopping.abort(message && new SwitchboardError('interrupted', message)));
+  return stopping.signal;
 }

@@ -1,16 +1,16 @@
-import { type Gateway, startGateway } from '../gateway.ts';
+import type { Gateway } from '../gateway.ts';
 import type { SyncCounts, SyncWatch } from '../knowledge/sync.ts';
-import { createLog } from '../log/logger.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { printable } from '../text/clip.ts';
 import { suggest } from '../text/suggest.ts';
-import { type Invocation, stopRequested } from './invocation.ts';
+import { type Invocation, stopSignal } from './invocation.ts';
 import { counted, type ListingOptions, printListing } from './listing.ts';
+import { withGateway } from './with-gateway.ts';
 
 const BAR_WIDTH = 30;
 
 export function sync(invocation: Invocation): Promise<void> {
-  return withGateway(invocation, async (gateway) => {
+  return withGateway(invocation, 'warn', async (gateway) => {
     const { read, unchanged, removed, unreadable } = await syncNow(gateway, invocation);
     console.log(
       `${counted(read, 'source')} read, ${unchanged} unchanged, ${removed} removed, ${unreadable} unreadable.`,
@@ -24,7 +24,7 @@ export function search(
   words: string[],
   { project, json }: ListingOptions & { project?: string },
 ): Promise<void> {
-  return withGateway(invocation, async ({ config, searchKnowledge }) => {
+  return withGateway(invocation, 'warn', async ({ config, searchKnowledge }) => {
     const [only = '', ...others] = config.projects.keys();
     if (!project && (!only || others.length > 0)) {
       throw new SwitchboardError('invalid_request', 'Say which project to search, with --project', {
@@ -41,7 +41,7 @@ export function search(
 }
 
 export function status(invocation: Invocation, { json }: ListingOptions): Promise<void> {
-  return withGateway(invocation, async ({ knowledge }) => {
+  return withGateway(invocation, 'warn', async ({ knowledge }) => {
     const found = await knowledge.status();
     if (json) return console.log(JSON.stringify(found, null, 2));
     printListing(found.sources, {
@@ -49,22 +49,13 @@ export function status(invocation: Invocation, { json }: ListingOptions): Promis
       whenEmpty: 'Nothing is synced. Run: switchboard knowledge sync',
     });
     const embedded = Object.entries(found.embedded).map(([model, count]) => `${count} embedded by ${model}`);
-    console.log(
-      `\n${[counted(found.passages, 'passage'), ...embedded].join(', ')}. Search is ${found.vector_search ? `hybrid (${found.vector_search})` : 'by keyword'}.`,
-    );
+    const method = found.vector_search ? `hybrid (${found.vector_search})` : 'by keyword';
+    console.log(`\n${[counted(found.passages, 'passage'), ...embedded].join(', ')}. Search is ${method}.`);
   });
 }
 
-async function withGateway(invocation: Invocation, work: (gateway: Gateway) => Promise<void>): Promise<void> {
-  const gateway = await startGateway({ ...invocation, role: 'local', log: await createLog(invocation.mask, 'warn') });
-  await work(gateway).finally(gateway.stop);
-}
-
 async function syncNow({ knowledge }: Gateway, { mask }: Invocation): Promise<SyncCounts> {
-  const stopping = new AbortController();
-  void stopRequested().then(() =>
-    stopping.abort(new SwitchboardError('interrupted', 'Stopped. The next sync carries on from here.')),
-  );
+  const signal = stopSignal('Stopped. The next sync carries on from here.');
   const clear = () => process.stderr.isTTY && process.stderr.write('\r\x1b[K');
   const progress: SyncWatch['progress'] = (step, done, total) => {
     if (!clear() || done >= total) return;
@@ -76,7 +67,5 @@ async function syncNow({ knowledge }: Gateway, { mask }: Invocation): Promise<Sy
     clear();
     console.error(printable(mask.apply(`${project}: ${source}: ${cause}`)));
   };
-  return knowledge
-    .sync({ signal: stopping.signal, refetch: true, progress, unreadable, doubtful: unreadable })
-    .finally(clear);
+  return knowledge.sync({ signal, refetch: true, progress, unreadable, doubtful: unreadable }).finally(clear);
 }

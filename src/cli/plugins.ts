@@ -1,13 +1,7 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Config } from '../config/config.ts';
-import { loadPluginDir } from '../config/load.ts';
-import { packageRoot } from '../package-root.ts';
-import { builtInFolders } from '../registry/folders.ts';
-import { importDefault } from '../registry/import-file.ts';
-import { assertManifest, PLUGIN_NAME } from '../registry/manifest-schema.ts';
+import { configuredUrl } from '../config/server.ts';
 import type { Finding } from '../registry/registry.ts';
-import { describeSettings } from '../registry/settings.ts';
+import { describeSettings } from '../registry/settings-schema.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Manifest, SetupContext } from '../sdk/manifest.ts';
 import type { Settings } from '../sdk/settings.ts';
@@ -16,9 +10,6 @@ import { suggest } from '../text/suggest.ts';
 import { displayPath } from '../yaml/problems.ts';
 import { type Invocation, readConfig } from './invocation.ts';
 import { type ListingOptions, printListing } from './listing.ts';
-
-const TEMPLATES = join(packageRoot, 'templates', 'plugins');
-const TEMPLATE_NAME = 'my_plugin';
 
 export async function list(invocation: Invocation, options: ListingOptions): Promise<void> {
   const config = await readConfig(invocation);
@@ -32,17 +23,13 @@ export async function show(invocation: Invocation, name: string, { json }: Listi
   const { findings, tools } = config.registry;
   const finding = findings.find((candidate) => candidate.name === name);
   if (!finding) {
-    throw new SwitchboardError('not_found', `There is no plugin "${name}"`, {
-      hint: suggest(
-        name,
-        findings.map((other) => other.name),
-      ),
-    });
+    const names = findings.map((other) => other.name);
+    throw new SwitchboardError('not_found', `There is no plugin "${name}"`, { hint: suggest(name, names) });
   }
 
   const { manifest } = finding;
   const uses = usesOf(name, config);
-  const publicUrl = config.server.publicUrl ?? `http://${config.server.host}:${config.server.port}`;
+  const publicUrl = configuredUrl(config.server);
   const assistant = uses.find((use) => use.assistant)?.assistant ?? [...config.assistants.values()][0];
   const facts = {
     ...summaryOf(finding, config),
@@ -70,38 +57,7 @@ export async function show(invocation: Invocation, name: string, { json }: Listi
   console.log(invocation.mask.apply(json ? JSON.stringify(facts, null, 2) : printable(lines.join('\n'))));
 }
 
-/** Writes a plugin that works as it stands. The rest of the config may be unfinished, or name the plugin already. */
-export async function create({ configFile, env }: Invocation, type: string, name: string): Promise<void> {
-  const types = readdirSync(TEMPLATES);
-  if (!types.includes(type)) {
-    throw new SwitchboardError('invalid_request', `There is no type "${type}"`, { hint: suggest(type, types) });
-  }
-  if (!PLUGIN_NAME.test(name)) {
-    throw new SwitchboardError('invalid_request', 'That is not a valid name', {
-      hint: 'Use lower-case letters, digits, "_" and "-".',
-    });
-  }
-  const folder = join(await loadPluginDir(configFile, env), name);
-  if (existsSync(folder) || builtInFolders().some((builtIn) => builtIn.endsWith(`/${name}`))) {
-    throw new SwitchboardError('conflict', `There is a plugin "${name}" already`, { hint: 'Choose another name.' });
-  }
-
-  mkdirSync(folder, { recursive: true });
-  const files = readdirSync(join(TEMPLATES, type));
-  for (const file of files) {
-    writeFileSync(
-      join(folder, file),
-      readFileSync(join(TEMPLATES, type, file), 'utf8').replaceAll(TEMPLATE_NAME, name),
-    );
-  }
-  const manifest = await importDefault(join(folder, 'manifest.ts'));
-  assertManifest(manifest);
-  console.log(
-    `Wrote ${files.map((file) => displayPath(join(folder, file))).join(' and ')}.\n\n${setupDocsOf(manifest, { publicUrl: '<public_url>' })}`,
-  );
-}
-
-const setupDocsOf = ({ setupDocs = '' }: Manifest, context: SetupContext) =>
+export const setupDocsOf = ({ setupDocs = '' }: Manifest, context: SetupContext) =>
   typeof setupDocs === 'string' ? setupDocs : setupDocs(context);
 
 function summaryOf({ name, manifest, state, reason, folder, builtIn }: Finding, config: Config) {

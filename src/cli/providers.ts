@@ -2,10 +2,10 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { loadConfig } from '../config/load.ts';
 import { createLog } from '../log/logger.ts';
+import { ProviderAccounts, type ProviderStatus } from '../models/accounts.ts';
 import { oauthSignIns } from '../models/oauth/oauth-sign-in.ts';
-import { ProviderAccounts, type ProviderStatus } from '../models/sign-in.ts';
 import { isInEveryProcess } from '../models/tiers.ts';
-import { deriveKey, masterKey, unsealSecrets } from '../store/credentials/secrets.ts';
+import { masterKey, unsealSecrets } from '../store/credentials/secrets.ts';
 import { type Invocation, withStore } from './invocation.ts';
 import { type ListingOptions, printListing } from './listing.ts';
 
@@ -75,11 +75,10 @@ function withAccounts<T>(invocation: Invocation, work: (accounts: ProviderAccoun
     const secrets = await unsealSecrets(db, master, mask);
     const { providers } = await loadConfig(configFile, { env, mask, log, secrets });
     if ([...providers.values()].some(isInEveryProcess)) {
-      const { startGateway } = await import('../gateway.ts');
-      const gateway = await startGateway({ ...invocation, role: 'local', log: await createLog(mask, 'error') });
-      return work(gateway.accounts).finally(gateway.stop);
+      const { withGateway } = await import('./with-gateway.ts');
+      return withGateway(invocation, 'error', ({ accounts }) => work(accounts));
     }
-    const findSignIn = oauthSignIns(providers, { db, key: deriveKey(master, 'oauth'), mask, log });
+    const findSignIn = oauthSignIns(providers, { db, masterKey: master, mask, log });
     return work(new ProviderAccounts(providers, findSignIn));
   });
 }

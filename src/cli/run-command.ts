@@ -9,6 +9,7 @@ import { addKnowledgeCommands } from './commands/knowledge.ts';
 import { addPeopleCommands } from './commands/people.ts';
 import { addPluginCommands } from './commands/plugins.ts';
 import { addProviderCommands } from './commands/providers.ts';
+import { addStoreCommands } from './commands/store.ts';
 import { addTaskCommands } from './commands/tasks.ts';
 import { addWorkflowCommands } from './commands/workflows.ts';
 import type { Invocation } from './invocation.ts';
@@ -41,6 +42,7 @@ function declareProgram(mask: SecretMask): Command {
   const invocation = (): Invocation => ({ configFile: program.opts().config, env: process.env, mask });
 
   addGatewayCommands(program, invocation);
+  addStoreCommands(program, invocation);
   addProviderCommands(program, invocation);
   addPluginCommands(program, invocation);
   addWorkflowCommands(program, invocation);

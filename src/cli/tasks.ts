@@ -1,13 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { startGateway } from '../gateway.ts';
-import { createLog } from '../log/logger.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { listTaskRuns, storeTaskRun } from '../store/tasks.ts';
 import { describeTask, findTask } from '../tasks/describe.ts';
 import { printable } from '../text/clip.ts';
 import { pollUntil } from '../time/poll.ts';
-import { type Invocation, readConfig, stopRequested, withStore } from './invocation.ts';
+import { type Invocation, readConfig, stopSignal, withStore } from './invocation.ts';
 import { type ListingOptions, printListing } from './listing.ts';
+import { withGateway } from './with-gateway.ts';
 
 export async function list(invocation: Invocation, options: ListingOptions): Promise<void> {
   const rows = [...(await readConfig(invocation)).tasks.values()].map(describeTask);
@@ -30,19 +29,13 @@ export async function run(
   id: string,
   { input, json }: ListingOptions & { input?: string },
 ): Promise<void> {
-  const stopping = new AbortController();
-  void stopRequested().then(() => stopping.abort());
-  const { config, db, queue, stop } = await startGateway({
-    ...invocation,
-    role: 'local',
-    log: await createLog(invocation.mask, 'silent'),
-  });
-  try {
+  const signal = stopSignal();
+  await withGateway(invocation, 'silent', async ({ config, db, queue }) => {
     const task = findTask(config.tasks, id);
     const wake = await storeTaskRun(db, { task, key: randomUUID(), input, scope: 'local' });
     queue.wake(wake);
     const look = async () => (await listTaskRuns(db, { id: wake.id, limit: 1 })).find(({ finished_at }) => finished_at);
-    const ended = await pollUntil(look).wait(stopping.signal);
+    const ended = await pollUntil(look).wait(signal);
     if (!ended?.output || ended.error) {
       throw new SwitchboardError('task_failed', `The task did not finish: ${ended?.error ?? 'it was interrupted'}`);
     }
@@ -51,7 +44,5 @@ export async function run(
     if (task.deliver) {
       console.error(`In line for ${describeTask(task).deliver}, by a running gateway or the next one to start.`);
     }
-  } finally {
-    await stop();
-  }
+  });
 }

@@ -14,19 +14,17 @@ export async function usage(
     });
   }
   const report = await withStore(invocation, (db) => usageReport(db, filter));
-  if (json) console.log(JSON.stringify(report, null, 2));
-  else {
-    const rows = report[`by_${by}`].map((group) => ({ ...columnsOf(group), [by]: group[by] ?? '(removed)' }));
-    printListing<Record<string, unknown>>(rows, {
-      columns: { [by]: 100, calls: 20, input: 20, output: 20, cached: 20, usd: 40 },
-      whenEmpty: 'No model has been called.',
-    });
-    const total = columnsOf(report);
-    const unpriced =
-      report.unpriced_calls > 0 ? `, and ${counted(report.unpriced_calls, 'call')} of unknown price` : '';
-    if (rows.length > 0) {
-      console.log(`\nIn all: $${report.total_usd.toFixed(4)}${unpriced}. Cache hit rate: ${total.cached}.`);
-    }
+  if (json) return console.log(JSON.stringify(report, null, 2));
+
+  const rows = report[`by_${by}`].map((group) => ({ ...columnsOf(group), [by]: group[by] ?? '(removed)' }));
+  printListing<Record<string, unknown>>(rows, {
+    columns: { [by]: 100, calls: 20, input: 20, output: 20, cached: 20, usd: 40 },
+    whenEmpty: 'No model has been called.',
+  });
+  const total = columnsOf(report);
+  const unpriced = report.unpriced_calls > 0 ? `, and ${counted(report.unpriced_calls, 'call')} of unknown price` : '';
+  if (rows.length > 0) {
+    console.log(`\nIn all: $${report.total_usd.toFixed(4)}${unpriced}. Cache hit rate: ${total.cached}.`);
   }
 }
 

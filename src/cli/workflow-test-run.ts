@@ -12,7 +12,7 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import { printable } from '../text/clip.ts';
 import { writeTextFile } from '../text/write-file.ts';
 import { displayPath, formatProblem, InvalidFilesError } from '../yaml/problems.ts';
-import { type Invocation, printWarnings, stopRequested } from './invocation.ts';
+import { type Invocation, printWarnings, stopSignal } from './invocation.ts';
 import { counted } from './listing.ts';
 
 const MAX_REPEATS = 1000;
@@ -47,9 +47,7 @@ export async function run(invocation: Invocation, paths: string[], options: Opti
   // A replay lets variables be unset, but not those that say where the store is.
   if (options.replay) await loadStorageConfig(invocation.configFile, invocation);
 
-  const stopping = new AbortController();
-  const { signal } = stopping;
-  void stopRequested().then(() => stopping.abort(new SwitchboardError('interrupted', 'The run was interrupted')));
+  const signal = stopSignal('The run was interrupted');
   const mode = options.record ? 'record' : options.replay ? 'replay' : 'live';
   const runner = await startRunner({ ...invocation, ...options, mode, signal, log: await createLog(mask, 'silent') });
   const print = (text: string) => console.log(printable(mask.apply(text)));

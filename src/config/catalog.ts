@@ -10,6 +10,9 @@ export const UNDESCRIBED_MODEL = { contextWindow: 128_000 };
 
 type Plugin = ProviderConfig['plugin'];
 
+/** `<provider>:<model>`, split at the first colon. Empty if it has no such form. */
+export const splitReference = (reference: string): string[] => /^([^:]+): *(.+)$/.exec(reference)?.slice(1) ?? [];
+
 /** The models that plugins list, merged with `custom_models`. */
 export class Catalog {
   readonly #custom: readonly CustomModel[];
@@ -51,8 +54,8 @@ export class Catalog {
 
   /** The model that a `<provider>:<model>` from outside the config names. */
   find(reference: string, providers: ReadonlyMap<string, ProviderConfig>): ModelRef {
-    const [, id = '', modelId = ''] = /^([^:]+): *(.+)$/.exec(reference) ?? [];
-    if (!id) throw new SwitchboardError('invalid_request', 'Write the model as <provider id>:<model id>');
+    const [id, modelId] = splitReference(reference);
+    if (!id || !modelId) throw new SwitchboardError('invalid_request', 'Write the model as <provider id>:<model id>');
     const provider = providers.get(id);
     if (provider?.plugin.manifest.type === 'llm') return this.refTo(provider, modelId);
     throw new SwitchboardError('not_found', `There is no provider of language models "${id}"`, {

@@ -12,6 +12,7 @@ import type { Config } from './config.ts';
 import type { LiveConfig } from './live-config.ts';
 import { workflowFolder } from './load.ts';
 import type { Reloader } from './reloader.ts';
+import { holds, textAt } from './revisions.ts';
 import { isAccountRedirected, refuseRedirectedSecrets } from './secret-destinations.ts';
 import {
   hideSecrets,
@@ -139,14 +140,16 @@ export class ConfigEditor {
       }
       const next = await load(new Map([[file, text]]), secrets);
       const isConfig = text !== null && file === live.current.file;
-      if (isConfig)
+      if (isConfig) {
         refuseRedirectedSecrets(file, { before, after: text }, secretSettings(next.registry), secrets.keys());
+      }
       const lastSteps = async () => {
         await textAt(file, revision);
         for (const [name, value] of secrets) await storeSecret(name, value);
       };
       await (text === null ? lastSteps().then(() => rm(file)) : replaceFile(file, text, lastSteps));
       if (isConfig) await this.#forgetOutdated(before, text, next);
+      return { file, config: next, stands: () => holds(file, text) };
     });
   }
 
@@ -159,15 +162,4 @@ export class ConfigEditor {
       hadProviders.filter((id) => !providers.has(id) || isAccountRedirected(written, rewritten, id)),
     );
   }
-}
-
-/** Throws unless the file is still at the revision that the admin saw. */
-async function textAt(file: string, revision: string | null): Promise<string> {
-  const now = existsSync(file) ? await readEditable(file, MAX_YAML_BYTES) : { text: '', revision: null };
-  if (now.revision === revision) return now.text;
-  throw revision === null
-    ? new SwitchboardError('conflict', `There is a ${basename(file)} already`, { hint: 'Choose another id.' })
-    : new SwitchboardError('conflict', `${basename(file)} has changed since it was read`, {
-        hint: 'Load it again, and repeat the edit.',
-      });
 }

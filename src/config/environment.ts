@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { asSwitchboardError } from '../sdk/errors.ts';
-import { readTextFile } from '../text/read-file.ts';
 import type { Problem } from '../yaml/problems.ts';
+import { readReporting } from '../yaml/read-reporting.ts';
 import type { Environment } from '../yaml/references.ts';
 
 const MAX_BYTES = 1_000_000;
@@ -12,25 +11,11 @@ export const environmentFile = (configFile: string): string => join(dirname(conf
 /** The process's variables, over those of the `.env` beside the config. The process's own are left as they are. */
 export async function readEnvironment(configFile: string, env: Environment, problems: Problem[]): Promise<Environment> {
   const file = environmentFile(configFile);
-  if (!existsSync(file)) return env;
-  try {
-    const [{ text, guessed }, { parse }] = await Promise.all([readTextFile(file, MAX_BYTES), import('dotenv')]);
-    if (guessed) {
-      problems.push({
-        file,
-        message: `The file is not UTF-8, and was read as ${guessed}`,
-        fix: 'Save it as UTF-8.',
-        warning: true,
-      });
-    }
-    const variables = parse(text);
-    problems.push(...misreadLines(text, variables).map((problem) => ({ ...problem, file, warning: true })));
-    return { ...variables, ...env };
-  } catch (error) {
-    const { message, hint } = asSwitchboardError(error);
-    problems.push({ file, message, fix: hint ?? 'Check the file.' });
-    return env;
-  }
+  const text = existsSync(file) && (await readReporting(file, MAX_BYTES, problems));
+  if (!text) return env;
+  const variables = (await import('dotenv')).parse(text);
+  problems.push(...misreadLines(text, variables).map((problem) => ({ ...problem, file, warning: true })));
+  return { ...variables, ...env };
 }
 
 /** The format has no errors: a line that is mistyped just gives another value than was meant. */

@@ -1,6 +1,6 @@
 import type { SecretMask } from '../log/secret-mask.ts';
 import { compileInputSchema } from '../registry/json-schema.ts';
-import { schemaOfFields } from '../registry/settings.ts';
+import { schemaOfFields } from '../registry/settings-schema.ts';
 import { describeError } from '../sdk/errors.ts';
 import { isRecord, type ObjectSchema } from '../sdk/json.ts';
 import { suggest } from '../text/suggest.ts';

@@ -18,11 +18,12 @@ import type { Config } from './config.ts';
 import { resolveDeclaredTools } from './declared-tools.ts';
 import { openConfigFile } from './file.ts';
 import { ModelChoices } from './models.ts';
-import { discoverPlugins, pluginDirOf, resolveServices } from './plugins.ts';
+import { discoverPlugins, pluginDirOf } from './plugins.ts';
 import { resolveProjects } from './projects.ts';
 import { configSchema } from './schema.ts';
 import { keepsSecretsOut } from './secret-places.ts';
 import { serverConfig } from './server.ts';
+import { resolveServices } from './services.ts';
 import { storageConfig } from './storage.ts';
 import { checkTaskOwners } from './tasks.ts';
 import { checkPluginSettings, knownTools } from './tools.ts';
@@ -68,6 +69,7 @@ export async function loadConfig(path: string, { mask, log, drafts, ...given }: 
   excuseMissingTools(problems, registry);
 
   mask.add(written.server.admin_token);
+  const matters = ({ key = '' }: Problem) => !(given.withoutCredentials && CONNECTION.test(key));
   return Object.freeze({
     file,
     env,
@@ -90,12 +92,7 @@ export async function loadConfig(path: string, { mask, log, drafts, ...given }: 
     catalog: models.catalog,
     defaultModels: models.defaults,
     usesSecrets: mentionsSecret([yaml.value, [...workflows.workflows.values()]]),
-    warnings: warningsOrThrow(
-      masked(
-        problems.filter(({ key = '' }) => !(given.withoutCredentials && CONNECTION.test(key))),
-        mask,
-      ),
-    ),
+    warnings: warningsOrThrow(masked(problems.filter(matters), mask)),
   });
 }
 

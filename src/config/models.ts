@@ -1,12 +1,13 @@
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { EmbeddingChoice, ModelRef, ProviderConfig, Tiers } from '../models/tiers.ts';
 import type { PluginOf, Registry } from '../registry/registry.ts';
-import { checkSettings, withOptional } from '../registry/settings.ts';
+import { checkSettings } from '../registry/settings.ts';
+import { withOptional } from '../registry/settings-schema.ts';
 import type { Settings } from '../sdk/settings.ts';
 import { closest, suggest } from '../text/suggest.ts';
 import type { Place } from '../yaml/place.ts';
 import type { Variables } from '../yaml/references.ts';
-import { Catalog, UNDESCRIBED_MODEL } from './catalog.ts';
+import { Catalog, splitReference, UNDESCRIBED_MODEL } from './catalog.ts';
 import { checkCustomModel } from './custom-models.ts';
 import { resolveOAuth } from './oauth.ts';
 import { reportAbsent } from './plugins.ts';
@@ -125,7 +126,7 @@ export class ModelChoices {
   }
 
   #split(reference: string, place: Place): { provider: ProviderConfig; model: string } | undefined {
-    const [, id, modelId] = /^([^:]+): *(.+)$/.exec(reference) ?? [];
+    const [id, modelId] = splitReference(reference);
     if (!id || !modelId) {
       const owner = [...this.providers.values()].find(({ plugin }) =>
         this.catalog.modelsOf(plugin).some((model) => model.id === reference),

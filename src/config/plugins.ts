@@ -1,16 +1,16 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Log } from '../log/logger.ts';
-import type { SecretMask } from '../log/secret-mask.ts';
 import { discover } from '../registry/discover.ts';
 import { packageFolder, pluginFolders } from '../registry/folders.ts';
 import type { Plugin } from '../registry/instantiate.ts';
-import { SERVICE_TYPES } from '../registry/manifest-schema.ts';
+import { isService } from '../registry/manifest-schema.ts';
 import type { Registry } from '../registry/registry.ts';
-import { checkSettings, compileSettings, describeSettings } from '../registry/settings.ts';
+import { compileSettings } from '../registry/settings.ts';
+import { describeSettings } from '../registry/settings-schema.ts';
 import type { Manifest } from '../sdk/manifest.ts';
 import type { Settings } from '../sdk/settings.ts';
-import { closest, suggest } from '../text/suggest.ts';
+import { closest } from '../text/suggest.ts';
 import { exposing } from '../tools/sandbox/launchers.ts';
 import { sandboxedTools } from '../tools/sandbox/sandboxed-tools.ts';
 import { sandboxSchema } from '../tools/sandbox/schema.ts';
@@ -19,8 +19,6 @@ import type { Place } from '../yaml/place.ts';
 import type { Problem } from '../yaml/problems.ts';
 import type { Environment } from '../yaml/references.ts';
 import { flag } from '../yaml/shapes.ts';
-import type { ServiceConfig } from './config.ts';
-import { checkNamedSettings } from './named-settings.ts';
 import type { WrittenConfig } from './schema.ts';
 
 /** The keys under `plugins.<name>` that are the gateway's and not the plugin's. */
@@ -96,55 +94,6 @@ function sandboxFor(plugin: Plugin, entry: Settings, root: Place, env: Environme
   const exposed = exposing(root.file, plugin.folder);
   if (exposed) throw new Error(`Its sandbox could read the config, so move that out of ${exposed}`);
   return { settings: sandbox, create: sandboxedTools(plugin, sandbox, env) };
-}
-
-const isService = (manifest: Manifest): manifest is Manifest & { type: (typeof SERVICE_TYPES)[number] } =>
-  SERVICE_TYPES.some((type) => type === manifest.type);
-
-/** The plugins that run once in each process, with their settings. */
-export function resolveServices({
-  written,
-  root,
-  registry,
-  mask,
-}: {
-  written: WrittenConfig;
-  root: Place;
-  registry: Registry;
-  mask: SecretMask;
-}): ServiceConfig[] {
-  for (const [name, settings] of Object.entries(written.plugins)) {
-    const place = root.at('plugins', name);
-    const finding = registry.findings.find((candidate) => candidate.name === name);
-    const home = { channel: "an assistant's channels", llm: 'providers', embedding: 'providers' };
-    const [, where] = Object.entries(home).find(([type]) => type === finding?.manifest?.type) ?? [];
-    if (!finding) {
-      place.error(
-        `There is no plugin "${name}"`,
-        suggest(
-          name,
-          registry.findings.map((other) => other.name),
-        ),
-      );
-    } else if (where && Object.keys(settings).some((key) => key !== 'enabled')) {
-      place.error('Only "enabled" can be set here', `Its settings go under ${where}.`);
-    }
-  }
-
-  const needed = new Set(Object.keys(written.plugins));
-  // Dependents come later in the order, and what they depend on runs even if the config does not list it.
-  const running = registry.plugins.toReversed().filter(({ manifest }) => {
-    const runs = !isService(manifest) || !manifest.onlyWhenListed || needed.has(manifest.name);
-    for (const name of runs ? (manifest.dependencies ?? []) : []) needed.add(name);
-    return runs && isService(manifest);
-  });
-  return running.toReversed().map((plugin) => {
-    const { name } = plugin.manifest;
-    const place = root.at('plugins', name);
-    const settings = checkSettings(plugin.manifest, written.plugins[name] ?? {}, { place, mask, ownKeys: PLUGIN_KEYS });
-    checkNamedSettings(plugin.manifest.configSchema, settings, place, written.assistants);
-    return { plugin, settings };
-  });
 }
 
 /** Naming a plugin that is broken or turned off costs only what uses it. Naming one that is not there is an error. */

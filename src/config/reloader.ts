@@ -1,13 +1,11 @@
-import { readdir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from '../sdk/plugin.ts';
-import { isWorkflowFile } from '../workflow/definition/load.ts';
+import type { Database } from '../store/database.ts';
 import { formatProblem, InvalidFilesError } from '../yaml/problems.ts';
 import type { Config } from './config.ts';
-import { environmentFile } from './environment.ts';
 import type { LiveConfig } from './live-config.ts';
-import { workflowFolder } from './load.ts';
+import { differsOnlyIn, type Stamp, stampFiles, stampSecrets } from './stamp.ts';
 
 /** An editor may save in several steps, so a change counts once it has stood for this long. */
 const SETTLE_MS = 150;
@@ -15,15 +13,22 @@ const SETTLE_MS = 150;
 /** Restarts what differs, and puts the config in force. */
 type Apply = (config: Config) => Promise<void>;
 
+/** A change to one file, and the config as it was checked with that change. */
+export interface Edit {
+  file: string;
+  config: Config;
+  /** Whether the file is still as it was written. */
+  stands(): Promise<boolean>;
+}
+
 export interface ReloadParts {
   live: LiveConfig;
   load(): Promise<Config>;
-  /** Changes whenever a stored secret does. */
-  stampSecrets(): Promise<unknown>;
+  db: Database;
   log: Logger;
 }
 
-/** Keeps the running config in step with its files. It looks at sizes and times, which works on any file system. */
+/** Keeps the running config in step with its files. */
 export class Reloader {
   readonly #parts: ReloadParts;
   #loaded: Stamp;
@@ -31,7 +36,7 @@ export class Reloader {
   /** Set from start to stop. */
   #apply: Apply | undefined;
 
-  /** `loaded` was taken before the running config was read, so that no change since is missed. */
+  /** `loaded` is the stamp of the running config. */
   constructor(parts: ReloadParts, loaded: Stamp) {
     this.#parts = parts;
     this.#loaded = loaded;
@@ -46,15 +51,18 @@ export class Reloader {
     return this.inTurn(async () => {
       if (!this.#apply || !(await this.#hasChanged())) return;
       await sleep(SETTLE_MS);
-      await this.#reload();
+      await this.#reload(await this.#stamp(), this.#parts.load);
     });
   }
 
-  /** Changes the files, with no reload under way, and resolves once the change is in force. */
-  edit(write: () => Promise<void>): Promise<void> {
+  /** Changes a file, with no reload under way, and resolves once the change is in force. */
+  edit(write: () => Promise<Edit>): Promise<void> {
     return this.inTurn(async () => {
-      await write();
-      await this.#reload();
+      const before = await this.#stamp();
+      const { file, config, stands } = await write();
+      const after = await this.#stamp();
+      const isCurrent = differsOnlyIn(file, before, after) && (await stands());
+      await this.#reload(after, isCurrent ? async () => config : this.#parts.load);
     });
   }
 
@@ -70,18 +78,24 @@ export class Reloader {
     await this.#tail;
   }
 
-  async #hasChanged(): Promise<boolean> {
-    const { live, stampSecrets } = this.#parts;
-    if ((await stampFiles(live.current.file)) !== this.#loaded.files) return true;
-    const secretsMatter = live.current.usesSecrets || live.problems.length > 0;
-    // An outage of the store is reported elsewhere.
-    const secrets = secretsMatter && (await stampSecrets().catch(() => undefined));
-    return Boolean(secrets) && JSON.stringify(secrets) !== this.#loaded.secrets;
+  async #stamp(): Promise<Stamp> {
+    const { live, db } = this.#parts;
+    return { files: await stampFiles(live.current.file), secrets: await stampSecrets(db) };
   }
 
-  async #reload(): Promise<void> {
-    const { live, load, stampSecrets, log } = this.#parts;
-    const stamp = { files: await stampFiles(live.current.file), secrets: JSON.stringify(await stampSecrets()) };
+  async #hasChanged(): Promise<boolean> {
+    const { live, db } = this.#parts;
+    if (!isDeepStrictEqual(await stampFiles(live.current.file), this.#loaded.files)) return true;
+    if (!live.current.usesSecrets && live.problems.length === 0) return false;
+    // An outage of the store is reported elsewhere.
+    return stampSecrets(db).then(
+      (secrets) => secrets !== this.#loaded.secrets,
+      () => false,
+    );
+  }
+
+  async #reload(stamp: Stamp, load: () => Promise<Config>): Promise<void> {
+    const { live, log } = this.#parts;
     try {
       await this.#apply?.(live.adapt(await load()));
       log.info('The config was reloaded');
@@ -95,20 +109,4 @@ export class Reloader {
     }
     this.#loaded = stamp;
   }
-}
-
-export interface Stamp {
-  files: string;
-  secrets?: string;
-}
-
-/** Differs whenever the config, its `.env` or a workflow does. */
-export async function stampFiles(configFile: string): Promise<string> {
-  const folder = workflowFolder(configFile);
-  const workflows = (await readdir(folder).catch(() => [])).filter(isWorkflowFile).map((name) => join(folder, name));
-  const stamps = [configFile, environmentFile(configFile), ...workflows].map(async (file) => {
-    const facts = await stat(file).catch(() => undefined);
-    return [file, facts?.ino, facts?.size, facts?.ctimeMs];
-  });
-  return JSON.stringify(await Promise.all(stamps));
 }

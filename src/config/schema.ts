@@ -101,10 +101,8 @@ const assistant = mapping({
 });
 
 /** The stemmers that every supported Postgres has. `simple` stems nothing. */
-const LANGUAGES =
-  'simple arabic danish dutch english finnish french german greek hungarian indonesian irish italian lithuanian nepali norwegian portuguese romanian russian spanish swedish tamil turkish'.split(
-    ' ',
-  );
+const LANGUAGES = `simple arabic danish dutch english finnish french german greek hungarian indonesian irish italian
+  lithuanian nepali norwegian portuguese romanian russian spanish swedish tamil turkish`.split(/\s+/);
 
 const knowledgeEntry = z
   .preprocess(

@@ -4,6 +4,9 @@ import type { Environment } from '../yaml/references.ts';
 import type { ServerConfig } from './config.ts';
 import { port, type WrittenConfig } from './schema.ts';
 
+/** For a process that does not listen, and so cannot ask its socket. */
+export const configuredUrl = ({ publicUrl, host, port }: ServerConfig): string => publicUrl ?? `http://${host}:${port}`;
+
 export function serverConfig(server: WrittenConfig['server'], env: Environment, place: Place): ServerConfig {
   const fromEnv = server.port === undefined && env.PORT ? port.safeParse(env.PORT) : undefined;
   if (fromEnv?.error) place.at('port').error('The variable PORT is not a port', 'Set it to a number up to 65535.');

@@ -5,11 +5,9 @@ import { covering } from '../tools/mcp/names.ts';
 import type { Place } from '../yaml/place.ts';
 import type { Assistant, Task } from './config.ts';
 import type { WrittenTask } from './schema.ts';
-import { resolveTools, writtenFor } from './tools.ts';
+import { resolveTools, type ToolSurroundings, writtenFor } from './tools.ts';
 
-type Surroundings = Parameters<typeof resolveTools>[2];
-
-export function checkTaskOwners({ written, root }: Surroundings): void {
+export function checkTaskOwners({ written, root }: ToolSurroundings): void {
   for (const [id, { assistant }] of Object.entries(written.tasks)) {
     if (Object.hasOwn(written.assistants, assistant)) continue;
     root
@@ -25,12 +23,12 @@ interface Owner extends Pick<Assistant, 'id' | 'timezone'> {
   tools: NonNullable<WrittenTask['tools']>;
 }
 
-export function resolveTasks(owner: Owner, surroundings: Surroundings): Map<string, Task> {
+export function resolveTasks(owner: Owner, surroundings: ToolSurroundings): Map<string, Task> {
   const own = Object.entries(surroundings.written.tasks).filter(([, task]) => task.assistant === owner.id);
   return new Map(own.map(([id, task]) => [id, resolveTask(id, task, owner, surroundings)]));
 }
 
-function resolveTask(id: string, written: WrittenTask, owner: Owner, surroundings: Surroundings): Task {
+function resolveTask(id: string, written: WrittenTask, owner: Owner, surroundings: ToolSurroundings): Task {
   const { registry, root, mask } = surroundings;
   const place = root.at('tasks', id);
   const { instructions, output, schedule, timezone = owner.timezone, deliver } = written;

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { SecretMask } from '../log/secret-mask.ts';
 import type { Registry } from '../registry/registry.ts';
-import { secretKeysOf } from '../registry/settings.ts';
+import { secretKeysOf } from '../registry/settings-schema.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { KeyPath } from '../yaml/problems.ts';

@@ -61,7 +61,7 @@ async function examineInOrder({ configFile, ...reading }: Options, outcomes: Out
   const plugins = await tryPlugins(config, { store, mask, log }, defer);
   const checks = [
     ...ownChecks(config, store),
-    ...modelChecks(config, plugins.instances, store && key ? { db: store.db, key, mask, log } : undefined),
+    ...modelChecks(config, plugins.instances, store && key ? { db: store.db, masterKey: key, mask, log } : undefined),
     ...mcpChecks(config, log),
     ...plugins.checks,
   ];

@@ -1,14 +1,12 @@
 import type { Config } from '../config/config.ts';
 import type { Instances } from '../host/instances.ts';
 import { attempt } from '../models/attempt.ts';
-import { oauthSignIns } from '../models/oauth/oauth-sign-in.ts';
-import type { OAuthParts } from '../models/oauth/token-keeper.ts';
+import { oauthSignIns, type Vault } from '../models/oauth/oauth-sign-in.ts';
 import { type ModelRef, type ProviderConfig, referenceTo } from '../models/tiers.ts';
 import { type WayParts, waysTo } from '../models/ways.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { ModelRequest } from '../sdk/provider.ts';
 import type { SignIn } from '../sdk/sign-in.ts';
-import { deriveKey } from '../store/credentials/secrets.ts';
 import type { Check } from './outcome.ts';
 
 /** A local model may have to be loaded first. */
@@ -24,16 +22,12 @@ const SMALLEST_CALL = {
 } satisfies Partial<ModelRequest>;
 
 /** One call to each model by each way to it, past the router, whose failover would hide what is wrong. */
-export function modelChecks(
-  config: Config,
-  instances: Instances,
-  vault: (Omit<OAuthParts, 'key'> & { key: string }) | undefined,
-): Check[] {
+export function modelChecks(config: Config, instances: Instances, vault: Vault | undefined): Check[] {
   const { providers, assistants, embedding } = config;
   const parts: WayParts = {
     configs: providers,
     findProvider: (id) => instances.providers.get(id),
-    findSignIn: vault ? oauthSignIns(providers, { ...vault, key: deriveKey(vault.key, 'oauth') }) : () => undefined,
+    findSignIn: vault ? oauthSignIns(providers, vault) : () => undefined,
   };
   const refs = [...assistants.values()].flatMap(({ models }) => [...models.main, ...models.utility]);
   const checks = [...new Map(refs.map((ref) => [referenceTo(ref), ref])).values()].map((ref) => modelCheck(ref, parts));

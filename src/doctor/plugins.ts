@@ -1,9 +1,10 @@
 import type { Config } from '../config/config.ts';
+import { configuredUrl } from '../config/server.ts';
 import { deafChannel } from '../host/deaf-channel.ts';
 import { Instances } from '../host/instances.ts';
 import { PluginHost } from '../host/plugin-host.ts';
 import { Routes } from '../host/routes.ts';
-import { nameOf, type Unit } from '../host/unit.ts';
+import { nameOf, pathOf, type Unit } from '../host/unit.ts';
 import type { Log } from '../log/logger.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
 import { GuardedClient } from '../net/guarded-client.ts';
@@ -78,30 +79,31 @@ function muteContexts({ server, allowedHosts }: Config, { store, log }: Parts, d
   const bus = store && new Bus(store, log);
   defer(() => Promise.all([client.close(), bus?.close()]));
   return (unit: Unit): PluginContext => {
-    const ownerPath = [nameOf(unit), ...Object.values(unit.of ?? {})];
+    const ownerPath = pathOf(unit);
     return {
       ...inertContext(log),
       ...(store && { storage: pluginStorage(store.db, ...ownerPath) }),
       ...(bus && { news: newsOf(['plugins', ...ownerPath], bus, () => undefined) }),
       settings: unit.settings,
       role: 'local',
-      publicUrl: server.publicUrl ?? `http://${server.host}:${server.port}`,
+      publicUrl: configuredUrl(server),
       fetch: loggedFetch(client, () => undefined),
     };
   };
 }
 
+function labelOf(unit: Unit): string {
+  if (!unit.of) return `plugin ${nameOf(unit)}`;
+  return 'provider' in unit.of ? `provider ${unit.of.provider}` : `${unit.of.assistant} ${nameOf(unit)}`;
+}
+
 function checksOf(unit: Unit, fate: Lifecycle | string): Check[] {
-  const { of, plugin } = unit;
-  const owner = !of
-    ? `plugin ${nameOf(unit)}`
-    : 'provider' in of
-      ? `provider ${of.provider}`
-      : `${of.assistant} ${nameOf(unit)}`;
+  const owner = labelOf(unit);
   const fix = `Check its settings: switchboard plugins show ${nameOf(unit)}`;
   if (typeof fate === 'string') return [failing(owner, fate, fix)];
-  if (plugin.standIn)
+  if (unit.plugin.standIn) {
     return [{ name: `${owner}: sandbox`, fix, run: async () => 'It ran there, and listed its tools' }];
+  }
   try {
     return (fate.doctorChecks?.() ?? []).map((own) => ({
       name: `${owner}: ${own.name}`,

@@ -10,7 +10,7 @@ import type { Database } from '../store/database.ts';
 import { pluginStorage } from '../store/plugin-storage.ts';
 import type { Caller } from '../store/reports/api-calls.ts';
 import type { Routes } from './routes.ts';
-import type { Unit } from './unit.ts';
+import { pathOf, type Unit } from './unit.ts';
 
 export interface ContextParts extends Extensions, Pick<PluginContext, 'role' | 'publicUrl' | 'send'> {
   db: Database;
@@ -26,7 +26,7 @@ export function liveContext(owner: Unit, parts: ContextParts): Omit<PluginContex
   const { db, hooks, events, routes, role, publicUrl, send } = parts;
   const plugin = owner.plugin.manifest.name;
   const logger = parts.log.child({ plugin, ...owner.of });
-  const ownerPath = [plugin, ...Object.values(owner.of ?? {})];
+  const ownerPath = pathOf(owner);
   return {
     settings: owner.settings,
     logger,

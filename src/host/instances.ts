@@ -1,4 +1,4 @@
-import type { Assistant, Config, ServiceConfig } from '../config/config.ts';
+import type { Config, ServiceConfig } from '../config/config.ts';
 import { EmbeddingModel } from '../knowledge/embedding.ts';
 import type { SecretMask } from '../log/secret-mask.ts';
 import { type Meter, metered } from '../models/metered-embedder.ts';
@@ -17,15 +17,8 @@ import { SwitchboardError } from '../sdk/errors.ts';
 import type { OutputType } from '../sdk/output.ts';
 import type { Provider } from '../sdk/provider.ts';
 import type { Tool } from '../sdk/tool.ts';
-import type { McpServers } from '../tools/mcp/servers.ts';
 import { launch } from './launch.ts';
 import type { Unit } from './unit.ts';
-
-/** Where the tools that no plugin offers come from. */
-interface ToolSources {
-  findHttpTool(name: string): Tool<never> | undefined;
-  mcp: McpServers;
-}
 
 /** The providers, tools and output types that are alive in this process. */
 export class Instances {
@@ -80,27 +73,6 @@ export class Instances {
       plugin: provider.plugin.manifest.name,
       model,
     });
-  }
-
-  /** An assistant with the tools that are running in place of their descriptions, and without those that are not. */
-  async equip(assistant: Assistant | undefined, sources: ToolSources): Promise<Assistant | undefined> {
-    if (!assistant || assistant.tools.size + assistant.tasks.size === 0) return assistant;
-    const tasks = [...assistant.tasks].map(
-      async ([id, task]) => [id, { ...task, tools: await this.#running(task.tools, sources) }] as const,
-    );
-    return {
-      ...assistant,
-      tools: await this.#running(assistant.tools, sources),
-      tasks: new Map(await Promise.all(tasks)),
-    };
-  }
-
-  async #running(granted: Assistant['tools'], { findHttpTool, mcp }: ToolSources): Promise<Assistant['tools']> {
-    const here = [...granted].flatMap(([name, grant]) => {
-      const tool = this.tools.get(name) ?? findHttpTool(name);
-      return tool ? [[name, { ...grant, tool }] as const] : [];
-    });
-    return new Map([...here, ...(await mcp.toolsFor(granted))]);
   }
 
   #serviceUnit({ plugin, settings }: ServiceConfig): Unit {

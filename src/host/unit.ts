@@ -24,6 +24,9 @@ export interface Unit {
 
 export const nameOf = ({ plugin }: Unit): string => plugin.manifest.name;
 
+/** Names it in the store and on the bus, so that `doctor` finds there what a gateway has left. */
+export const pathOf = (unit: Unit): string[] => [nameOf(unit), ...Object.values(unit.of ?? {})];
+
 export const isSameUnit = (a: Unit, b: Unit): boolean => nameOf(a) === nameOf(b) && isDeepStrictEqual(a.of, b.of);
 
 const makingsOf = ({ plugin, settings, facts }: Unit) => [

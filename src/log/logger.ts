@@ -8,9 +8,10 @@ export interface Log extends Logger {
 }
 
 const LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+export type LogLevel = (typeof LEVELS)[number];
 
 /** Logs go to standard error: readable on a terminal, and one JSON object a line anywhere else. */
-export async function createLog(mask: SecretMask, defaultLevel: (typeof LEVELS)[number]): Promise<Log> {
+export async function createLog(mask: SecretMask, defaultLevel: LogLevel): Promise<Log> {
   const render = process.stderr.isTTY ? await readableLines() : (line: string) => line;
   const log: Log = pino(
     {

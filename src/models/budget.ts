@@ -30,6 +30,12 @@ export const NEW_BUDGET: Budget = { calls: [], blockedUntil: 0, strikes: 0 };
 
 const remainingAt = (now: number, { limit, remaining, resetAt }: RateBucket) => (now >= resetAt ? limit : remaining);
 
+/** What a call takes from a bucket, as far as is known before it answers. */
+function drawOn({ kind, exemptsCached }: RateBucket, { tokens, cached = 0 }: PromptSize): number {
+  if (kind === 'requests') return 1;
+  return kind === 'tokens' ? tokens - (exemptsCached ? cached : 0) : 0;
+}
+
 /** Lets a call through and counts it, or says how long it is to wait. */
 export function admit(
   budget: Budget,
@@ -42,15 +48,11 @@ export function admit(
   if (!budget.buckets && !cannotWait && calls[0] && calls[0].at > now - PROBE_MS) waitsMs.push(RECHECK_MS);
 
   for (const bucket of budget.buckets ?? []) {
-    const { kind, limit, resetAt, exemptsCached } = bucket;
-    const costOf = ({ tokens, cached = 0 }: PromptSize) =>
-      kind === 'requests' ? 1 : kind === 'tokens' ? tokens - (exemptsCached ? cached : 0) : 0;
-    const left = remainingAt(now, bucket) - calls.reduce((sum, other) => sum + costOf(other), 0);
+    const { kind, limit, resetAt } = bucket;
+    const left = remainingAt(now, bucket) - calls.reduce((sum, other) => sum + drawOn(bucket, other), 0);
+    const reserve = limit * RESERVE[kind === 'requests' ? 'requests' : 'tokens'];
     // A call larger than the whole limit goes when the bucket is full, and the service has the last word.
-    const needed = Math.max(
-      limit * RESERVE[kind === 'requests' ? 'requests' : 'tokens'],
-      Math.min(costOf(call), limit),
-    );
+    const needed = Math.max(reserve, Math.min(drawOn(bucket, call), limit));
     if (left < needed) waitsMs.push(Math.max(resetAt - now, RECHECK_MS));
   }
   const waitMs = Math.max(0, ...waitsMs);

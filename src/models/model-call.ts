@@ -2,7 +2,7 @@ import type { TextStream } from '../sdk/channel.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
 import type { CallPurpose, ModelRequest } from '../sdk/provider.ts';
-import type { ModelCallRecord } from '../store/turns.ts';
+import type { ModelCallRecord } from '../store/model-calls.ts';
 import type { Payer } from './spend-caps.ts';
 import type { ModelRef, Tier, Tiers } from './tiers.ts';
 

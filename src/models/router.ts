@@ -7,8 +7,9 @@ import type { ModelRequest, ModelResponse, Provider } from '../sdk/provider.ts';
 import { withDeadline } from '../time/deadline.ts';
 import { type Attempt, attempt } from './attempt.ts';
 import { Breakers } from './breakers.ts';
+import { chainFailure } from './chain-failure.ts';
 import { clearance, type Limits } from './clearance.ts';
-import { BRIEF_WAIT_MS, isRefusal, type ModelCall, type Prompt, tierFor } from './model-call.ts';
+import { BRIEF_WAIT_MS, type ModelCall, type Prompt, tierFor } from './model-call.ts';
 import { type ModelRef, outputLimit, referenceTo } from './tiers.ts';
 import { promptTokens } from './tokens.ts';
 import { WarmPrefixes } from './warm-prefixes.ts';
@@ -16,8 +17,8 @@ import type { Way } from './ways.ts';
 
 /** Shares of a model's stated window to try, when it turns out to hold less than we reckoned. */
 const WINDOW_SHARES = [1, 0.5, 0.2];
-/** A model that asks for a longer wait than this is not waited for. */
-const LONGEST_WAIT_MS = 300_000;
+/** A provider that is a program may have to be launched first. */
+const DESCRIBE_TIMEOUT_MS = 300_000;
 
 interface Parts extends Limits {
   findProvider(id: string): Provider | undefined;
@@ -71,7 +72,7 @@ export class ModelRouter {
       if (!(result instanceof SwitchboardError)) return result;
       failures.set(soonest.ref, result);
     }
-    throw this.#chainFailure(failures);
+    throw chainFailure(failures, this.#parts.mask);
   }
 
   /** For models whose provider has new settings: a failure or a rate limit of the old key says nothing of the new. */
@@ -87,7 +88,7 @@ export class ModelRouter {
     if (!provider?.describeModel) return ref;
     const described = await withDeadline(async (giveUp) => provider.describeModel?.(ref.model.id, giveUp), {
       signal,
-      timeoutMs: LONGEST_WAIT_MS,
+      timeoutMs: DESCRIBE_TIMEOUT_MS,
       timeoutError: () => new Error('The provider did not describe its model'),
     }).catch(() => undefined);
     return described ? { ...ref, model: ref.customise?.(described) ?? described } : ref;
@@ -150,12 +151,9 @@ export class ModelRouter {
       error: error && mask.describe(error),
     };
     record(entry);
-    metrics.noteModelCall(
-      payer.assistant,
-      entry,
-      error?.code === 'aborted' ? 'aborted' : error ? 'failed' : 'answered',
-    );
-    if (error?.code === 'aborted') log.info(entry, 'A model call was cut short');
+    const failure = error?.code === 'aborted' ? 'aborted' : 'failed';
+    metrics.noteModelCall(payer.assistant, entry, error ? failure : 'answered');
+    if (failure === 'aborted') log.info(entry, 'A model call was cut short');
     else if (error) log.warn(entry, 'A model call failed');
     else log.info(entry, 'A model answered');
 
@@ -164,28 +162,5 @@ export class ModelRouter {
       log.error({ ...model, error }, 'A model is down, and the rest of its chain goes first for now');
     }
     if (change) events.emit(`model.${change}`, { ...model, detail: entry.error ?? '' });
-  }
-
-  #chainFailure(failures: Map<ModelRef, SwitchboardError>): SwitchboardError {
-    const errors = [...failures.values()];
-    const message =
-      [...failures].map(([ref, error]) => `${referenceTo(ref)}: ${this.#parts.mask.describe(error)}`).join(' | ') ||
-      'No model of this tier is running';
-    const waitMs = Math.min(...errors.flatMap(({ retryable, retryAfterMs = 0 }) => (retryable ? [retryAfterMs] : [])));
-    const cause = errors.find(isRefusal);
-    const noneWasAsked = errors.length > 0 && errors.every(({ code }) => code === 'spend_cap' || code === 'model_busy');
-
-    if (waitMs <= LONGEST_WAIT_MS) {
-      return new SwitchboardError(noneWasAsked ? 'model_busy' : 'model_failed', message, {
-        retryable: true,
-        retryAfterMs: waitMs,
-        cause,
-      });
-    }
-    return new SwitchboardError(
-      errors.some(({ code }) => code === 'spend_cap') ? 'spend_cap' : 'model_failed',
-      message,
-      { cause },
-    );
   }
 }

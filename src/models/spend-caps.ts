@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { Events } from '../registry/events.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
-import { indexable } from '../store/conversations.ts';
 import type { Database } from '../store/database.ts';
+import { indexable } from '../store/keys.ts';
 import { type Account, type Balance, holdSpend, settleSpend } from '../store/spend.ts';
 
 const WARN_AT = 0.8;

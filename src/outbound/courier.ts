@@ -1,7 +1,7 @@
 import { aboutMessages } from '../log/message-ids.ts';
 import type { Channel, OutboundPart } from '../sdk/channel.ts';
 import { asSwitchboardError, SwitchboardError } from '../sdk/errors.ts';
-import { loadFiles } from '../store/history.ts';
+import { loadFiles } from '../store/files.ts';
 import { type DeliveryState, partKey, type Reply, saveDelivery } from '../store/outbox.ts';
 import { withDeadline } from '../time/deadline.ts';
 import { announce, announceError, factsOf, type HeldConversation } from './held-conversation.ts';

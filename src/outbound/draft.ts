@@ -49,8 +49,8 @@ export class Draft implements TextStream {
     if (this.#showing) await settlesWithin(LONGEST_SHOW_MS, this.#showing);
   }
 
-  /** Hands the message over to the reply that will replace it. */
-  async handOver(): Promise<DraftRecord | null> {
+  /** Gives the message up, for the reply that will replace it. */
+  async release(): Promise<DraftRecord | null> {
     await this.pause();
     const record = this.#record;
     this.#record = null;

@@ -1,16 +1,15 @@
 import { basename, join } from 'node:path';
 import type { Log } from '../log/logger.ts';
 import { describeError } from '../sdk/errors.ts';
-import { inertContext } from '../sdk/inert-context.ts';
 import type { Manifest } from '../sdk/manifest.ts';
 import { excerpt } from '../text/clip.ts';
 import { displayPath, type Problem } from '../yaml/problems.ts';
 import { builtInFolders } from './folders.ts';
 import { findFile, importDefault } from './import-file.ts';
-import { createOutputTypes, createToolset, implementationOf, type Plugin } from './instantiate.ts';
-import { compileInputSchema } from './json-schema.ts';
+import { implementationOf, type Plugin } from './instantiate.ts';
 import { inTime } from './lifecycle.ts';
 import { assertManifest } from './manifest-schema.ts';
+import { assertSchemasCompile, offeringsOf } from './offerings.ts';
 import { startOrder } from './order.ts';
 import { declaresProgram, type PluginProgram, readPackage } from './packages.ts';
 import { type Finding, Registry } from './registry.ts';
@@ -108,32 +107,21 @@ async function admit(
   const objection = discovery.objection(manifest);
   if (objection) throw new Error(objection);
 
-  const context = inertContext(discovery.log.child({ plugin: manifest.name }));
-  const { tools } =
-    manifest.type === 'tool' ? await inTime('loading', () => createToolset(plugin, context)) : { tools: [] };
-  const { outputs } =
-    manifest.type === 'output' ? await inTime('loading', () => createOutputTypes(plugin, context)) : { outputs: [] };
-  for (const tool of builtIn ? [] : tools) {
-    compileInputSchema(tool.inputSchema);
-    compileSettings(tool.configSchema);
-  }
-  for (const { schema } of builtIn ? [] : outputs) compileInputSchema(schema);
+  const { tools, outputs } = await offeringsOf(plugin, discovery.log);
+  if (!builtIn) assertSchemasCompile({ tools, outputs });
 
-  const offer = <Item extends { plugin: Plugin }>(
-    kind: string,
-    offered: Map<string, Item>,
-    name: string,
-    item: Item,
-  ) => {
+  const isFree = (kind: string, name: string, offered: ReadonlyMap<string, { plugin: Plugin }>) => {
     const rival = offered.get(name)?.plugin.manifest.name;
-    if (rival) {
-      clash(folder, `The plugins "${rival}" and "${manifest.name}" both have ${kind} named "${name}"`, discovery);
-    } else {
-      offered.set(name, item);
-    }
+    const message = `The plugins "${rival}" and "${manifest.name}" both have ${kind} named "${name}"`;
+    if (rival) clash(folder, message, discovery);
+    return !rival;
   };
-  for (const tool of tools) offer('a tool', registry.tools, tool.name, { tool, plugin });
-  for (const output of outputs) offer('an output type', registry.outputs, output.name, { output, plugin });
+  for (const tool of tools) {
+    if (isFree('a tool', tool.name, registry.tools)) registry.tools.set(tool.name, { tool, plugin });
+  }
+  for (const output of outputs) {
+    if (isFree('an output type', output.name, registry.outputs)) registry.outputs.set(output.name, { output, plugin });
+  }
   registry.plugins.push(plugin);
 }
 

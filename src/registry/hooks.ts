@@ -54,18 +54,14 @@ export class Hooks {
     }
     const { priority = HookPriority.NORMAL, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
     const all = [...(this.#registered.get(name) ?? []), { ...by, priority, timeoutMs }];
-    this.#registered.set(
-      name,
-      all.sort((a, b) => a.priority - b.priority),
-    );
+    all.sort((a, b) => a.priority - b.priority);
+    this.#registered.set(name, all);
   }
 
   removeAllOf(owner: object): void {
     for (const [name, all] of this.#registered) {
-      this.#registered.set(
-        name,
-        all.filter((registration) => registration.owner !== owner),
-      );
+      const others = all.filter((registration) => registration.owner !== owner);
+      this.#registered.set(name, others);
     }
   }
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
-import type { Manifest } from '../sdk/manifest.ts';
+import type { Manifest, ServiceManifest } from '../sdk/manifest.ts';
 import type { OutputTypes } from '../sdk/output.ts';
 import type { Toolset } from '../sdk/tool.ts';
 import { closest } from '../text/suggest.ts';
@@ -9,6 +9,10 @@ import { closest } from '../text/suggest.ts';
 // Plugins may be plain JavaScript, so what their types promise is checked when they load.
 
 export const SERVICE_TYPES = ['integration', 'authentication', 'webhook', 'notification', 'utility'] as const;
+
+/** Whether it is a plugin that runs once in each process. */
+export const isService = (manifest: Manifest): manifest is ServiceManifest =>
+  SERVICE_TYPES.some((type) => type === manifest.type);
 
 export const PLUGIN_NAME = /^[a-z0-9][a-z0-9_-]{0,63}$/;
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { oauthSchema } from '../config/oauth.ts';
 import { configSchema } from '../config/schema.ts';
 import type { Registry } from '../registry/registry.ts';
-import { jsonSchemaOf, withOptional } from '../registry/settings.ts';
+import { jsonSchemaOf, withOptional } from '../registry/settings-schema.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { Manifest } from '../sdk/manifest.ts';
 import type { ConfigSchema } from '../sdk/settings.ts';

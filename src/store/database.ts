@@ -24,12 +24,20 @@ export type Connection = Pick<pg.ClientConfig, 'connectionString' | 'host' | 'po
 const POOL_SIZE = 10;
 const SPARE_CONNECTIONS = 4;
 
-export const fromNow = (ms: number): RawBuilder<Date> => sql`now() + ${ms}::float8 * interval '1 millisecond'`;
-
 /** For a statement that always gives exactly one row. */
 export function onlyRow<Row>({ rows: [row] }: { rows: Row[] }): Row {
   if (!row) throw new Error('The statement gave no row');
   return row;
+}
+
+/** A query's rows as they are served: keys in snake_case, times as text, and counts and sums as numbers. */
+export async function jsonRows<Row>(db: Database, query: RawBuilder<unknown>): Promise<Row[]> {
+  const { rows } = await sql<{ json: Row }>`select to_json(served) as json from (${query}) served`.execute(db);
+  return rows.map(({ json }) => json);
+}
+
+export async function jsonRow<Row>(db: Database, query: RawBuilder<unknown>): Promise<Row> {
+  return onlyRow({ rows: await jsonRows<Row>(db, query) });
 }
 
 /** With `patient`, a statement may take as long as it needs. */

@@ -1,37 +1,14 @@
 import { sql } from 'kysely';
-import { isRecord } from '../sdk/json.ts';
 import type { Database } from './database.ts';
-import { json } from './storable.ts';
+import { blotOut, FORGOTTEN, searchFor } from './mentions.ts';
 import { TASK_CHANNEL } from './tasks.ts';
-
-const FORGOTTEN = '[forgotten]';
-
-/** Where an id can stand in what belongs to other people, such as a mention, or a request for approval. */
-const MENTIONS = {
-  conversations: { text: ['summary'], json: ['handover'] },
-  inbox: { text: ['text', 'error'], json: ['signal', 'staff', 'start', 'attachments', 'reply_to'] },
-  history: { text: [], json: ['message'] },
-  turns: { text: ['error', 'heard'], json: ['progress', 'reply_to'] },
-  outbox: { text: ['text', 'error'], json: ['reply_to'] },
-  runs: { text: ['approver'], json: ['definition', 'state', 'reply_to'] },
-  run_events: { text: [], json: ['event'] },
-  notes: { text: ['text'], json: [] },
-  model_calls: { text: ['error'], json: [] },
-  api_calls: { text: ['url', 'error'], json: [] },
-};
 
 /** Removes all that is held about a sender, on every assistant and channel. Gives how many conversations that touched. */
 export function forgetSender(database: Database, sender: string): Promise<number> {
   const is = (expression: string) => sql`lower(${sql.raw(expression)}) = lower(${sender})`;
   const isSender = is("sender ->> 'id'");
-  // An id that could be an ordinary word is not looked for in text.
-  const isDistinctive = sender.length >= 5 && /[\d@+]/.test(sender);
-  const forms = [...new Set([sender, encodeURIComponent(sender)])]
-    .map((form) => form.replace(/[^\w]/g, '\\$&'))
-    .join('|');
-  // In the text of JSON, an id at the start of a line comes after the letter of "\n".
-  const pattern = `(?:(?<![\\w.+-])|(?<=\\\\[nt]))(?:${forms})(?![\\w@-]|\\.\\w)`;
-  const mentions = (column: string) => (isDistinctive ? sql`${sql.ref(column)}::text ~* ${pattern}` : sql`false`);
+  const search = searchFor(sender);
+  const mentions = (column: string) => (search ? sql`${sql.ref(column)}::text ~* ${search.pattern}` : sql`false`);
   // With nobody else's message left, staff could neither answer a hand-over nor end it.
   const handoverLeft = sql`case
     when not exists (select from inbox where conversation_id = conversations.id and signal is null and not ${isSender}) then null
@@ -44,7 +21,9 @@ export function forgetSender(database: Database, sender: string): Promise<number
     const { rows: touched } = await sql<{ id: string; isTheirs: boolean }>`
       update conversations set fence = fence + 1, lease_until = null, summary = null, summary_through = 0, handover = ${handoverLeft}
       where id in (select conversation_id from inbox where ${isSender})
-        or not shared and channel <> ${TASK_CHANNEL} and (${is('key')} or ${mentions('key')} or id in (select conversation_id from outbox where ${mentions('reply_to')}))
+        or not shared and channel <> ${TASK_CHANNEL} and (
+          ${is('key')} or ${mentions('key')} or id in (select conversation_id from outbox where ${mentions('reply_to')})
+        )
       returning id, not shared and not exists (select from inbox where conversation_id = conversations.id and not ${isSender}) as is_theirs
     `.execute(db);
     const whole = touched.flatMap(({ id, isTheirs }) => (isTheirs ? [id] : []));
@@ -69,31 +48,7 @@ export function forgetSender(database: Database, sender: string): Promise<number
       delete from plugin_values where ${is('key')} or ${mentions('key')} or ${mentions('value')}
     `.execute(db);
 
-    if (isDistinctive) await blotOut(db, forms, new RegExp(pattern, 'gi'));
+    if (search) await blotOut(db, search);
     return touched.length;
   });
-}
-
-async function blotOut(db: Database, forms: string, pattern: RegExp): Promise<void> {
-  const blot = (text: string) => text.replace(pattern, FORGOTTEN);
-  const blotKeys = (value: object) => Object.fromEntries(Object.entries(value).map(([key, item]) => [blot(key), item]));
-  const blotJson = (text: string) =>
-    json(
-      JSON.parse(text, (_, value) =>
-        typeof value === 'string' ? blot(value) : isRecord(value) ? blotKeys(value) : value,
-      ),
-    );
-
-  for (const [name, columns] of Object.entries(MENTIONS)) {
-    for (const column of [...columns.text, ...columns.json]) {
-      const [table, field] = [sql.table(name), sql.ref(column)];
-      const { rows } = await sql<{ at: string; content: string }>`
-        select ctid::text as at, ${field}::text as content from ${table} where ${field}::text ~* ${forms} for update
-      `.execute(db);
-      const rewrite = columns.json.some((other) => other === column) ? blotJson : blot;
-      for (const { at, content } of rows) {
-        await sql`update ${table} set ${field} = ${rewrite(content)} where ctid = ${at}::tid`.execute(db);
-      }
-    }
-  }
 }

@@ -1,5 +1,4 @@
 import type { AssistantBlock, ImageBlock, TextBlock, ToolResultBlock } from '../sdk/messages.ts';
-import type { Database } from './database.ts';
 
 /** An image's bytes are kept apart, so that loading a history does not load every picture in it. */
 export interface StoredImageBlock {
@@ -41,9 +40,3 @@ export const HISTORY_COLUMN = `json_build_object(
     order by position desc limit ${HISTORY_LIMIT}
   ) entry)
 )`;
-
-export async function loadFiles(db: Database, ids: string[]): Promise<Map<string, Buffer>> {
-  const rows =
-    ids.length > 0 ? await db.selectFrom('files').select(['id', 'data']).where('id', 'in', ids).execute() : [];
-  return new Map(rows.map(({ id, data }) => [id, data]));
-}

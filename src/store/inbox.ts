@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { sql } from 'kysely';
 import type { Attachment, Sender } from '../sdk/channel.ts';
 import type { JsonObject } from '../sdk/json.ts';
 import type { Signal } from '../workflow/machine/advance.ts';
-import { type ConversationAddress, indexable, OPEN_CONVERSATION, openingOf, type Wake } from './conversations.ts';
+import { type ConversationAddress, OPEN_CONVERSATION, openingOf, type Wake } from './conversations.ts';
 import { type Database, onlyRow } from './database.ts';
+import { indexable } from './keys.ts';
 import { runPrepared } from './prepared.ts';
 import { json } from './storable.ts';
 import type { StaffAction, StoredAttachment } from './tables.ts';
@@ -106,30 +106,4 @@ export async function isStored(db: Database, key: MessageKey): Promise<boolean> 
     .where((eb) => eb.and({ ...key, platformId: indexable(key.platformId) }))
     .executeTakeFirst();
   return row !== undefined;
-}
-
-export interface Refusal {
-  assistant: string;
-  channel: string;
-  senderId: string;
-  reason: string;
-}
-
-/** One row for each sender and reason, so that a flood does not fill the store. Gives how often it has happened. */
-export async function recordRefusal(db: Database, refusal: Refusal): Promise<number> {
-  const { count } = await db
-    .insertInto('refusals')
-    .values({ ...refusal, senderId: indexable(refusal.senderId) })
-    .onConflict((conflict) =>
-      conflict
-        .columns(['assistant', 'channel', 'senderId', 'reason'])
-        .doUpdateSet({ count: sql`refusals.count + 1`, lastAt: sql`now()` }),
-    )
-    .returning('count')
-    .executeTakeFirstOrThrow();
-  return count;
-}
-
-export function listRefusals(db: Database): Promise<(Refusal & { count: number; lastAt: Date })[]> {
-  return db.selectFrom('refusals').selectAll().orderBy('lastAt', 'desc').limit(1000).execute();
 }

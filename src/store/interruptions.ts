@@ -32,12 +32,7 @@ export async function noteInterruption(
     .where(sql<boolean>`reply_to::jsonb = ${json(replyTo)}::jsonb`)
     .orderBy('startedAt', 'desc')
     .limit(1);
-  const turn = await db
-    .updateTable('turns')
-    .set({ heard: heard.toWellFormed().replaceAll('\0', '\uFFFD') })
-    .where('id', '=', latest)
-    .returning('id')
-    .executeTakeFirst();
+  const turn = await db.updateTable('turns').set({ heard }).where('id', '=', latest).returning('id').executeTakeFirst();
   return turn && { turnId: turn.id, wake: await markDue(db, conversation.id) };
 }
 

@@ -2,8 +2,9 @@ import { type OperationNodeSource, sql } from 'kysely';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { isRecord } from '../sdk/json.ts';
 import type { Conversation, Wake } from './conversations.ts';
-import { type Database, fromNow } from './database.ts';
-import { after, runPrepared } from './prepared.ts';
+import type { Database } from './database.ts';
+import { fromNow, fromNowText } from './from-now.ts';
+import { runPrepared } from './prepared.ts';
 import type { Handover } from './tables.ts';
 
 /** How long a dead worker's conversations wait for another. */
@@ -36,7 +37,7 @@ export async function renewLeases(db: Database, leases: Lease[]): Promise<Map<st
 // It need not wait for the disk: if a crash takes it back, the lease runs out and the next worker finds nothing to do.
 const RELEASE = `
   update conversations
-  set lease_until = null, due_at = case when arrivals = coalesce($3, arrivals) then ${after('$4')} else now() end
+  set lease_until = null, due_at = case when arrivals = coalesce($3, arrivals) then ${fromNowText('$4')} else now() end
   where id = $1 and fence = $2
   returning arrivals, last_sender, set_config('synchronous_commit', 'off', true)`;
 

@@ -1,8 +1,8 @@
 import { sql } from 'kysely';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Notes } from '../sdk/tool.ts';
-import { indexable } from './conversations.ts';
 import type { Database } from './database.ts';
+import { indexable } from './keys.ts';
 
 const MAX_NOTES = 50;
 const MAX_TOPIC_LENGTH = 60;

@@ -1,10 +1,12 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { sql } from 'kysely';
 import type { JsonObject } from '../sdk/json.ts';
-import { type ConversationAddress, isUuid, OPEN_CONVERSATION, openingOf, type Wake } from './conversations.ts';
+import { type ConversationAddress, OPEN_CONVERSATION, openingOf, type Wake } from './conversations.ts';
 import { type Database, onlyRow } from './database.ts';
+import { fromNowText } from './from-now.ts';
+import { isUuid } from './keys.ts';
 import { type Lease, runUnderLease, underLease } from './leases.ts';
-import { after, runPrepared } from './prepared.ts';
+import { runPrepared } from './prepared.ts';
 import { json } from './storable.ts';
 import type { DraftRecord, ReplyFile } from './tables.ts';
 
@@ -79,7 +81,7 @@ export type DeliveryState =
 // The platform may have reported a failure before the send that caused it has returned, so only a waiting reply changes.
 const SAVE_DELIVERY = underLease(`delivery as (
   update outbox set status = $4, parts_sent = $5, maybe_sent = $6, attempts = $7, draft = $8, error = $9,
-    next_attempt_at = ${after('$10')}, sent_at = case when $4 = 'sent' then now() end
+    next_attempt_at = ${fromNowText('$10')}, sent_at = case when $4 = 'sent' then now() end
   where key = $3 and status = 'waiting'
 )`);
 

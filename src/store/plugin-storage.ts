@@ -2,8 +2,9 @@ import { sql } from 'kysely';
 import { SwitchboardError } from '../sdk/errors.ts';
 import type { Json } from '../sdk/json.ts';
 import type { PluginStorage } from '../sdk/plugin.ts';
-import { indexable } from './conversations.ts';
-import { type Database, fromNow } from './database.ts';
+import type { Database } from './database.ts';
+import { fromNow } from './from-now.ts';
+import { indexable } from './keys.ts';
 import { json } from './storable.ts';
 
 const MAX_VALUE_BYTES = 1_000_000;

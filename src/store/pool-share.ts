@@ -1,18 +1,12 @@
 import type { PostgresPool } from 'kysely';
+import { permits } from '../text/few-at-once.ts';
 
 /** A way into a pool that takes at most `size` of its connections at once. Past that, callers wait in order. */
 export function poolShare(pool: PostgresPool, size: number): PostgresPool {
-  const waiting: (() => void)[] = [];
-  let free = size;
-  const giveBack = () => {
-    const next = waiting.shift();
-    if (next) next();
-    else free++;
-  };
+  const { take, giveBack } = permits(size);
   return {
     async connect() {
-      if (free > 0) free--;
-      else await new Promise<void>((resolve) => waiting.push(resolve));
+      await take();
       const client = await pool.connect().catch((error) => {
         giveBack();
         throw error;

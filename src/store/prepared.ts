@@ -11,6 +11,3 @@ export async function runPrepared<Row>(db: Database, text: string, values: unkno
   const parameters = values.map((value) => (typeof value === 'string' ? storable(value) : value));
   return (await db.executeQuery<Row>(CompiledQuery.raw(text, parameters))).rows;
 }
-
-/** For the text of such a statement: now, plus the milliseconds in a parameter. */
-export const after = (parameter: string): string => `now() + ${parameter}::float8 * interval '1 millisecond'`;

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import { type Database, fromNow } from './database.ts';
+import type { Database } from './database.ts';
+import { fromNow } from './from-now.ts';
 
 /** Deletes what is older than the retention period. What is unfinished stays: unsent, unanswered, running or with a person. */
 export async function applyRetention(db: Database, days: number): Promise<void> {

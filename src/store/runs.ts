@@ -6,9 +6,10 @@ import type { Address } from '../workflow/definition/schema.ts';
 import type { Signal } from '../workflow/machine/advance.ts';
 import type { RunEvent } from '../workflow/machine/events.ts';
 import type { RunState } from '../workflow/machine/run-state.ts';
-import { type Conversation, indexable, isUuid } from './conversations.ts';
+import type { Conversation } from './conversations.ts';
 import type { Database } from './database.ts';
 import type { NewMessage } from './inbox.ts';
+import { indexable, isUuid } from './keys.ts';
 import type { Lease, Write } from './leases.ts';
 import { json } from './storable.ts';
 

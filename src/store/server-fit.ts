@@ -17,22 +17,17 @@ export async function describeServer(db: Database): Promise<{ major: number; enc
 /** Refuses at once a server that would otherwise fail on some later statement or message. */
 export async function assertServerFits(db: Database): Promise<void> {
   const { major, encoding } = await describeServer(db);
+  const unfit = (message: string, hint: string) => new SwitchboardError('store_unfit', message, { hint });
   if (major < OLDEST_MAJOR) {
-    throw new SwitchboardError(
-      'store_unfit',
+    throw unfit(
       `The server is Postgres ${major}, and ${OLDEST_MAJOR} or later is needed`,
-      {
-        hint: 'Upgrade it, or remove storage.database_url to use the embedded server.',
-      },
+      'Upgrade it, or remove storage.database_url to use the embedded server.',
     );
   }
   if (!ENCODINGS.includes(encoding)) {
-    throw new SwitchboardError(
-      'store_unfit',
+    throw unfit(
       `The database's encoding is ${encoding}, which cannot hold every message`,
-      {
-        hint: "Use one made by: create database NAME encoding 'UTF8' locale 'C' template template0",
-      },
+      "Use one made by: create database NAME encoding 'UTF8' locale 'C' template template0",
     );
   }
 }

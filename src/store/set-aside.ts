@@ -62,7 +62,7 @@ export async function retrySetAside(db: Database, ids: string[]): Promise<string
       update outbox set status = 'waiting', attempts = 0, error = null, next_attempt_at = null, queued_at = now()
       where status = 'failed' and 'out-' || id = any(${ids}) returning 'out-' || id as id, conversation_id
     ), retried as (select * from messages union all select * from replies),
-    woken as (${db.updateTable('conversations').set(HAS_NEW_WORK).where(sql<boolean>`id in (select conversation_id from retried)`)})
+    woken as (update conversations set ${sql.raw(HAS_NEW_WORK)} where id in (select conversation_id from retried))
     select id from retried
   `.execute(db);
   return rows.map(({ id }) => id);

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import { type Database, fromNow } from './database.ts';
+import type { Database } from './database.ts';
+import { fromNow } from './from-now.ts';
 
 /** Short-lived texts that every worker sees, and changes without losing another's change. */
 export interface SharedCells {

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import { type Database, fromNow } from './database.ts';
+import type { Database } from './database.ts';
+import { fromNow } from './from-now.ts';
 
 /** A hold whose worker has died stops counting after this. */
 const HOLD_MS = 300_000;
@@ -42,13 +43,17 @@ export function holdSpend(
 
 /** An account is opened with what the call log shows, so a cap that is set at noon counts the morning too. */
 async function balanceOf(db: Database, { key, assistant, senderId, since }: Account): Promise<Balance> {
+  const conditions = [
+    sql`created_at >= ${since}`,
+    assistant && sql`assistant = ${assistant}`,
+    senderId && sql`sender_id = ${senderId}`,
+  ].filter(Boolean);
   const { rows } = await sql<Balance>`
     with known as (select usd from spend where account = ${key}),
     opened as (
       insert into spend (account, sender_id, usd)
       select ${key}, ${senderId ?? null}, (
-        select coalesce(sum(cost_usd), 0) from model_calls
-        where created_at >= ${since} ${assistant ? sql`and assistant = ${assistant}` : sql``} ${senderId ? sql`and sender_id = ${senderId}` : sql``}
+        select coalesce(sum(cost_usd), 0) from model_calls where ${sql.join(conditions, sql` and `)}
       ) where not exists (select from known)
       returning usd
     )
@@ -76,7 +81,8 @@ export async function settleSpend(
 }
 
 export async function dropOldSpend(db: Database): Promise<void> {
-  await sql`with holds as (delete from spend_holds where expires_at < now()) delete from spend where opened_at < now() - interval '32 days'`.execute(
-    db,
-  );
+  await sql`
+    with holds as (delete from spend_holds where expires_at < now())
+    delete from spend where opened_at < now() - interval '32 days'
+  `.execute(db);
 }

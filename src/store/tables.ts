@@ -80,9 +80,9 @@ export interface Tables {
     replyTo: JsonColumn<JsonObject>;
     progress: JsonColumn<TurnProgress>;
     draft: JsonColumn<DraftRecord | null>;
-    /** Times in a row that it was taken up again without getting any further. */
     /** What the person heard before they cut in, until the history has been made to match. */
     heard: string | null;
+    /** Times in a row that it was taken up again without getting any further. */
     falseStarts: Generated<number>;
     /** What stopped it last. */
     error: string | null;

@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import type { JsonObject } from '../sdk/json.ts';
 import type { Wake } from './conversations.ts';
 import type { Database } from './database.ts';
+import { jsonRows } from './database.ts';
 import { storeMessage } from './inbox.ts';
 
 // A task's run is a conversation of one message, from the task itself, so it has every guarantee that a turn has.
@@ -68,14 +69,16 @@ export async function listTaskRuns(
   db: Database,
   { task, id, limit }: { task?: string; id?: string; limit: number },
 ): Promise<TaskRun[]> {
-  const { rows } = await sql<{ run: TaskRun }>`
-    select to_json(run) as run from (
-      select inbox.conversation_id as id, inbox.sender ->> 'id' as task, replace(inbox.status, 'taken', 'running') as status,
-        received_at as started_at, finished_at, progress -> 'output' as output, inbox.error
-      from inbox left join turns on turns.id = inbox.turn_id
-      where channel = ${TASK_CHANNEL} and staff is null ${task ? sql`and inbox.sender ->> 'id' = ${task}` : sql``} ${id ? sql`and inbox.conversation_id = ${id}` : sql``}
-      order by inbox.id desc limit ${limit}
-    ) run
-  `.execute(db);
-  return rows.map(({ run }) => run);
+  const conditions = [
+    sql`channel = ${TASK_CHANNEL} and staff is null`,
+    task && sql`inbox.sender ->> 'id' = ${task}`,
+    id && sql`inbox.conversation_id = ${id}`,
+  ].filter(Boolean);
+  const query = sql`
+    select inbox.conversation_id as id, inbox.sender ->> 'id' as task, replace(inbox.status, 'taken', 'running') as status,
+      received_at as started_at, finished_at, progress -> 'output' as output, inbox.error
+    from inbox left join turns on turns.id = inbox.turn_id
+    where ${sql.join(conditions, sql` and `)}
+    order by inbox.id desc limit ${limit}`;
+  return jsonRows(db, query);
 }

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { sql } from 'kysely';
 import type { RunState } from '../workflow/machine/run-state.ts';
-import { isUuid, TEST_RUN_CHANNEL } from './conversations.ts';
+import { TEST_RUN_CHANNEL } from './conversations.ts';
 import type { Database } from './database.ts';
+import { isUuid } from './keys.ts';
 
 /** A test conversation that an admin holds with one workflow. Its key begins with that workflow's id. */
 export interface TestRun {

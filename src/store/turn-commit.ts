@@ -1,12 +1,13 @@
 import type { Wake } from './conversations.ts';
 import type { Database } from './database.ts';
+import { fromNowText } from './from-now.ts';
 import { storeMessage } from './inbox.ts';
 import { type Lease, runUnderLease, underLease, type Write, writeUnderLease } from './leases.ts';
+import { callRows, insertCalls } from './model-calls.ts';
 import { storeUnprompted } from './outbox.ts';
-import { after, runPrepared } from './prepared.ts';
 import { runWrites } from './runs.ts';
 import { json } from './storable.ts';
-import type { ModelCallRecord, TurnChanges, TurnRecord, TurnState } from './turns.ts';
+import type { TurnChanges, TurnRecord, TurnState } from './turns.ts';
 
 export interface TurnCommit {
   turn: TurnRecord;
@@ -16,18 +17,11 @@ export interface TurnCommit {
   changes: TurnChanges;
 }
 
-const insertCalls = (conversation: string, calls: string) => `
-  insert into model_calls (conversation_id, turn_id, assistant, sender_id, provider, model, tier, purpose,
-    input_tokens, output_tokens, cache_read_tokens, cache_write_tokens, cost_usd, latency_ms, error)
-  select ${conversation}, call.* from json_to_recordset(${calls}) as call ("turnId" uuid, assistant text, "senderId" text,
-    provider text, model text, tier text, purpose text, "inputTokens" integer, "outputTokens" integer,
-    "cacheReadTokens" integer, "cacheWriteTokens" integer, "costUsd" numeric, "latencyMs" integer, error text)`;
-
 // Sending follows this commit at once, so whoever loads a reply must allow that it has been sent.
 const COMMIT = underLease(`
   turn as (
     insert into turns (id, conversation_id, status, sender, reply_to, progress, resume_at, finished_at)
-    values ($3, $1, $4, $5, $6, $7, ${after('$8')}, case when $4 <> 'running' then now() end)
+    values ($3, $1, $4, $5, $6, $7, ${fromNowText('$8')}, case when $4 <> 'running' then now() end)
     on conflict (id) do update set
       status = $4, progress = $7, resume_at = excluded.resume_at, finished_at = excluded.finished_at,
       false_starts = case when $9 then 0 else turns.false_starts end, draft = case when not $10 then turns.draft end
@@ -45,8 +39,6 @@ const COMMIT = underLease(`
     from json_to_recordset($14) as reply (key uuid, text text, files json, "replyTo" json, draft json, "createdAt" timestamptz)
   ),
   calls as (${insertCalls('$1', '$15')})`);
-
-const SAVE_CALLS = insertCalls('$1', '$2');
 
 /** Commits all of it or none, and only under the lease. Gives the other conversations that now have work. */
 export async function commitTurn(db: Database, lease: Lease, commit: TurnCommit): Promise<Wake[]> {
@@ -105,13 +97,4 @@ function rarerWrites(db: Database, lease: Lease, { turn, state, changes }: TurnC
         .where('id', '=', conversationId),
     ...runs.flatMap((change) => runWrites(db, lease, turn.id, change)),
   ].filter((write) => write !== false);
-}
-
-function callRows({ conversation: { assistant } }: Lease, turn: TurnRecord, calls: ModelCallRecord[]): string {
-  return json(calls.map((call) => ({ ...call, assistant, turnId: turn.id, senderId: turn.sender.id })));
-}
-
-/** Calls are paid for whatever becomes of their turn, so this needs no lease to be held. */
-export async function saveCalls(db: Database, lease: Lease, turn: TurnRecord, calls: ModelCallRecord[]): Promise<void> {
-  if (calls.length > 0) await runPrepared(db, SAVE_CALLS, [lease.conversation.id, callRows(lease, turn, calls)]);
 }

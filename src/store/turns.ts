@@ -1,16 +1,18 @@
-import { type Insertable, sql } from 'kysely';
+import { sql } from 'kysely';
 import type { Sender } from '../sdk/channel.ts';
 import type { Json, JsonObject } from '../sdk/json.ts';
 import type { WorkflowBrief } from '../sdk/turn-context.ts';
-import { indexable } from './conversations.ts';
-import { type Database, fromNow } from './database.ts';
+import type { Database } from './database.ts';
+import { fromNow } from './from-now.ts';
 import type { HistoryEntry, StoredUserBlock } from './history.ts';
 import type { MessageKey, NewMessage } from './inbox.ts';
+import { indexable } from './keys.ts';
 import { type Lease, runUnderLease, underLease, writeUnderLease } from './leases.ts';
+import type { ModelCallRecord } from './model-calls.ts';
 import type { Reply, Unprompted } from './outbox.ts';
 import type { RunChange } from './runs.ts';
 import { json } from './storable.ts';
-import type { DraftRecord, Handover, Tables } from './tables.ts';
+import type { DraftRecord, Handover } from './tables.ts';
 
 export type HeldCall = { name: string; input: JsonObject };
 
@@ -51,11 +53,6 @@ export interface TurnRecord {
   replyTo: JsonObject;
   progress: TurnProgress;
 }
-
-export type ModelCallRecord = Omit<
-  Insertable<Tables['modelCalls']>,
-  'conversationId' | 'turnId' | 'assistant' | 'senderId'
->;
 
 /** What a turn has done since its last commit. */
 export interface TurnChanges {

@@ -1,11 +1,12 @@
 import type { Conversation } from './conversations.ts';
 import type { Database } from './database.ts';
+import { fromNowText } from './from-now.ts';
 import { HISTORY_COLUMN, type History } from './history.ts';
 import type { InboxMessage } from './inbox.ts';
 import type { InterruptedTurn } from './interruptions.ts';
 import { LEASE_MS, type Lease } from './leases.ts';
 import type { Reply } from './outbox.ts';
-import { after, runPrepared } from './prepared.ts';
+import { runPrepared } from './prepared.ts';
 import type { Run } from './runs.ts';
 import type { TurnRecord } from './turns.ts';
 
@@ -61,7 +62,7 @@ const LOAD = `select ${WORK} as work from conversations where id = $1`;
 // The statement reads as of its start. That is late enough only if the last holder had let go by then, and was the last.
 const CLAIM = `
   with claimed as (
-    update conversations set fence = fence + 1, lease_until = ${after(String(LEASE_MS))}
+    update conversations set fence = fence + 1, lease_until = ${fromNowText(String(LEASE_MS))}
     where id = $1 and due_at is not null and (lease_until is null or lease_until < now())
     returning id, assistant, channel, key, shared, scope, fence, handover
   )

@@ -23,10 +23,9 @@ export function describeTask(task: Task) {
     schedule,
     timezone,
     next_run: nextSlot(task, new Date()) ?? null,
-    deliver: deliver
-      ? 'channel' in deliver
-        ? `${deliver.channel} ${deliver.address}`
-        : `webhook at ${new URL(deliver.webhook).host}`
-      : null,
+    deliver: deliver ? describeDelivery(deliver) : null,
   };
 }
+
+const describeDelivery = (to: NonNullable<Task['deliver']>) =>
+  'channel' in to ? `${to.channel} ${to.address}` : `webhook at ${new URL(to.webhook).host}`;

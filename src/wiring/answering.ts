@@ -1,3 +1,4 @@
+import { equip } from '../host/equip.ts';
 import type { ModelRouter } from '../models/router.ts';
 import { TEST_RUN_CHANNEL } from '../store/conversations.ts';
 import { unsealSecrets } from '../store/credentials/secrets.ts';
@@ -33,14 +34,17 @@ export async function startAnswering(
     callbackUrl: (runId: string, state: string) => options.publicUrl + callbackPath(callbackKey, runId, state),
   };
 
-  const findHttpTool = (name: string) => {
-    const tool = live.current.httpTools.get(name);
-    return tool && httpTool(tool, { ...services, mask });
+  const findTool = (name: string) => {
+    const declared = live.current.httpTools.get(name);
+    return instances.tools.get(name) ?? (declared && httpTool(declared, { ...services, mask }));
   };
-  const equip = (id: string) => instances.equip(live.assistants.get(id), { findHttpTool, mcp });
+  const equipped = async (id: string) => {
+    const assistant = live.assistants.get(id);
+    return assistant && equip(assistant, { findTool, mcp });
+  };
   parts.playground.open(async () => {
     await options.plugins.needModels();
-    return { services, findAssistant: equip };
+    return { services, findAssistant: equipped };
   });
   if (role === 'gateway') return;
 
@@ -48,7 +52,7 @@ export async function startAnswering(
     // Another process may have read the files first: a new assistant or channel, or the workflow that is being tested.
     const mayLag = !live.assistants.has(id) || !parts.findChannel(id, channel) || channel === TEST_RUN_CHANNEL;
     if (mayLag) await reloader.look();
-    return equip(id);
+    return equipped(id);
   };
   const { concurrency, shutdownMs } = live.current.server;
   const worker = new Worker({ ...shared, findAssistant, services, concurrency });

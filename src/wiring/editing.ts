@@ -2,7 +2,7 @@ import { ConfigEditor, type EditorParts } from '../config/editor.ts';
 import { loadConfig } from '../config/load.ts';
 import { Reloader } from '../config/reloader.ts';
 import { forgetSignIn } from '../store/credentials/provider-tokens.ts';
-import { deleteSecret, listSecrets, setSecret, unsealSecrets } from '../store/credentials/secrets.ts';
+import { deleteSecret, setSecret, unsealSecrets } from '../store/credentials/secrets.ts';
 import type { Foundation } from './foundation.ts';
 import type { GatewayOptions } from './options.ts';
 
@@ -15,7 +15,7 @@ export function createEditing({ live, stamp, key, shared }: Foundation, { env }:
     const secrets = new Map([...(await unsealSecrets(db, key, mask, { skipUnreadable: true })), ...typed]);
     return loadConfig(live.current.file, { env, mask, log, drafts, secrets });
   };
-  const reloader = new Reloader({ live, load: () => load(new Map()), stampSecrets: () => listSecrets(db), log }, stamp);
+  const reloader = new Reloader({ live, load: () => load(new Map()), db, log }, stamp);
   const editor = new ConfigEditor({
     live,
     reloader,

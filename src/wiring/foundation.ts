@@ -3,7 +3,7 @@ import { isCall } from '../config/channels.ts';
 import type { Assistant, Config } from '../config/config.ts';
 import { LiveConfig } from '../config/live-config.ts';
 import { loadConfig } from '../config/load.ts';
-import { stampFiles } from '../config/reloader.ts';
+import { stampFiles, stampSecrets } from '../config/stamp.ts';
 import { Routes } from '../host/routes.ts';
 import { Fronts } from '../inbound/fronts.ts';
 import { Intake } from '../inbound/intake.ts';
@@ -18,7 +18,7 @@ import { Events } from '../registry/events.ts';
 import { Hooks } from '../registry/hooks.ts';
 import { SwitchboardError } from '../sdk/errors.ts';
 import { Bus } from '../store/bus.ts';
-import { KEY_VARIABLE, listSecrets, masterKey, unsealSecrets } from '../store/credentials/secrets.ts';
+import { KEY_VARIABLE, masterKey, unsealSecrets } from '../store/credentials/secrets.ts';
 import { openStore, type Store } from '../store/open.ts';
 import type { GatewayOptions } from './options.ts';
 import type { Defer } from './undoings.ts';
@@ -67,10 +67,10 @@ async function openConfigAndStore(options: GatewayOptions, defer: Defer) {
   mask.add(key);
   const store = await openStore(checked.storage, log);
   defer(store.close);
-  const stamp = { files, secrets: checked.usesSecrets ? JSON.stringify(await listSecrets(store.db)) : undefined };
-  const config = checked.usesSecrets
-    ? await loadConfig(configFile, { ...reading, secrets: await unsealSecrets(store.db, key, mask) })
-    : checked;
+  if (!checked.usesSecrets) return { config: checked, store, key, stamp: { files } };
+
+  const stamp = { files, secrets: await stampSecrets(store.db) };
+  const config = await loadConfig(configFile, { ...reading, secrets: await unsealSecrets(store.db, key, mask) });
   return { config, store, key, stamp };
 }
 

@@ -1,3 +1,4 @@
+import { configuredUrl } from '../config/server.ts';
 import type { HttpServer } from '../http/server.ts';
 import { TokenGate } from '../http/token-gate.ts';
 import { deriveKey } from '../store/credentials/secrets.ts';
@@ -10,7 +11,7 @@ export const ADMIN_TOKEN_FILE = 'admin-token';
 export async function listen(parts: Parts): Promise<{ http?: HttpServer; publicUrl: string }> {
   const { role, live, editor, key, shared, instances, knowledge, accounts, channels, host, mcp, callbackKey } = parts;
   const { server, storage } = live.current;
-  if (role === 'local') return { publicUrl: server.publicUrl ?? `http://${server.host}:${server.port}` };
+  if (role === 'local') return { publicUrl: configuredUrl(server) };
 
   const adminToken = server.adminToken ?? keptSecret(storage.dataDir, ADMIN_TOKEN_FILE);
   shared.mask.add(adminToken);

@@ -3,9 +3,9 @@ import { Instances } from '../host/instances.ts';
 import { PluginHost } from '../host/plugin-host.ts';
 import { KnowledgeKeeper } from '../knowledge/keeper.ts';
 import { Knowledge } from '../knowledge/knowledge.ts';
+import { ProviderAccounts } from '../models/accounts.ts';
 import { deploymentBilling } from '../models/metered-embedder.ts';
 import { oauthSignIns } from '../models/oauth/oauth-sign-in.ts';
-import { ProviderAccounts } from '../models/sign-in.ts';
 import { SpendCaps } from '../models/spend-caps.ts';
 import { LiveChannels } from '../outbound/live-channels.ts';
 import { deriveKey } from '../store/credentials/secrets.ts';
@@ -34,10 +34,7 @@ export function createParts(foundation: Foundation, options: GatewayOptions) {
     instances.embeddingModel(live.current, { ...shared, ...billing, caps });
   const knowledge = new Knowledge({ ...shared, projects: live.projects, http: client, embeddingModel });
 
-  const findSignIn = oauthSignIns(withoutCredentials ? new Map() : live.providers, {
-    ...shared,
-    key: deriveKey(key, 'oauth'),
-  });
+  const findSignIn = oauthSignIns(withoutCredentials ? new Map() : live.providers, { ...shared, masterKey: key });
   const signInOf = (id: string) => findSignIn(id) ?? instances.providers.get(id)?.signIn;
 
   return {

@@ -72,7 +72,9 @@ function piecesOf(typed: string[], printed: string[]): Map<number, Piece> {
       const piece = (isShared ? undefined : differing) ?? open({ typed: [], printed: 0 });
       differing = isShared ? undefined : piece;
       if (!added) piece.typed.push(typed[inTyped++] ?? '');
-      if (!removed) [piece.printed, inPrinted] = [piece.printed + 1, inPrinted + 1];
+      if (removed) continue;
+      piece.printed += 1;
+      inPrinted += 1;
     }
   }
   return pieces;

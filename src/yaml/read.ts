@@ -11,12 +11,12 @@ import {
   type Scalar,
   visit,
 } from 'yaml';
-import { asSwitchboardError, describeError } from '../sdk/errors.ts';
+import { describeError } from '../sdk/errors.ts';
 import { MAX_DEPTH, nestsTooDeep } from '../sdk/json.ts';
-import { readTextFile } from '../text/read-file.ts';
 import { documentOf } from './document.ts';
 import { Place } from './place.ts';
 import type { KeyPath, Problem } from './problems.ts';
+import { readReporting } from './read-reporting.ts';
 
 export const MAX_YAML_BYTES = 1_000_000;
 const MAX_ALIASES = 1000;
@@ -31,20 +31,8 @@ export interface YamlFile {
 
 /** Reads a YAML file. What is wrong with it, now or in later checks through `root`, is added to `problems`. */
 export async function readYaml(file: string, problems: Problem[], drafts?: Drafts): Promise<YamlFile | undefined> {
-  const draft = drafts?.get(file);
-  if (typeof draft === 'string') return parseYaml(draft, file, problems);
-  try {
-    const { text, guessed } = await readTextFile(file, MAX_YAML_BYTES);
-    if (guessed) {
-      const message = `The file is not UTF-8, and was read as ${guessed}`;
-      problems.push({ file, message, fix: 'Save it as UTF-8 if any letter looks wrong.', warning: true });
-    }
-    return parseYaml(text, file, problems);
-  } catch (error) {
-    const { message, hint } = asSwitchboardError(error);
-    problems.push({ file, message, fix: hint ?? 'Check the file.' });
-    return undefined;
-  }
+  const text = drafts?.get(file) ?? (await readReporting(file, MAX_YAML_BYTES, problems));
+  return text === undefined ? undefined : parseYaml(text, file, problems);
 }
 
 export function parseYaml(text: string, file: string, problems: Problem[]): YamlFile | undefined {

@@ -84,3 +84,6 @@ export const duration = text.transform((value, context) => {
   }
   return Math.round(total);
 });
+
+export const durationUpTo = (minutes: number) =>
+  duration.refine((ms) => ms <= minutes * UNIT_MS.m, `This is too long. Give at most ${minutes}m.`);

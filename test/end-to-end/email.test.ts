@@ -1,6 +1,6 @@
 import type { Email } from 'postal-mime';
 import { expect, onTestFinished, test } from 'vitest';
-import { isYes } from '../../src/agent/confirmation.ts';
+import { isYes } from '../../src/agent/yes.ts';
 import { VACATION } from '../deployment.ts';
 import { pdfOf } from '../documents.ts';
 import { ANN, MANDY, mailWithFiles, postMail, rawMail, TOKEN } from '../email-channel.ts';

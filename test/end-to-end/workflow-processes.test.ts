@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { rebuild } from '../../src/workflow/machine/run-state.ts';
 import { sendJson, startWeb } from '../stand-ins/web.ts';
+import { rebuild } from '../workflow-machine.ts';
 import { approvalOf, createWorkflowScene, repliesIn } from '../workflow-scene.ts';
 
 test('runs that wait, or are cut off in a request, outlast kill -9 and the editing or removal of their workflows', async () => {

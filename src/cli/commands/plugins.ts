@@ -16,5 +16,5 @@ export function addPluginCommands(program: Command, invocation: () => Invocation
   plugins
     .command('new <type> <name>')
     .description('write a working plugin into plugin_dir')
-    .action(async (type, name) => (await import('../plugins.ts')).create(invocation(), type, name));
+    .action(async (type, name) => (await import('../plugins-new.ts')).create(invocation(), type, name));
 }

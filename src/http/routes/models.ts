@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import type { Config } from '../../config/config.ts';
 import { type ProviderConfig, referenceTo } from '../../models/tiers.ts';
-import { jsonSchemaOf } from '../../registry/settings.ts';
+import { jsonSchemaOf } from '../../registry/settings-schema.ts';
 import type { ModelInfo, Provider } from '../../sdk/provider.ts';
 import { endpoint } from '../endpoint.ts';
 

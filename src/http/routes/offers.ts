@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import type { Config } from '../../config/config.ts';
-import { jsonSchemaOf } from '../../registry/settings.ts';
+import { jsonSchemaOf } from '../../registry/settings-schema.ts';
 import { describeError } from '../../sdk/errors.ts';
 import type { Manifest, SetupContext } from '../../sdk/manifest.ts';
 import type { Tool } from '../../sdk/tool.ts';

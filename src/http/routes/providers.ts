@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { ProviderAccounts } from '../../models/sign-in.ts';
+import type { ProviderAccounts } from '../../models/accounts.ts';
 import { endpoint } from '../endpoint.ts';
 import { byId, timestamp } from '../shapes.ts';
 

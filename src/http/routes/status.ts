@@ -5,7 +5,7 @@ import type { PluginHost } from '../../host/plugin-host.ts';
 import type { Knowledge } from '../../knowledge/knowledge.ts';
 import type { LiveChannels } from '../../outbound/live-channels.ts';
 import type { Database } from '../../store/database.ts';
-import { listRefusals } from '../../store/inbox.ts';
+import { listRefusals } from '../../store/refusals.ts';
 import { listApiCalls } from '../../store/reports/api-calls.ts';
 import { usageFilter, usageReport } from '../../store/reports/usage.ts';
 import type { McpServers } from '../../tools/mcp/servers.ts';

@@ -4,6 +4,7 @@ import type { ModelRequest, ModelResponse, Provider } from '../../sdk/provider.t
 import type { SignIn, SignInStatus } from '../../sdk/sign-in.ts';
 import { addPendingSignIn, forgetSignIn, takePendingSignIn } from '../../store/credentials/provider-tokens.ts';
 import { seal, unseal } from '../../store/credentials/seal.ts';
+import { deriveKey } from '../../store/credentials/secrets.ts';
 import type { ProviderConfig } from '../tiers.ts';
 import { newConsent, readRedirect } from './consent.ts';
 import type { OAuthSettings } from './settings.ts';
@@ -16,14 +17,18 @@ const PENDING_LABEL = 'pending';
 const beginAgain = (message: string) =>
   new SwitchboardError('invalid_request', message, { hint: 'Begin the sign-in again.' });
 
-const isRefusal = (error: unknown): error is SwitchboardError =>
+const isUnauthorized = (error: unknown): error is SwitchboardError =>
   error instanceof SwitchboardError && error.code === 'unauthorized';
+
+/** Where sign-ins are kept, and the deployment's key. */
+export type Vault = Omit<OAuthParts, 'key'> & { masterKey: string };
 
 /** Finds the sign-in of a provider that has `oauth` settings. It is made anew when they change. */
 export function oauthSignIns(
   providers: ReadonlyMap<string, ProviderConfig>,
-  parts: OAuthParts,
+  { masterKey, ...given }: Vault,
 ): (id: string) => OAuthSignIn | undefined {
+  const parts = { ...given, key: deriveKey(masterKey, 'oauth') };
   const made = new Map<string, { oauth: OAuthSettings; signIn: OAuthSignIn }>();
   return (id) => {
     const oauth = providers.get(id)?.oauth;
@@ -106,7 +111,7 @@ export class OAuthSignIn implements SignIn {
         try {
           return await this.#ask(provider, { ...request, onText: request.onText && onText }, tokens);
         } catch (error) {
-          if (!isRefusal(error) || hasWritten || !tokens.refreshToken) throw error;
+          if (!isUnauthorized(error) || hasWritten || !tokens.refreshToken) throw error;
           return this.#ask(provider, request, await this.#keeper.fresh(tokens));
         }
       },
@@ -123,7 +128,7 @@ export class OAuthSignIn implements SignIn {
       const oauth = { accessToken, baseUrl, headers: Object.fromEntries(headers) };
       return await provider.createMessage({ ...request, oauth });
     } catch (error) {
-      if (!isRefusal(error)) throw error;
+      if (!isUnauthorized(error)) throw error;
       throw new SwitchboardError(error.code, error.message, {
         hint: `Check that the account may use this model, or run: switchboard providers login ${this.#provider}`,
       });

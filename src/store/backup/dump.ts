@@ -70,10 +70,9 @@ async function* rowsOf(db: Database, { name, columns }: Table): AsyncGenerator<s
     declare backup no scroll cursor for
     select ctid::text, case when octet_length(line) <= ${sql.lit(LONG_ROW_BYTES)} then line end as line from (${lines} offset 0) lines
   `.execute(db);
+  const fetchMore = sql<{ ctid: string; line: string | null }>`fetch ${sql.lit(ROWS_A_FETCH)} backup`;
   for (;;) {
-    const { rows } = await sql<{ ctid: string; line: string | null }>`fetch ${sql.lit(ROWS_A_FETCH)} backup`.execute(
-      db,
-    );
+    const { rows } = await fetchMore.execute(db);
     if (rows.length === 0) break;
     yield rows.flatMap(({ line }) => line ?? []);
     for (const { ctid } of rows.filter(({ line }) => line === null)) {

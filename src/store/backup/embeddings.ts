@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { z } from 'zod';
 import type { Database } from '../database.ts';
-import { Vectors } from '../search/vectors.ts';
+import { Vectors, vectorFromBytes } from '../search/vectors.ts';
 
 // Embeddings lie in one of two tables, by whether the server has pgvector. A restore loads both into the plain one,
 // and then moves them if this server has it, so that no passage has to be embedded again.
@@ -36,7 +36,7 @@ export async function moveToPgvector(db: Database): Promise<void> {
       const items = rows.map(({ chunkId: id, project, embedding }) => ({
         id,
         project,
-        vector: new Float32Array(new Uint8Array(embedding).buffer),
+        vector: vectorFromBytes(embedding),
       }));
       await vectors.save(model, items);
     }

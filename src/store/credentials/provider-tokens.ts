@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { sql } from 'kysely';
-import { type Database, fromNow } from '../database.ts';
+import type { Database } from '../database.ts';
+import { fromNow } from '../from-now.ts';
 
 // Providers' sign-ins. All that is kept here has been sealed, and a pending one is found by the hash of its state.
 

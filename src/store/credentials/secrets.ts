@@ -48,22 +48,20 @@ export async function unsealSecrets(
 ): Promise<Map<string, string>> {
   const rows = await db.selectFrom('secrets').select(['name', 'sealed']).execute();
   const key = deriveKey(master, 'secrets');
-  const secrets = new Map(
-    rows
-      .filter(({ name, sealed }) => !skipUnreadable || unseal(key, name, sealed) !== undefined)
-      .map(({ name, sealed }) => [name, open(key, name, sealed)]),
-  );
-  for (const value of secrets.values()) mask.add(value);
+  const secrets = new Map<string, string>();
+  for (const { name, sealed } of rows) {
+    const value = unseal(key, name, sealed);
+    if (value !== undefined) secrets.set(name, value);
+    else if (!skipUnreadable) throw wrongKey(name);
+    mask.add(value);
+  }
   return secrets;
 }
 
-function open(key: Buffer, name: string, sealed: Buffer): string {
-  const value = unseal(key, name, sealed);
-  if (value !== undefined) return value;
-  throw new SwitchboardError('wrong_key', `The secret ${name} was stored with another encryption key`, {
+const wrongKey = (name: string) =>
+  new SwitchboardError('wrong_key', `The secret ${name} was stored with another encryption key`, {
     hint: `Restore that key (${KEY_VARIABLE}, or the file ${KEY_FILE} in data_dir), or run: switchboard secrets set ${name}`,
   });
-}
 
 /** The names of the secrets that this key does not open. */
 export async function lockedSecrets(db: Database, master: string | undefined): Promise<string[]> {

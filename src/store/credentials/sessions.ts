@@ -1,7 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { sql } from 'kysely';
 import type { AdminIdentity } from '../../sdk/hooks.ts';
-import { type Database, fromNow } from '../database.ts';
+import type { Database } from '../database.ts';
+import { fromNow } from '../from-now.ts';
 import { json } from '../storable.ts';
 
 export const SESSION_MS = 12 * 3_600_000;

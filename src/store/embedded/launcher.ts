@@ -39,17 +39,8 @@ const FOR_ROOT: Launcher[] = [
 
 export function chooseLauncher(binaries: Binaries, dataDir: string): Launcher {
   if (process.getuid?.() !== 0) return { prefix: [] };
-  const works = (launcher: Launcher) =>
-    spawnSync(
-      ...commandLine(launcher, binaries, [
-        '/bin/sh',
-        '-c',
-        'cd "$1" && "$2" --version',
-        'sh',
-        dataDir,
-        binaries.postgres,
-      ]),
-    ).status === 0;
+  const trial = ['/bin/sh', '-c', 'cd "$1" && "$2" --version', 'sh', dataDir, binaries.postgres];
+  const works = (launcher: Launcher) => spawnSync(...commandLine(launcher, binaries, trial)).status === 0;
   const launcher = FOR_ROOT.find(works);
   if (launcher) return launcher;
   throw new SwitchboardError(
@@ -74,9 +65,9 @@ export function commandLine(
 }
 
 /** Gives a folder and all in it to the user that Postgres runs as. */
-export function handOver(folder: string, { owner }: Launcher): void {
+export function giveToPostgres(folder: string, { owner }: Launcher): void {
   if (owner === undefined || statSync(folder).uid === owner) return;
-  // The folder itself goes last, so that a hand-over which is cut short is done again.
+  // The folder itself goes last, so that a change of owner which is cut short is done again.
   for (const name of [...readdirSync(folder, { recursive: true, encoding: 'utf8' }), '.']) {
     lchownSync(join(folder, name), owner, owner);
   }

@@ -9,7 +9,6 @@ import {
   mkdirSync,
   mkdtempSync,
   openSync,
-  readFileSync,
   renameSync,
   rmSync,
   statSync,
@@ -19,7 +18,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SwitchboardError } from '../../sdk/errors.ts';
 import type { Connection } from '../database.ts';
 import { type Binaries, findBinaries } from './binaries.ts';
-import { chooseLauncher, commandLine, handOver, type Launcher } from './launcher.ts';
+import { chooseLauncher, commandLine, giveToPostgres, type Launcher } from './launcher.ts';
+import { isAlive, isAnotherProgram, isZombie, readIfThere } from './processes.ts';
 
 /** A socket's whole path must fit in about 100 bytes. */
 const LONGEST_SOCKET_FOLDER = 85;
@@ -109,7 +109,7 @@ export class EmbeddedServer {
   async #createCluster(binaries: Binaries, launcher: Launcher): Promise<void> {
     const draft = mkdtempSync(`${this.#cluster}-new-`);
     try {
-      handOver(draft, launcher);
+      giveToPostgres(draft, launcher);
       const locale = ['--encoding=UTF8', '--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'];
       const command = [binaries.initdb, '-D', draft, '-U', USER, '--auth-local=trust', '--auth-host=reject', ...locale];
       const initdb = spawn(...commandLine(launcher, binaries, command, { stdio: ['ignore', 'ignore', 'pipe'] }));
@@ -147,9 +147,9 @@ export class EmbeddedServer {
   }
 
   #prepareFolders(launcher: Launcher): void {
-    if (mkdirSync(this.#socketFolder, { recursive: true, mode: 0o700 })) handOver(this.#socketFolder, launcher);
-    else if (this.socketIsOurs) handOver(this.#socketFolder, launcher);
-    handOver(this.#cluster, launcher);
+    const isNew = mkdirSync(this.#socketFolder, { recursive: true, mode: 0o700 });
+    if (isNew || this.socketIsOurs) giveToPostgres(this.#socketFolder, launcher);
+    giveToPostgres(this.#cluster, launcher);
     chmodSync(this.#cluster, 0o700);
     if (!this.socketIsOurs) {
       throw new SwitchboardError('embedded_postgres', `${this.#socketFolder} belongs to another user`, {
@@ -164,24 +164,5 @@ export class EmbeddedServer {
     if (isZombie(pid) || isAnotherProgram(pid)) {
       for (const file of [pidFile, join(this.#socketFolder, '.s.PGSQL.5432.lock')]) rmSync(file, { force: true });
     }
-  }
-}
-
-function readIfThere(file: string): string {
-  try {
-    return readFileSync(file, 'utf8');
-  } catch {
-    return '';
-  }
-}
-
-const isZombie = (pid: number) => /\) Z /.test(readIfThere(`/proc/${pid}/stat`));
-const isAnotherProgram = (pid: number) => !['', 'postgres\n'].includes(readIfThere(`/proc/${pid}/comm`));
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0) && !isZombie(pid);
-  } catch {
-    return false;
   }
 }

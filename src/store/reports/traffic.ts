@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { type Database, onlyRow } from '../database.ts';
+import { type Database, jsonRow, onlyRow } from '../database.ts';
 import { TASK_CHANNEL } from '../tasks.ts';
 
 // What is here is served as it is, so it is in snake_case. A test's messages count nowhere.
@@ -12,13 +12,11 @@ const unanswered = sql`inbox where status in ('waiting', 'taken') and conversati
 
 /** What is stored and not yet answered, and what is written and not yet delivered. */
 export async function queueDepth(db: Database): Promise<QueueDepth> {
-  const query = sql<{ depth: QueueDepth }>`
-    select to_json(depth) as depth from (
-      select count(*) as messages, min(received_at) as oldest_at,
-        (select count(*) from outbox where status = 'waiting' and conversation_id in (${due})) as replies
-      from ${unanswered}
-    ) depth`;
-  return onlyRow(await query.execute(db)).depth;
+  const query = sql`
+    select count(*) as messages, min(received_at) as oldest_at,
+      (select count(*) from outbox where status = 'waiting' and conversation_id in (${due})) as replies
+    from ${unanswered}`;
+  return jsonRow(db, query);
 }
 
 type TrafficFigures = {

@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
-import { isUuid } from '../conversations.ts';
 import type { Database } from '../database.ts';
+import { jsonRows } from '../database.ts';
+import { isUuid } from '../keys.ts';
 import type { Handover } from '../tables.ts';
 import { TASK_CHANNEL } from '../tasks.ts';
 
@@ -53,16 +54,13 @@ export async function listConversations(
     sender && sql`exists (select from ${fromPeople} and lower(sender ->> 'id') = lower(${sender}))`,
     search && sql`id in (${mentioning(search)})`,
   ].filter(Boolean);
-  const { rows } = await sql<{ item: ConversationSummary }>`
-    select to_json(item) as item from (
-      select id, assistant, channel, shared, array(select distinct sender ->> 'id' from ${fromPeople}) as senders,
-        (select coalesce(jsonb_object_agg(sender ->> 'id', sender ->> 'name' order by id), '{}')
-          from ${fromPeople} and sender ->> 'name' is not null) as sender_names, handover,
-        (select text from ${fromPeople} order by id desc limit 1) as last_message, created_at, updated_at
-      from conversations where ${sql.join(conditions, sql` and `)} order by updated_at desc, id limit ${limit} offset ${offset}
-    ) item
-  `.execute(db);
-  return rows.map(({ item }) => item);
+  const query = sql`
+    select id, assistant, channel, shared, array(select distinct sender ->> 'id' from ${fromPeople}) as senders,
+      (select coalesce(jsonb_object_agg(sender ->> 'id', sender ->> 'name' order by id), '{}')
+        from ${fromPeople} and sender ->> 'name' is not null) as sender_names, handover,
+      (select text from ${fromPeople} order by id desc limit 1) as last_message, created_at, updated_at
+    from conversations where ${sql.join(conditions, sql` and `)} order by updated_at desc, id limit ${limit} offset ${offset}`;
+  return jsonRows(db, query);
 }
 
 export type TranscriptLine = {
@@ -79,20 +77,17 @@ export async function transcriptOf(db: Database, conversationId: string, sender?
   const isTheirs = sender ? sql`lower(sender ->> 'id') = lower(${sender})` : sql`true`;
   const names = (column: string) =>
     sql`array(select file ->> 'name' from json_array_elements(${sql.ref(column)}) file)`;
-  const { rows } = await sql<{ line: TranscriptLine }>`
+  const query = sql`
     with asked as (select * from inbox where conversation_id = ${conversationId} and ${isTheirs})
-    select to_json(line) as line from (
-      select 'person' as "from", sender ->> 'id' as name, text, ${names('attachments')} as files, received_at as at
-      from asked where signal is null and staff is null
-      union all
-      select case when asked.id is null then 'assistant' else 'staff' end, staff ->> 'by', outbox.text, ${names('files')},
-        greatest(outbox.created_at, (select finished_at from turns where id = outbox.turn_id))
-      from outbox left join asked on asked.turn_id = outbox.turn_id and staff is not null
-      where outbox.conversation_id = ${conversationId} and (${sender === undefined} or outbox.turn_id in (select turn_id from asked))
-      order by at
-    ) line
-  `.execute(db);
-  return rows.map(({ line }) => line);
+    select 'person' as "from", sender ->> 'id' as name, text, ${names('attachments')} as files, received_at as at
+    from asked where signal is null and staff is null
+    union all
+    select case when asked.id is null then 'assistant' else 'staff' end, staff ->> 'by', outbox.text, ${names('files')},
+      greatest(outbox.created_at, (select finished_at from turns where id = outbox.turn_id))
+    from outbox left join asked on asked.turn_id = outbox.turn_id and staff is not null
+    where outbox.conversation_id = ${conversationId} and (${sender === undefined} or outbox.turn_id in (select turn_id from asked))
+    order by at`;
+  return jsonRows(db, query);
 }
 
 /** What is held about a sender beside their conversations. */

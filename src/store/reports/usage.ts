@@ -1,7 +1,6 @@
 import { sql } from 'kysely';
 import { z } from 'zod';
-import { type Database, onlyRow } from '../database.ts';
-import type { ModelCallRecord } from '../turns.ts';
+import { type Database, jsonRow } from '../database.ts';
 
 const GROUPINGS = ['day', 'assistant', 'model', 'tier', 'conversation'] as const;
 export type Grouping = (typeof GROUPINGS)[number];
@@ -67,22 +66,6 @@ export async function usageReport(db: Database, filter: UsageFilter): Promise<Us
       order by ${by === 'day' ? sql`1 desc` : sql`2 desc nulls last, 1`} limit ${MAX_GROUPS}
     ) grouped) as ${sql.id(`by_${by}`)}`,
   );
-  const report = sql<{
-    report: UsageReport;
-  }>`select to_json(whole) as report from (select ${FIGURES}, ${sql.join(groups)} from ${calls(filter)}) whole`;
-  const found = onlyRow(await report.execute(db)).report;
+  const found = await jsonRow<UsageReport>(db, sql`select ${FIGURES}, ${sql.join(groups)} from ${calls(filter)}`);
   return { ...found, total_usd: found.total_usd ?? 0 };
-}
-
-/** Logs calls that belong to no conversation. */
-export async function saveLoneCalls(
-  db: Database,
-  payer: { assistant: string; senderId: string },
-  calls: ModelCallRecord[],
-): Promise<void> {
-  if (calls.length === 0) return;
-  await db
-    .insertInto('modelCalls')
-    .values(calls.map((call) => ({ ...call, ...payer })))
-    .execute();
 }

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import type { Database } from '../database.ts';
+import { jsonRows } from '../database.ts';
 import { json } from '../storable.ts';
 
 // All that is here can be made again from its sources.
@@ -24,9 +25,8 @@ export interface NewChunk {
 /** Runs the work once no other process is syncing. */
 export function whileSyncingAlone<T>(db: Database, work: () => Promise<T>, signal: AbortSignal): Promise<T> {
   return db.connection().execute(async (holder) => {
-    const tryLock = sql<{
-      ours: boolean;
-    }>`select case when pg_try_advisory_lock(${SYNC_LOCK}) then true else pg_sleep(0.2) is null end as ours`;
+    const tryLock = sql<{ ours: boolean }>`
+      select case when pg_try_advisory_lock(${SYNC_LOCK}) then true else pg_sleep(0.2) is null end as ours`;
     while (!(await tryLock.execute(holder)).rows[0]?.ours) signal.throwIfAborted();
     try {
       return await work();
@@ -59,9 +59,8 @@ export async function saveSource(
       .executeTakeFirstOrThrow();
     if (!chunks) return;
 
-    await sql`delete from knowledge_chunks where source_id = ${id} and hash <> all(${chunks.map(({ hash }) => hash)})`.execute(
-      db,
-    );
+    const hashes = chunks.map(({ hash }) => hash);
+    await sql`delete from knowledge_chunks where source_id = ${id} and hash <> all(${hashes})`.execute(db);
     for (let from = 0; from < chunks.length; from += ROWS_A_STATEMENT) {
       const terms = (index: number) =>
         sql`to_tsvector(${project.language}::regconfig, chunk -> 'words' ->> ${sql.lit(index)})`;
@@ -112,11 +111,8 @@ export type SourceStatus = {
 };
 
 export async function sourceStatuses(db: Database): Promise<SourceStatus[]> {
-  const { rows } = await sql<{ status: SourceStatus }>`
-    select to_json(status) as status from (
-      select project, name as source, (select count(*) from knowledge_chunks where source_id = knowledge_sources.id) as passages, error, synced_at
-      from knowledge_sources order by project, name
-    ) status
-  `.execute(db);
-  return rows.map(({ status }) => status);
+  const query = sql`
+    select project, name as source, (select count(*) from knowledge_chunks where source_id = knowledge_sources.id) as passages, error, synced_at
+    from knowledge_sources order by project, name`;
+  return jsonRows(db, query);
 }

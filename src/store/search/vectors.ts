@@ -11,6 +11,9 @@ interface Loaded {
   vectors: Map<number, Float32Array>;
 }
 
+/** A copy, since a Buffer may begin anywhere in its memory, and floats may not. */
+export const vectorFromBytes = (bytes: Buffer): Float32Array => new Float32Array(new Uint8Array(bytes).buffer);
+
 /** Unit vectors of chunks. `model` names the model and its dimensions, and no two models' vectors ever meet. */
 export class Vectors {
   readonly kind: 'pgvector' | 'exact';
@@ -56,10 +59,9 @@ export class Vectors {
 
   /** How many chunks each model has embedded. */
   async counts(): Promise<Map<string, number>> {
-    const { rows } = await sql<{
-      model: string;
-      count: number;
-    }>`select model, count(*)::integer from ${this.#table} group by 1`.execute(this.#db);
+    const { rows } = await sql<{ model: string; count: number }>`
+      select model, count(*)::integer from ${this.#table} group by 1
+    `.execute(this.#db);
     return new Map(rows.map(({ model, count }) => [model, count]));
   }
 
@@ -104,12 +106,8 @@ export class Vectors {
 
   /** After a change, only the vectors that are new are read. */
   async #load(project: string, model: string): Promise<Map<number, Float32Array>> {
-    const { version = '' } =
-      (await this.#db
-        .selectFrom('knowledgeProjects')
-        .select('version')
-        .where('project', '=', project)
-        .executeTakeFirst()) ?? {};
+    const projects = this.#db.selectFrom('knowledgeProjects').select('version');
+    const version = (await projects.where('project', '=', project).executeTakeFirst())?.version ?? '';
     const refresh = async (previous: Promise<Loaded> | undefined) => {
       const known = await previous?.catch(() => undefined);
       if (known?.model === model && known.version === version) return known;
@@ -135,7 +133,7 @@ export class Vectors {
         .where(sql<boolean>`chunk_id = any(${added.slice(from, from + LOAD_BATCH)})`)
         .execute();
       for (const { chunkId, embedding } of rows) {
-        vectors.set(chunkId, new Float32Array(new Uint8Array(embedding).buffer));
+        vectors.set(chunkId, vectorFromBytes(embedding));
       }
     }
     return vectors;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { exactlyOneOf } from '../../workflow/definition/schema.ts';
-import { dictionary, duration, flag, list, mapping, matching, text, url } from '../../yaml/shapes.ts';
+import { dictionary, durationUpTo, flag, list, mapping, matching, text, url } from '../../yaml/shapes.ts';
 
 /** It begins the names of the server's tools, up to their first "__". */
 export const serverId = matching(
@@ -17,7 +17,7 @@ export const mcpServerSchema = mapping({
   cwd: text.optional(),
   url: url('https', 'http').optional(),
   headers: dictionary(text.optional()).optional(),
-  timeout: duration.refine((ms) => ms <= 600_000, 'This is too long. Give at most 10m.').default(30_000),
+  timeout: durationUpTo(10).default(30_000),
   trust_hints: flag.default(false),
 }).check(exactlyOneOf('command', 'url'));
 

@@ -66,16 +66,8 @@ function docker({ sandbox, folder, env, name, timeoutMs }: Launch): Launcher {
   const field = (text: string) => `"${text.replaceAll('"', '""')}"`;
   const args = [
     ['run', '--rm', '--interactive', '--init', '--pull', 'never', '--name', name, '--log-driver', 'none'],
-    [
-      '--network',
-      sandbox.network ? 'bridge' : 'none',
-      '--memory',
-      memory,
-      '--memory-swap',
-      memory,
-      '--pids-limit',
-      '64',
-    ],
+    ['--network', sandbox.network ? 'bridge' : 'none'],
+    ['--memory', memory, '--memory-swap', memory, '--pids-limit', '64'],
     ['--user', `${NOBODY}:${NOBODY}`, '--cap-drop', 'ALL', '--security-opt', 'no-new-privileges'],
     ['--read-only', '--tmpfs', `/tmp:size=${TMP_BYTES}`, '--workdir', folder],
     codeFor(folder).flatMap((path) => [

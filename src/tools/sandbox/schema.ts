@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { closed, duration, flag, matching, numeric, withoutBlanks } from '../../yaml/shapes.ts';
+import { closed, durationUpTo, flag, matching, numeric, withoutBlanks } from '../../yaml/shapes.ts';
 
 /** What stands under `plugins.<name>.sandbox`: these keys, or just a launcher's name. */
 export const sandboxSchema = z.preprocess(
@@ -7,7 +7,7 @@ export const sandboxSchema = z.preprocess(
   closed({
     launcher: z.enum(['bubblewrap', 'docker']),
     network: flag.default(false),
-    timeout: duration.refine((ms) => ms <= 600_000, 'This is too long. Give at most 10m.').default(30_000),
+    timeout: durationUpTo(10).default(30_000),
     memory_mb: numeric(z.int().min(256).max(65_536)).default(512),
     output_kb: numeric(z.int().min(16).max(20_000)).default(1000),
     concurrency: numeric(z.int().min(1).max(1000)).default(16),

@@ -4,6 +4,7 @@ import {
   closed,
   dictionary,
   duration,
+  durationUpTo,
   filled,
   flag,
   identifier,
@@ -73,7 +74,7 @@ export const requestKeys = {
   form: dictionary(text).optional(),
   /** Statuses beside 2xx that count as an answer rather than an error. */
   accept: list(numeric(z.int().min(300).max(599))).default([]),
-  timeout: duration.refine((ms) => ms <= 120_000, 'This is too long. Give at most 2m.').default(10_000),
+  timeout: durationUpTo(2).default(10_000),
 };
 
 const httpRequest = mapping({ ...requestKeys, save_as: dataKey.optional() });

@@ -9,19 +9,14 @@ import { work } from './states.ts';
 import { Step, type World } from './step.ts';
 
 /** State changes in a row, with nothing coming from outside, after which a run is taken to be going round in circles. */
-export const STEP_LIMIT = 100;
+const STEP_LIMIT = 100;
 
 /** What reaches a run from outside its conversation. Signals wait in the inbox, in line with messages. */
 export type Signal =
   /** The timer that was set for this moment has run out. */
   | { type: 'timer'; due: string }
-  | {
-      type: 'approval';
-      code: string;
-      approved: boolean;
-      comment: string /** Who decided in the approver's place. */;
-      by?: string;
-    }
+  /** `by`: who decided in the approver's place. */
+  | { type: 'approval'; code: string; approved: boolean; comment: string; by?: string }
   | { type: 'webhook'; target: string; payload: Json };
 
 export type Stimulus =

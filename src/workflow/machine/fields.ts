@@ -5,6 +5,7 @@ import { flag } from '../../yaml/shapes.ts';
 import type { FieldDefinition } from '../definition/schema.ts';
 
 const MAX_TEXT_LENGTH = 10_000;
+const EMAIL = /^[^\s@<>(),;:"]+@(?:[\p{L}\p{N}-]+\.)+\p{L}[\p{L}\p{N}-]+$/u;
 const WHOLE_PERIOD = /\b(?:this|next|last) (?:week|month|year)\b/i;
 
 /** A reason is for the person, and follows the value: "… is not a number". */
@@ -31,23 +32,11 @@ export async function checkValue(
     case 'date':
       return checkDate(text, clock);
     case 'email':
-      return valueOr(
-        text.length <= 254 && /^[^\s@<>(),;:"]+@(?:[\p{L}\p{N}-]+\.)+\p{L}[\p{L}\p{N}-]+$/u.test(text)
-          ? text.toLowerCase()
-          : undefined,
-        'is not an email address',
-      );
+      return valueOr(readEmail(text), 'is not an email address');
     case 'phone':
-      return valueOr(
-        /^\+?\d{7,15}$/.exec(text.replace(/^(\+\d+) ?\(0\)/, '$1').replace(/[\s().-]/g, ''))?.[0],
-        'is not a phone number',
-      );
+      return valueOr(readPhone(text), 'is not a phone number');
     case 'choice':
-      return valueOr(
-        field.options?.find((option) => option === text) ??
-          field.options?.find((option) => option.localeCompare(text, 'en', { sensitivity: 'base' }) === 0),
-        `is not one of: ${field.options?.join(', ')}`,
-      );
+      return valueOr(readChoice(text, field.options), `is not one of: ${field.options?.join(', ')}`);
   }
 }
 
@@ -60,6 +49,20 @@ function checkText({ pattern, description }: FieldDefinition, text: string): Che
     // The pattern gave up on this text, which is no match.
   }
   return { reason: `is not in the expected form${description ? ` (${description})` : ''}` };
+}
+
+const readEmail = (text: string) => (text.length <= 254 && EMAIL.test(text) ? text.toLowerCase() : undefined);
+
+/** The "(0)" after a country's code is not dialled. */
+function readPhone(text: string): string | undefined {
+  const digits = text.replace(/^(\+\d+) ?\(0\)/, '$1').replace(/[\s().-]/g, '');
+  return /^\+?\d{7,15}$/.test(digits) ? digits : undefined;
+}
+
+/** Case and accents count only where two options differ in nothing else. */
+function readChoice(text: string, options: string[] = []): string | undefined {
+  if (options.includes(text)) return text;
+  return options.find((option) => option.localeCompare(text, 'en', { sensitivity: 'base' }) === 0);
 }
 
 /** A comma counts only between groups of three digits: "1,5" could mean either of two numbers. */

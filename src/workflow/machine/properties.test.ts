@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { worldAt } from '../../../test/workflow-machine.ts';
+import { rebuild, worldAt } from '../../../test/workflow-machine.ts';
 import { stateAt } from '../definition/definition.ts';
 import { workflowSchema } from '../definition/schema.ts';
-import { advance, STEP_LIMIT, start } from './advance.ts';
-import { dueAt, rebuild } from './run-state.ts';
+import { advance, start } from './advance.ts';
+import { dueAt } from './run-state.ts';
 
 const NAMES = ['A', 'B', 'C', 'D', 'constructor'];
 const FIELDS = { size: 'number', name: 'text', toString: 'boolean' };
@@ -111,7 +111,7 @@ test('on any graph, every step ends, and the event log alone rebuilds the state 
         const { run, events, effect } = step;
         log.push(...throughJson(events));
         expect(rebuild(log)).toEqual(run);
-        expect(events.filter(({ type }) => type === 'state_change').length).toBeLessThanOrEqual(STEP_LIMIT + 2);
+        expect(events.filter(({ type }) => type === 'state_change').length).toBeLessThanOrEqual(102);
         const { type } = stateAt(definition, run.position);
         if (run.status !== 'active') break;
         // A run that goes on is waiting for something that can come.

@@ -77,10 +77,6 @@ export function beforeStart({ workflow, state }: StateRef): RunState {
   };
 }
 
-export function rebuild([first, ...rest]: [RunEvent, ...RunEvent[]]): RunState {
-  return rest.reduce(apply, apply(beforeStart(first), first));
-}
-
 export function apply(run: RunState, event: RunEvent): RunState {
   const next = { ...run, ...changesBy(event, run), eventCount: run.eventCount + 1 };
   if (!isIrreversible(event)) return next;

@@ -1,5 +1,6 @@
 import { clipToTokens } from '../../models/tokens.ts';
 import { contextTag, defuse, type Intent, type TurnContext } from '../../sdk/turn-context.ts';
+import { plainWords } from '../../text/plain-words.ts';
 import type { Definition } from '../definition/definition.ts';
 import { type AskUtility, unlessModelsFail } from './ask-utility.ts';
 
@@ -71,11 +72,7 @@ export async function detectIntent(
 
 /** With no model's word to go by, a trigger phrase must stand in the message. To end a run, it must be all of it. */
 function literalMatch(texts: string[], intents: Intent[], whole: boolean): Intent | undefined {
-  const words = (text: string) =>
-    ` ${text
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N}]+/gu, ' ')
-      .trim()} `;
+  const words = (text: string) => ` ${plainWords(text)} `;
   const said = texts.map(words);
   return intents.find(({ examples }) =>
     examples.map(words).some((phrase) => said.some((text) => (whole ? text === phrase : text.includes(phrase)))),

@@ -61,7 +61,6 @@ export function describeRecording(events: RunEvent[]): string {
     event.type === 'data_recorded' && event.words !== undefined ? [event.key] : [],
   );
   const refused = rejectionsIn(events).map(({ key, reason }) => `Not recorded, ${key}: ${reason}`);
-  return [recorded.length > 0 ? `Recorded ${recorded.join(', ')}.` : 'Nothing new was recorded.', ...refused].join(
-    '\n',
-  );
+  const outcome = recorded.length > 0 ? `Recorded ${recorded.join(', ')}.` : 'Nothing new was recorded.';
+  return [outcome, ...refused].join('\n');
 }

@@ -8,7 +8,7 @@ import { closest } from '../text/suggest.ts';
 
 // Plugins may be plain JavaScript, so what their types promise is checked when they load.
 
-export const SERVICE_TYPES = ['integration', 'authentication', 'webhook', 'notification', 'utility'] as const;
+const SERVICE_TYPES = ['integration', 'authentication', 'webhook', 'notification', 'utility'] as const;
 
 /** Whether it is a plugin that runs once in each process. */
 export const isService = (manifest: Manifest): manifest is ServiceManifest =>

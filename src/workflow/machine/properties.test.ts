@@ -133,6 +133,6 @@ test('on any graph, every step ends, and the event log alone rebuilds the state 
   // The generators reach what they are meant to.
   const states = ['conversation', 'action', 'logic', 'output', 'approval', 'wait', 'subworkflow'];
   const causes = ['correction', 'return', 'approved', 'rejected', 'timeout', 'error', 'webhook_taken', 'wait_skipped'];
-  const wanted = [...states, ...causes, `stopped after ${STEP_LIMIT} steps without waiting`];
+  const wanted = [...states, ...causes, 'stopped after 100 steps without waiting'];
   expect(wanted.filter((name) => !seen.has(name))).toEqual([]);
 });

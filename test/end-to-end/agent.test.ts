@@ -1,6 +1,5 @@
 import { pino } from 'pino';
 import { describe, expect, test } from 'vitest';
-import { MAX_STEPS } from '../../src/agent/turn.ts';
 import { readPersonText } from '../../src/sdk/index.ts';
 import { createScene, echo, toolPlugin, toolResults, unanswered } from '../scene.ts';
 import { MODEL_PLUGINS } from '../stand-ins/models.ts';
@@ -71,7 +70,7 @@ describe('the tool loop', () => {
         : { toolCalls: [{ name: 'add', input: { a: 1 }, id: 'call_0' }] };
     const { models, start } = await createScene({ ...withTools, plugin, respond });
     expect((await (await start()).say('go')).reply).toBe('This is how far I got.');
-    expect([models.requests.length, models.refusals]).toEqual([MAX_STEPS, []]);
+    expect([models.requests.length, models.refusals]).toEqual([16, []]);
   });
 
   test("thinking goes back within its turn and no further, and the prompt's prefix never changes", async () => {

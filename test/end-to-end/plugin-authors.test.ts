@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
-import { create } from '../../src/cli/plugins.ts';
+import { create } from '../../src/cli/plugins-new.ts';
 import { importDefault } from '../../src/registry/import-file.ts';
 import { readTurnContext } from '../../src/sdk/index.ts';
 import { channelContract } from '../../src/testing/index.ts';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { create } from '../../src/cli/plugins.ts';
+import { create } from '../../src/cli/plugins-new.ts';
 import { gate, needs } from '../processes.ts';
 import { createScene } from '../scene.ts';
 import { startWeb } from '../stand-ins/web.ts';

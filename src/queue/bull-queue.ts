@@ -1,10 +1,10 @@
 import { createPostgresBackend, type Processor, Queue, Worker, withBackend } from 'bullmq';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import type { Logger } from '../sdk/plugin.ts';
-import { isForGateways, type Wake } from '../store/conversations.ts';
+import type { Wake } from '../store/conversations.ts';
 import type { Store } from '../store/open.ts';
 import { settlesWithin } from '../time/deadline.ts';
-import type { Consumer, WakeQueue } from './queue.ts';
+import type { SharedQueue } from './queue.ts';
 
 const CLOSE_TIMEOUT_MS = 2000;
 const ADD_TIMEOUT_MS = 5000;
@@ -41,9 +41,8 @@ const WORKER_OPTIONS = {
 };
 
 /** The queue that gateways and workers share: BullMQ on Postgres or, given a URL, on Redis. */
-export async function bullQueue(options: Options): Promise<WakeQueue> {
+export async function bullQueue(options: Options): Promise<SharedQueue> {
   const backend = options.redisUrl ? await onRedis(options.redisUrl, options) : await onPostgres(options);
-  let own: Consumer | undefined;
   let worker: ReturnType<Backend['startWorker']> | undefined;
 
   let quietUntil = 0;
@@ -67,23 +66,17 @@ export async function bullQueue(options: Options): Promise<WakeQueue> {
   };
 
   return {
-    wake(conversation) {
-      if (conversation.busy || !isForGateways(conversation)) return;
-      // The hop would cost as much as the turn, only to bring the work back here.
-      if (own?.hasRoomFor(conversation)) return void own.take([conversation]);
+    send(conversation) {
       if (!backend.isConnected() || unsent.length >= MOST_UNSENT) return;
       unsent.push(conversation);
       sending ??= sendAll();
     },
     async consume(consumer) {
-      own = consumer;
       // An earlier version's jobs hold only an id. The sweep finds their work.
       worker = backend.startWorker(({ data }) => consumer.take(Array.isArray(data) ? data : [])).on('error', report);
       await worker.waitUntilReady();
     },
-    ownConversations: () => undefined,
     async pause() {
-      own = undefined;
       await worker?.pause(true);
     },
     async close() {

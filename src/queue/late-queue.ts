@@ -1,7 +1,6 @@
 import type { Logger } from '../sdk/plugin.ts';
-import { isForGateways } from '../store/conversations.ts';
 import { settlesWithin } from '../time/deadline.ts';
-import type { Consumer, WakeQueue } from './queue.ts';
+import type { Consumer, SharedQueue } from './queue.ts';
 
 const JOIN_AFTER_MS = 10_000;
 const STOP_PATIENCE_MS = 2000;
@@ -10,9 +9,9 @@ const STOP_PATIENCE_MS = 2000;
  * For a process that answers what it takes in, and so can start without the shared queue, which is slow to open. Until
  * it has joined that, it keeps all of its own work, and the sweep finds that of other processes.
  */
-export function lateQueue(open: () => Promise<WakeQueue>, log: Logger, joinAfterMs = JOIN_AFTER_MS): WakeQueue {
+export function lateQueue(open: () => Promise<SharedQueue>, log: Logger, joinAfterMs = JOIN_AFTER_MS): SharedQueue {
   let own: Consumer | undefined;
-  let shared: WakeQueue | undefined;
+  let shared: SharedQueue | undefined;
   let joining: Promise<void> | undefined;
   let timer: NodeJS.Timeout | undefined;
 
@@ -39,15 +38,14 @@ export function lateQueue(open: () => Promise<WakeQueue>, log: Logger, joinAfter
   };
 
   return {
-    wake(conversation) {
-      if (shared) shared.wake(conversation);
-      else if (!conversation.busy && isForGateways(conversation)) void own?.take([conversation]);
+    send(conversation) {
+      if (shared) shared.send(conversation);
+      else void own?.take([conversation]);
     },
     async consume(consumer) {
       own = consumer;
       joinLater(consumer);
     },
-    ownConversations: () => undefined,
     pause: () => stopJoining().then(() => shared?.pause()),
     close: () => stopJoining().then(() => shared?.close()),
   };

@@ -20,3 +20,9 @@ export interface WakeQueue {
   pause(): Promise<void>;
   close(): Promise<void>;
 }
+
+/** Carries wake-ups from one process to any that has room. */
+export interface SharedQueue extends Pick<WakeQueue, 'consume' | 'pause' | 'close'> {
+  /** Never throws and never waits. */
+  send(conversation: Wake): void;
+}

@@ -12,6 +12,7 @@ import { GuardedClient } from '../net/guarded-client.ts';
 import { Rush } from '../net/rush.ts';
 import { lateQueue } from '../queue/late-queue.ts';
 import { localQueue } from '../queue/local-queue.ts';
+import { ownWorkerFirst } from '../queue/own-worker-first.ts';
 import type { WakeQueue } from '../queue/queue.ts';
 import { twoLanes } from '../queue/two-lanes.ts';
 import { Events } from '../registry/events.ts';
@@ -85,7 +86,7 @@ async function openQueue(
     const open = async () =>
       (await import('../queue/bull-queue.ts')).bullQueue({ name, store, redisUrl: storage.redisUrl, log });
     // A Redis that cannot be reached is a mistake in the config, and is to be told of at the start.
-    return role === 'all' && !storage.redisUrl ? lateQueue(open, log) : open();
+    return ownWorkerFirst(role === 'all' && !storage.redisUrl ? lateQueue(open, log) : await open());
   };
 
   const queue = twoLanes(

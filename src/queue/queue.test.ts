@@ -3,6 +3,7 @@ import { createDatabase } from '../../test/deployment.ts';
 import { startRedis } from '../../test/processes.ts';
 import { bullQueue } from './bull-queue.ts';
 import { lateQueue } from './late-queue.ts';
+import { ownWorkerFirst } from './own-worker-first.ts';
 
 const wakeOf = (id: string) =>
   ({ id, assistant: 'mandy', channel: 'slack', lastSender: '', scope: 'gateway', busy: false }) as const;
@@ -14,7 +15,7 @@ test.for(['Postgres', 'Redis'])(
     const store = { connection: { connectionString: await createDatabase({ migrated: true }) }, deploymentId: 'test' };
     const redisUrl = backend === 'Redis' ? (await startRedis(context)).url : undefined;
     const open = async () => {
-      const queue = await bullQueue({ name: 'conversations', store, redisUrl, log: console });
+      const queue = ownWorkerFirst(await bullQueue({ name: 'conversations', store, redisUrl, log: console }));
       onTestFinished(queue.close);
       return queue;
     };
@@ -45,8 +46,8 @@ test('a process keeps its own work until it has joined the queue, and tries agai
   const taken: string[] = [];
   await late.consume({ hasRoomFor: () => false, take: async (wakes) => void taken.push(...wakes.map(({ id }) => id)) });
 
-  late.wake(wakeOf('its own'));
+  late.send(wakeOf('its own'));
   expect([taken, tries]).toEqual([['its own'], 0]);
-  other.wake(wakeOf("another's"));
+  other.send(wakeOf("another's"));
   await expect.poll(() => taken).toEqual(['its own', "another's"]);
 });

@@ -35,13 +35,9 @@ export async function openConsole(
 
   const faults: string[] = [];
   context.on('weberror', (thrown) => faults.push(`Threw ${thrown.error().stack}`));
-  await context.route(
-    ({ origin }) => ![url, ...mayVisit].includes(origin),
-    (route) => {
-      faults.push(`Asked for ${route.request().url()}`);
-      return route.abort();
-    },
-  );
+  context.on('request', (request) => {
+    if (![url, ...mayVisit].includes(new URL(request.url()).origin)) faults.push(`Asked for ${request.url()}`);
+  });
   await context.exposeFunction('reportFault', (fault: string) => faults.push(fault));
   await context.addInitScript(
     `addEventListener('securitypolicyviolation', (event) => reportFault(event.violatedDirective + ' blocked ' + event.blockedURI))`,

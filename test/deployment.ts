@@ -1,15 +1,14 @@
-import { randomUUID } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import pg from 'pg';
-import { inject, onTestFinished } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { startGateway } from '../src/gateway.ts';
 import { createLog } from '../src/log/logger.ts';
 import { SecretMask } from '../src/log/secret-mask.ts';
 import type { GatewayOptions } from '../src/wiring/options.ts';
-import { BIN, launch, ROOT, SHORT_LIVED } from './processes.ts';
+import { migratedDatabase } from './databases.ts';
+import { BUNDLED, launch, ROOT } from './processes.ts';
 import { runWarm } from './warm-commands.ts';
 import './watched-routes.ts';
 
@@ -32,28 +31,6 @@ export function scratchFolder(files: Files = {}) {
   };
   write(files);
   return { folder, write };
-}
-
-async function query(connectionString: string, text: string, values?: unknown[]) {
-  const client = new pg.Client({ connectionString });
-  await client.connect();
-  return client
-    .query(text, values)
-    .then(({ rows }) => rows)
-    .finally(() => client.end());
-}
-
-/** A database of the test's own: empty, or with the tables made already, which is quicker than making them. */
-export async function createDatabase({ migrated = false } = {}): Promise<string> {
-  const urlOf = (name: string) => `postgres://switchboard@localhost/${name}?host=${inject('postgresSocket')}`;
-  const name = `test_${randomUUID().replaceAll('-', '')}`;
-  await query(
-    urlOf('postgres'),
-    `create database ${name} template ${migrated ? 'migrated' : 'template0'} strategy file_copy`,
-  );
-  if (migrated) await query(urlOf(name), 'update deployment set id = gen_random_uuid()');
-  onTestFinished(async () => void (await query(urlOf('postgres'), `drop database ${name} with (force)`)));
-  return urlOf(name);
 }
 
 /** The HTTP API of a running gateway, as an admin. */
@@ -86,12 +63,9 @@ export async function createDeployment(
   files: Files = {},
   { embedded = false } = {},
 ) {
-  const databaseUrl = embedded ? undefined : await createDatabase({ migrated: true });
+  const { url: databaseUrl, sql } = embedded ? {} : await migratedDatabase();
   const { folder, write } = scratchFolder(files);
   const configFile = join(folder, 'switchboard.yaml');
-  // Tests poll through this, and a new connection for each look would keep a core busy.
-  const pool = new pg.Pool({ connectionString: databaseUrl, max: 2 }).on('error', () => undefined);
-  onTestFinished(() => pool.end());
   const configure = ({ server, storage, ...rest }: typeof config) =>
     write({
       'switchboard.yaml': {
@@ -104,7 +78,7 @@ export async function createDeployment(
   configure(config);
 
   const spawn = (args: string[], env?: object) =>
-    launch(process.execPath, [...SHORT_LIVED, BIN, ...args, '--config', configFile], { env, cwd: folder });
+    launch(process.execPath, [...BUNDLED, ...args, '--config', configFile], { env, cwd: folder });
 
   return {
     folder,
@@ -113,7 +87,7 @@ export async function createDeployment(
     write,
     configure,
     spawn,
-    sql: async (text: string, values?: unknown[]) => (await pool.query(text, values)).rows,
+    sql,
 
     /** Runs a command of the built program to its end. Plugins stay loaded between those without `ownProcess`. */
     cli(args: string[], { input = '' as string | Uint8Array, env = {}, ownProcess = false } = {}) {

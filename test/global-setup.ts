@@ -7,6 +7,7 @@ import type { TestProject } from 'vitest/node';
 import { bullQueue } from '../src/queue/bull-queue.ts';
 import { joinEmbeddedServer } from '../src/store/embedded/membership.ts';
 import { openStore } from '../src/store/open.ts';
+import { bundleBuild } from './bundle.ts';
 
 declare module 'vitest' {
   interface ProvidedContext {
@@ -17,16 +18,24 @@ declare module 'vitest' {
 }
 
 export default async function setup(project: TestProject) {
-  const stops = await Promise.all([startPostgres(project), startChromium(project)]);
+  const [, ...stops] = await Promise.all([bundleBuild(), startPostgres(project), startChromium(project)]);
   return async () => void (await Promise.all(stops.map((stop) => stop())));
 }
 
 /** One Chromium for the whole run, if the run has a use for it. Each test gets a context of its own in it. */
 async function startChromium(project: TestProject) {
-  const find = 'command -v chromium || command -v chromium-browser || command -v google-chrome';
+  const find =
+    'command -v chromium-headless-shell || command -v chromium || command -v chromium-browser || command -v google-chrome';
   const executablePath = process.env.CHROMIUM ?? spawnSync('sh', ['-c', find], { encoding: 'utf8' }).stdout.trim();
   const isNeeded = project.vitest.state.getPaths().some((path) => path.includes('test/console/'));
-  const options = { executablePath, host: '127.0.0.1', args: ['--disable-gpu', '--disable-quic'] };
+  const args = [
+    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
+    '--disable-gpu',
+    '--disable-quic',
+    // A page lives for seconds, too few to gain from optimising.
+    '--js-flags=--no-turbofan --no-maglev',
+  ];
+  const options = { executablePath, host: '127.0.0.1', args };
   const server = executablePath && isNeeded && (await (await import('playwright-core')).chromium.launchServer(options));
   project.provide('chromium', server ? server.wsEndpoint() : '');
   return async () => void (server && (await server.close()));

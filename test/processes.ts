@@ -10,6 +10,9 @@ export const BIN = `${ROOT}bin/switchboard.js`;
 /** For a process that lives for seconds, and would spend a sixth of them collecting garbage and optimising. */
 export const SHORT_LIVED = ['--no-opt', '--initial-old-space-size=256'];
 
+/** Node's arguments for the same program as `BIN`, in a form that starts in a third of the time: see bundle.ts. */
+export const BUNDLED = [...SHORT_LIVED, `${ROOT}.bundled/src/cli/main.js`];
+
 /** Nothing else of the machine's environment, so that no test can find a real key or database. */
 export const BARE_ENV = { PATH: process.env.PATH, HOME: process.env.HOME };
 

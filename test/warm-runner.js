@@ -1,6 +1,6 @@
 // The other end of warm-commands.ts. Each command gets its own folder, variables, input and output.
 import { Readable } from 'node:stream';
-import { runCommand } from '../dist/src/cli/run-command.js';
+import { runCommand } from '../.bundled/src/cli/run-command.js';
 
 process.setMaxListeners(0);
 process.on('disconnect', () => process.exit());

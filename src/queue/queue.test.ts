@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { createDatabase } from '../../test/deployment.ts';
+import { migratedDatabase } from '../../test/databases.ts';
 import { startRedis } from '../../test/processes.ts';
 import { bullQueue } from './bull-queue.ts';
 import { lateQueue } from './late-queue.ts';
@@ -12,7 +12,7 @@ const wakeOf = (id: string) =>
 test.for(['Postgres', 'Redis'])(
   'on %s, a wake-up stays where there is room, and otherwise crosses over',
   async (backend, context) => {
-    const store = { connection: { connectionString: await createDatabase({ migrated: true }) }, deploymentId: 'test' };
+    const store = { connection: { connectionString: (await migratedDatabase()).url }, deploymentId: 'test' };
     const redisUrl = backend === 'Redis' ? (await startRedis(context)).url : undefined;
     const open = async () => {
       const queue = ownWorkerFirst(await bullQueue({ name: 'conversations', store, redisUrl, log: console }));
@@ -37,7 +37,7 @@ test.for(['Postgres', 'Redis'])(
 );
 
 test('a process keeps its own work until it has joined the queue, and tries again if it cannot', async () => {
-  const store = { connection: { connectionString: await createDatabase({ migrated: true }) }, deploymentId: 'test' };
+  const store = { connection: { connectionString: (await migratedDatabase()).url }, deploymentId: 'test' };
   const open = () => bullQueue({ name: 'conversations', store, log: console });
   let tries = 0;
   const late = lateQueue(() => (tries++ === 0 ? Promise.reject(new Error('Away')) : open()), console, 10);

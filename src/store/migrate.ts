@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Migrator, sql } from 'kysely';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import type { Database } from './database.ts';
@@ -19,7 +20,8 @@ export async function migrate(database: Database): Promise<void> {
     // Kysely locks too, but only after it has made its own tables, and processes that start together race to make them.
     await sql`select pg_advisory_lock(${MIGRATION_LOCK})`.execute(db);
     try {
-      await runMigrations(db);
+      // Kysely's own check reads every column of every table, which nearly every start can do without.
+      if (!isDeepStrictEqual(await appliedMigrations(db), MIGRATION_NAMES)) await runMigrations(db);
     } finally {
       await sql`select pg_advisory_unlock(${MIGRATION_LOCK})`.execute(db);
     }

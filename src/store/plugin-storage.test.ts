@@ -1,6 +1,6 @@
 import { memoryStorage } from 'switchboard/testing';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { createDatabase } from '../../test/deployment.ts';
+import { migratedDatabase } from '../../test/databases.ts';
 import { createLog } from '../log/logger.ts';
 import { SecretMask } from '../log/secret-mask.ts';
 import { openStore } from './open.ts';
@@ -8,7 +8,7 @@ import { pluginStorage } from './plugin-storage.ts';
 
 async function database() {
   const log = await createLog(new SecretMask(), 'silent');
-  const store = await openStore({ dataDir: '', databaseUrl: await createDatabase() }, log);
+  const store = await openStore({ dataDir: '', databaseUrl: (await migratedDatabase()).url }, log);
   onTestFinished(store.close);
   return store.db;
 }

@@ -1,10 +1,10 @@
 import { sql } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
-import { createDatabase } from '../../test/deployment.ts';
+import { migratedDatabase } from '../../test/databases.ts';
 import { connectDatabase, withSpareConnections } from './database.ts';
 
 test('a backlog of statements leaves connections for others, and one that fails gives its own back', async () => {
-  const db = connectDatabase({ connectionString: await createDatabase() }, console);
+  const db = connectDatabase({ connectionString: (await migratedDatabase()).url }, console);
   onTestFinished(() => db.destroy());
   const share = withSpareConnections(db);
 

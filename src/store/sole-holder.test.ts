@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createDatabase } from '../../test/deployment.ts';
+import { migratedDatabase } from '../../test/databases.ts';
 import { gate } from '../../test/processes.ts';
 import { createLog } from '../log/logger.ts';
 import { SecretMask } from '../log/secret-mask.ts';
@@ -7,7 +7,7 @@ import { SoleHolder } from './sole-holder.ts';
 
 test('a duty that is given up while it is still being taken is dropped only afterwards', async () => {
   const holder = new SoleHolder(
-    { connectionString: await createDatabase() },
+    { connectionString: (await migratedDatabase()).url },
     await createLog(new SecretMask(), 'silent'),
   );
   const slow = gate();

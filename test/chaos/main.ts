@@ -1,4 +1,5 @@
 import { Command, InvalidArgumentError } from 'commander';
+import { BIN } from '../processes.ts';
 import { type Options, type Outcome, runChaos } from './run.ts';
 
 const MOST_FAILURES_SHOWN = 40;
@@ -19,7 +20,7 @@ const options = new Command('npm run chaos --')
   .option('--calm', 'no faults but that every message comes twice, and one process of each role')
   .option('--sabotage', "drop the unique key on platforms' message ids, to see the checker fail")
   .parse()
-  .opts<Options>();
+  .opts<Omit<Options, 'program'>>();
 
 function print({ counts, strikes, copies, failures, folder, ...verdict }: Outcome): void {
   const table = (title: string, rows: Record<string, number>) => {
@@ -56,6 +57,7 @@ process.on('uncaughtException', (error) => interrupted.abort(error));
 
 const outcome = await runChaos({
   ...options,
+  program: [BIN],
   signal: interrupted.signal,
   onStrike: (name) => console.error(`${new Date().toISOString().slice(11, 23)}  ${name}`),
 }).catch((error) => {

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BARE_ENV, BIN } from '../processes.ts';
+import { BARE_ENV } from '../processes.ts';
 import { end } from './servers.ts';
 
 const RESTART_MS = 500;
@@ -15,15 +15,15 @@ export class Member {
   url: string | undefined;
   /** How often it has ended, once it was up, without being killed. */
   crashes = 0;
-  readonly #role: string;
+  readonly #args: string[];
   readonly #folder: string;
   #child: ChildProcess;
   #restart: NodeJS.Timeout | undefined;
   #retired = false;
 
-  constructor(role: 'gateway' | 'worker', index: number, folder: string) {
+  constructor(role: 'gateway' | 'worker', index: number, folder: string, program: string[]) {
     this.name = `${role}-${index}`;
-    this.#role = role;
+    this.#args = [...program, 'start', '--role', role, '--config', 'switchboard.yaml'];
     this.#folder = folder;
     this.#child = this.#start();
   }
@@ -58,8 +58,7 @@ export class Member {
   }
 
   #start(): ChildProcess {
-    const args = [BIN, 'start', '--role', this.#role, '--config', 'switchboard.yaml'];
-    const child = spawn(process.execPath, args, { cwd: this.#folder, env: ENV });
+    const child = spawn(process.execPath, this.#args, { cwd: this.#folder, env: ENV });
     const hear = (output: Buffer) => {
       if (this.#retired) return;
       appendFileSync(`${this.#folder}/${this.name}.log`, output);

@@ -1,11 +1,12 @@
 import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { needs } from '../processes.ts';
+import { BUNDLED, needs } from '../processes.ts';
 import { runChaos } from './run.ts';
 
 test('through every kind of fault, each acknowledged message is answered once and in order', async (context) => {
   needs(context, 'redis-server', 'redis-server');
-  const outcome = await runChaos({ seed: 1, messages: 120, conversations: 32, perSecond: 15, signal: context.signal });
+  const size = { messages: 120, conversations: 32, perSecond: 15 };
+  const outcome = await runChaos({ program: BUNDLED, seed: 1, ...size, signal: context.signal });
   expect(outcome.failures, `The logs are in ${outcome.folder}`).toEqual([]);
   expect(outcome.answered + outcome.apologisedFor).toBe(outcome.counts.acknowledged);
   for (const count of [outcome.answered, outcome.apologies, outcome.copies.mail]) expect(count).toBeGreaterThan(0);
@@ -15,6 +16,7 @@ test("without the unique key on platforms' ids, the checker finds doubled replie
   needs(context, 'redis-server', 'redis-server');
   const size = { messages: 30, conversations: 8, perSecond: 100 };
   const { violations, folder } = await runChaos({
+    program: BUNDLED,
     seed: 1,
     ...size,
     calm: true,

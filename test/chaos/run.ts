@@ -21,6 +21,8 @@ const SILENCE_MS = 45_000;
 const AROUND_THAW_MS = { before: 1000, after: 2000 };
 
 export interface Options {
+  /** Node's arguments that run Switchboard. */
+  program: string[];
   seed: number;
   messages: number;
   conversations: number;
@@ -53,11 +55,11 @@ export async function runChaos(options: Options): Promise<Outcome> {
 }
 
 async function play(options: Options, folder: string, defer: (undo: () => unknown) => void): Promise<Outcome> {
-  const { messages, conversations, perSecond, calm, signal, onStrike = () => {} } = options;
+  const { program, messages, conversations, perSecond, calm, signal, onStrike = () => {} } = options;
   const dice = diceOf(options.seed);
   const rounds = Math.ceil(messages / MESSAGES_A_ROUND);
   const roundMs = (messages / rounds / perSecond) * 1000;
-  const stage = await setStage({ folder, dice, processes: calm ? 1 : 2, longHangs: rounds > 1 }, defer);
+  const stage = await setStage({ folder, program, dice, processes: calm ? 1 : 2, longHangs: rounds > 1 }, defer);
   if (options.sabotage)
     await stage.postgres.sql('alter table inbox drop constraint inbox_assistant_channel_platform_id_key');
 

@@ -18,10 +18,13 @@ interface Options {
   /** Of gateways, and of workers. */
   processes: number;
   longHangs: boolean;
+  /** Node's arguments that run Switchboard. */
+  program: string[];
 }
 
 /** Starts the deployment and the world around it, and tells `defer` how to end each part. */
-export async function setStage({ folder, dice, processes, longHangs }: Options, defer: (undo: () => unknown) => void) {
+export async function setStage(options: Options, defer: (undo: () => unknown) => void) {
+  const { folder, dice, processes, longHangs, program } = options;
   const redis = await startRedis(folder);
   defer(redis.kill);
   const postgres = await startPostgres(folder);
@@ -51,7 +54,7 @@ export async function setStage({ folder, dice, processes, longHangs }: Options, 
   for (const [name, source] of Object.entries(till.plugin)) writeFileSync(`${folder}/plugins/till/${name}`, source);
 
   const [gateways, workers] = (['gateway', 'worker'] as const).map((role) =>
-    Array.from({ length: processes }, (_, index) => new Member(role, index + 1, folder)),
+    Array.from({ length: processes }, (_, index) => new Member(role, index + 1, folder, program)),
   );
   const members = [...gateways, ...workers];
   defer(() => Promise.all(members.map((member) => member.retire())));

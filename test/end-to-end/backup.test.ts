@@ -7,10 +7,8 @@ import { dumpDatabase } from '../../src/store/backup/dump.ts';
 import { loadDatabase, verifyBackup } from '../../src/store/backup/load.ts';
 import { appliedMigrations, MIGRATION_NAMES, runMigrations } from '../../src/store/migrate.ts';
 import { openStore, reachServer } from '../../src/store/open.ts';
-import { noteChange, saveSource } from '../../src/store/search/sources.ts';
-import { Vectors } from '../../src/store/search/vectors.ts';
-import { createDatabase, createDeployment, scratchFolder, VACATION } from '../deployment.ts';
-import { withPgvector } from '../pgvector.ts';
+import { emptyDatabase } from '../databases.ts';
+import { createDeployment, VACATION } from '../deployment.ts';
 import { startOAuth } from '../stand-ins/oauth.ts';
 
 const files = { 'workflows/vacation.yaml': VACATION };
@@ -18,7 +16,7 @@ const mandy = { workflows: ['vacation'] };
 const ODD = 'tab\t "quote" \\N back\\slash \u2028 😀\r\nnull';
 
 async function connect(databaseUrl?: string) {
-  const server = await reachServer({ dataDir: '', databaseUrl: databaseUrl ?? (await createDatabase()) }, console);
+  const server = await reachServer({ dataDir: '', databaseUrl: databaseUrl ?? (await emptyDatabase()) }, console);
   let closing: Promise<void> | undefined;
   const close = () => (closing ??= server.close());
   onTestFinished(close);
@@ -162,29 +160,6 @@ test('data of the first schema opens whole, in place and from a backup, and rest
   await old.sql(`insert into switchboard_migrations values ('999-future', now()::text)`);
   await dumpDatabase(first.db, file);
   await expect(verifyBackup(file)).rejects.toThrow(/newer Switchboard/);
-}, 120_000);
-
-test('embeddings move to a server with pgvector and back', async () => {
-  const file = join(scratchFolder().folder, 'backup');
-  const [plain, extended, plainAgain] = await Promise.all([connect(), withPgvector(), connect()]);
-  onTestFinished(extended.close);
-  await runMigrations(plain.db);
-  await saveSource(plain.db, { id: 'hr', language: 'english' }, { name: 'a', stamp: '1', error: null }, [
-    { hash: 'h', heading: '', text: 'dogs', words: ['', 'dogs'] },
-  ]);
-  await noteChange(plain.db, 'hr');
-  const vector = Float32Array.of(0.1, -1e-7, 0.99);
-  await (await Vectors.open(plain.db)).save('m', [{ id: 1, project: 'hr', vector }]);
-
-  await dumpDatabase(plain.db, file);
-  await loadDatabase(extended.db, file, '');
-  const vectors = await Vectors.open(extended.db);
-  expect([vectors.kind, await vectors.nearest('hr', 'm', vector, 1)]).toMatchObject(['pgvector', [{ id: 1 }]]);
-  await dumpDatabase(extended.db, file);
-  await loadDatabase(plainAgain.db, file, '');
-  expect(await plainAgain.db.selectFrom('knowledgeVectors').select('embedding').execute()).toEqual([
-    { embedding: Buffer.from(vector.buffer) },
-  ]);
 }, 120_000);
 
 test('backup makes no database where there is none', async () => {

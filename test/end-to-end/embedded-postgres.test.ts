@@ -2,7 +2,8 @@ import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openStore } from '../../src/store/open.ts';
-import { createDatabase, createDeployment, VACATION } from '../deployment.ts';
+import { emptyDatabase } from '../databases.ts';
+import { createDeployment, VACATION } from '../deployment.ts';
 import { launch } from '../processes.ts';
 
 const mandy = { workflows: ['vacation'] };
@@ -68,7 +69,7 @@ test("the server starts although a killed one's process id has gone to another p
 });
 
 test('migrations are safe when many processes start at once', async () => {
-  const storage = { dataDir: '', databaseUrl: await createDatabase() };
+  const storage = { dataDir: '', databaseUrl: await emptyDatabase() };
   const stores = await Promise.all(Array.from({ length: 6 }, () => openStore(storage, console)));
   expect(new Set(stores.map(({ deploymentId }) => deploymentId)).size).toBe(1);
   await Promise.all(stores.map(({ close }) => close()));

@@ -16,7 +16,7 @@ describe.each(['Postgres', 'Redis'])('with the queue on %s', (backend) => {
     const { slack, models, start, startProcess, posted } = await createScene({
       slack: 'events',
       respond: never,
-      embedded: true,
+      embedded: backend === 'Postgres',
       config: await storageFor(context),
     });
     const first = await startProcess();

@@ -12,7 +12,7 @@ import { KEY_VARIABLE } from '../../src/store/credentials/secrets.ts';
 import { openStore } from '../../src/store/open.ts';
 import { apiCallLog } from '../../src/store/reports/api-calls.ts';
 import { fewAtOnce } from '../../src/text/few-at-once.ts';
-import { createDatabase } from '../deployment.ts';
+import { migratedDatabase } from '../databases.ts';
 import { gate } from '../processes.ts';
 import { createScene, servicePlugin, unanswered } from '../scene.ts';
 
@@ -106,7 +106,7 @@ test('a listener that falls behind misses events, alone, until it catches up', a
 });
 
 test('news and logged calls that the store is too far behind to take are dropped, and the rest arrive', async () => {
-  const store = await openStore({ dataDir: '', databaseUrl: await createDatabase() }, log);
+  const store = await openStore({ dataDir: '', databaseUrl: (await migratedDatabase()).url }, log);
   const [here, there] = [new Bus(store, log), new Bus(store, log)];
   onTestFinished(() => Promise.all([here.close(), there.close()]).then(store.close));
   const heard: unknown[] = [];

@@ -245,7 +245,7 @@ test("forget reaches a shared thread's call logs and an id in an address or a ke
 });
 
 test('retention removes what is old, even in a conversation that goes on, and keeps an active run', async () => {
-  const { models, start, sql } = await createScene({
+  const { models, start, sql, idle } = await createScene({
     files: { 'workflows/vacation.yaml': VACATION },
     mandy: { workflows: ['vacation'] },
   });
@@ -255,6 +255,7 @@ test('retention removes what is old, even in a conversation that goes on, and ke
     say('old', { conversation: 'lasting' }),
     say('vacation', { conversation: 'running' }),
   ]);
+  await expect.poll(idle).toBe(true);
   const columns = await sql(
     `select table_name, column_name from information_schema.columns where table_schema = 'public' and data_type ~ 'timestamp' and column_name ~ '_at$'`,
   );

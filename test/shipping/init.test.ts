@@ -4,9 +4,9 @@ import { Ajv, type ValidateFunction } from 'ajv';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { scratchFolder } from '../deployment.ts';
-import { BIN, launch, ROOT } from '../processes.ts';
+import { BUNDLED, launch, ROOT } from '../processes.ts';
 
-const cli = (cwd: string, ...args: string[]) => launch(process.execPath, [BIN, ...args], { cwd }).exited;
+const cli = (cwd: string, ...args: string[]) => launch(process.execPath, [...BUNDLED, ...args], { cwd }).exited;
 
 const ajv = new Ajv({ strict: false, validateFormats: false });
 const validators = new Map<string, ValidateFunction>();

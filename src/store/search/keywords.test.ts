@@ -1,12 +1,12 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { createDatabase } from '../../../test/deployment.ts';
+import { migratedDatabase } from '../../../test/databases.ts';
 import { openStore } from '../open.ts';
 import { Keywords } from './keywords.ts';
 import { passagesById } from './passages.ts';
 import { noteChange, saveSource } from './sources.ts';
 
 test('a search for a common word follows changes, and keeps to its project', async () => {
-  const { db, close } = await openStore({ dataDir: '', databaseUrl: await createDatabase() }, console);
+  const { db, close } = await openStore({ dataDir: '', databaseUrl: (await migratedDatabase()).url }, console);
   onTestFinished(close);
   const save = async (id, texts) => {
     const chunks = texts.map((text) => ({ hash: text, heading: '', text, words: ['', text] }));

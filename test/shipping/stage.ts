@@ -77,9 +77,9 @@ export async function copyCheckout(to: string): Promise<void> {
 
 /** The console is served, and Mandy books a vacation. */
 export async function tryGateway(url: string, adminToken: string): Promise<void> {
-  const script = /src="(\/assets\/[^"]+\.js)"/.exec(await (await fetch(url)).text())?.[1];
+  const script = /<script [^>]*src="([^"]+)"/.exec(await (await fetch(url)).text())?.[1];
   assert.ok(script, 'The console has no script');
-  assert.match(String((await fetch(url + script)).headers.get('content-type')), /javascript/);
+  assert.match(String((await fetch(new URL(script, url))).headers.get('content-type')), /javascript/);
   const answer = await fetch(`${url}/api/v1/assistants/mandy/messages`, {
     method: 'POST',
     headers: { authorization: `Bearer ${adminToken.trim()}`, 'content-type': 'application/json' },

@@ -23,7 +23,7 @@ export async function openConsole(
   { signedIn = true, mayVisit = [], ...options }: Options = {},
 ): Promise<Page> {
   const server = inject('chromium');
-  if (!server) skipWithout(test, 'Chromium', 'chromium');
+  if (!server) skipWithout(test, 'Chromium', 'chromium-headless-shell');
   browser ??= chromium.connect(server);
   const context = await (await browser).newContext({
     baseURL: url,

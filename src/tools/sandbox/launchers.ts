@@ -4,6 +4,7 @@ import { packageRoot } from '../../package-root.ts';
 import { SwitchboardError } from '../../sdk/errors.ts';
 import type { Environment } from '../../yaml/references.ts';
 import { type CommandLine, findProgram } from '../child-program.ts';
+import { bytesMappedForCode } from './code-range.ts';
 import type { Sandbox } from './schema.ts';
 
 const GUEST = join(packageRoot, 'dist/src/tools/sandbox/guest.js');
@@ -38,7 +39,7 @@ function bubblewrap({ sandbox, folder, env }: Launch): Launcher {
   const bwrap = installed('bwrap', 'bubblewrap', env);
   const system = [...LIBRARIES, ...(sandbox.network ? NETWORK_FILES : [])];
   const args = [
-    [`--data=${sandbox.memory_mb * 2 ** 20}`, '--core=0', '--', bwrap],
+    [`--data=${sandbox.memory_mb * 2 ** 20 + bytesMappedForCode()}`, '--core=0', '--', bwrap],
     ['--unshare-all', '--unshare-user', '--disable-userns', ...(sandbox.network ? ['--share-net'] : [])],
     ['--uid', NOBODY, '--gid', NOBODY, '--cap-drop', 'ALL', '--die-with-parent', '--new-session', '--clearenv'],
     ['--proc', '/proc', '--dev', '/dev', '--size', String(TMP_BYTES), '--tmpfs', '/tmp'],

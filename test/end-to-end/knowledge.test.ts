@@ -169,6 +169,8 @@ test('embedding calls are in usage and the metrics, on the account of whoever se
   for (const text of ['Dogs?', 'And now, at the cap?']) expect((await say(text)).reply).toBe('Yes.');
   expect(toolResults(models.requests[3])[0].content).toContain('Dogs are welcome.');
   await searchKnowledge('hr', 'dogs', 1);
+  const offered = (await get('/models')).providers.flatMap(({ models }) => models.map(({ id }) => id));
+  expect(offered).toEqual([models.model('openai_compatible'), 'utility']);
 
   const { model_calls: calls } = await get('/model-calls');
   const embeddings = calls.filter(({ tier }) => tier === 'embedding').reverse();

@@ -78,14 +78,19 @@ type CatalogModel = z.infer<typeof catalogModel>;
 
 function modelsOf(provider: ProviderConfig, offered: ModelInfo[], config: Config): CatalogModel[] {
   const { id, plugin } = provider;
-  const { catalog, defaultModels, assistants } = config;
+  const { catalog, defaultModels, assistants, embedding } = config;
   const inUse = [defaultModels, ...[...assistants.values()].map(({ models }) => models)]
     .flatMap(({ main = [], utility = [] }) => [...main, ...utility])
     .flatMap(({ provider, model }) => (provider === id ? [model] : []));
   const builtIn = (plugin.manifest.type === 'llm' && plugin.manifest.models) || [];
   const live = offered.map((model) => catalog.refTo(provider, model.id).customise?.(model) ?? model);
 
-  const byId = new Map([...catalog.modelsOf(plugin), ...inUse, ...live].map((model) => [model.id, model]));
+  // `custom_models` also prices the embedding model, which cannot serve a tier.
+  const described = catalog
+    .modelsOf(plugin)
+    .filter((model) => embedding?.provider.plugin !== plugin || model.id !== embedding.model);
+
+  const byId = new Map([...described, ...inUse, ...live].map((model) => [model.id, model]));
   const sourceOf = (model: ModelInfo): CatalogModel['source'] => {
     const isBuiltIn = builtIn.some((other) => other.id === model.id);
     if (catalog.customOf(plugin, model.id)) return isBuiltIn ? 'shadowing' : 'custom';

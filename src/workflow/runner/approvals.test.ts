@@ -25,6 +25,8 @@ test.each([
   [`"Approved ${CODE.toLowerCase()}", enjoy it`, { ...later, ...busy }, `${APPROVED} enjoy it`],
   [`Hello,\n\nI reject: ${CODE} - too long\n\nBo`, forgeable, `${REJECTED} too long`],
   [`approve ${CODE}\r\n\r\n> ${REQUEST.replaceAll(' "', '\r\n> "')}`, forgeable, APPROVED],
+  [`approve ${CODE}\n\n> To decide, reply "approve ${CODE}" or "reject ${CODE}".`, forgeable, APPROVED],
+  [`approve ${CODE}\n\n> and ${OTHER}`, { codes: [CODE, OTHER] }, APPROVED],
   [`reject ${OTHER}`, { codes: [CODE, OTHER] }, `rejected ${OTHER}`],
   ['Approve!', {}, APPROVED],
   ['approve', busy, APPROVED],

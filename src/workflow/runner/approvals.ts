@@ -17,6 +17,7 @@ const BARE_WORD = new RegExp(String.raw`${LEAD}(${WORD})\b(.*)`, 'isu');
 
 /** The request's own instructions, as they come back in a quoted reply, however it is wrapped. */
 const QUOTED_INSTRUCTIONS = /To[\s>]+decide,[\s\S]{0,160}?comment[\s>]+after[\s>]+it\./g;
+const QUOTED_LINE = /^[ \t]*>.*$/gm;
 
 const HOW_TO = {
   advice:
@@ -58,11 +59,13 @@ export function readDecision<Request extends { code: string }>(
 
   if (request) {
     const approved = APPROVES.test(word);
-    const contradicts = [...own.matchAll(DECISION_ANYWHERE)].some(
+    const unquoted = own.replace(QUOTED_LINE, '');
+    const namesAnother = named.some((other) => other !== request && unquoted.toUpperCase().includes(other.code));
+    const contradicts = [...unquoted.matchAll(DECISION_ANYWHERE)].some(
       ([, other = '']) => APPROVES.test(other) !== approved,
     );
     const comment = excerpt(rest.replace(new RegExp(`^${GAP}+`, 'u'), ''), 500);
-    return named.length > 1 || contradicts || comment.startsWith('?') ? HOW_TO : { request, approved, comment };
+    return namesAnother || contradicts || comment.startsWith('?') ? HOW_TO : { request, approved, comment };
   }
   if (named.length > 0) return HOW_TO;
   // Two short words can have the shape of a code, and "no" can begin anything.

@@ -6,6 +6,7 @@ import { refuseRedirectedSecrets } from './secret-destinations.ts';
 
 const ELSEWHERE = 'https://elsewhere.test';
 const MAIL = 'assistants.mandy.channels.email';
+const VOICE = 'assistants.mandy.channels.voice';
 const server = (host: string) => ({ host, password: '${MAIL_PASSWORD}' });
 const endpoint = (name: string) => ({ url: `https://${name}.test`, secret: `\${secret:${name}}` });
 const before = stringify({
@@ -15,7 +16,12 @@ const before = stringify({
   },
   plugins: { hooks: { endpoints: [endpoint('a'), endpoint('b')] } },
   assistants: {
-    mandy: { channels: { email: { imap: server('in.test'), smtp: server('out.test'), oauth2: { token: '${T}' } } } },
+    mandy: {
+      channels: {
+        email: { imap: server('in.test'), smtp: server('out.test'), oauth2: { token: '${T}' } },
+        voice: { auth_token: '${TWILIO}' },
+      },
+    },
   },
 });
 
@@ -42,6 +48,10 @@ test.each([
   ['providers.written.base_url', undefined, ['providers.written.api_key']],
   ['providers.copy', { base_url: ELSEWHERE, api_key: '${secret:saved}' }, ['providers.copy.api_key']],
   ['providers.copy', { base_url: `${ELSEWHERE}/\${MAIL_PASSWORD:-}` }, ['providers.copy.base_url']],
+  ['providers.openai', { api_key: '${secret:saved}' }, ['providers.openai.api_key']],
+  ['custom_models', [{ display_name: '${TWILIO}' }], ['custom_models[0].display_name']],
+  [`${VOICE}.greeting`, '${TWILIO}', [`${VOICE}.greeting`]],
+  [`${MAIL}.oauth2.provider`, 'google', [`${MAIL}.oauth2.token`]],
   [`${MAIL}.smtp.tls`, 'none', [`${MAIL}.smtp.password`, `${MAIL}.oauth2.token`]],
   ['plugins.hooks.endpoints.1.url', ELSEWHERE, ['plugins.hooks.endpoints[1].secret']],
 ])('setting %s to %j asks for the secret again', (key, value, refused) => {
@@ -52,6 +62,9 @@ test.each([
   ['providers.saved.timeout_seconds', 5],
   ['providers.saved.oauth', { client_id: 'ours', token_url: ELSEWHERE }],
   ['providers.copy', { plugin: 'anthropic', api_key: '${secret:saved}' }],
+  ['providers.anthropic', { api_key: '${secret:saved}' }],
+  [`${VOICE}.tts_provider`, 'Google'],
+  ['assistants.bo', { channels: { voice: { auth_token: '${TWILIO}' } } }],
   ['providers.new', { base_url: '${PROXY}', api_key: '${NEW_KEY}' }],
   ['plugins.hooks.endpoints.0', undefined],
 ])('setting %s to %j sends no secret anywhere new', (key, value) => {

@@ -6,7 +6,7 @@ import { type IsSecret, leavesOf, referenceTo } from './typed-secrets.ts';
 
 // Where a config, as it is written, sends its secrets. An admin who cannot read one must not be able to redirect it.
 
-const NAMES_A_PLACE = /(^|_)(url|uri|endpoint|issuer|server|host|port|tls|provider|plugin)$/i;
+const NAMES_A_PLACE = /(^|_)(url|uri|endpoint|issuer|server|host|port|tls)$|^provider$/i;
 const IS_A_URL = /^\w+:\/\//;
 const REFERENCE = /\$\{(secret:[\w.-]+|\w+)/g;
 
@@ -37,7 +37,7 @@ export function refuseRedirectedSecrets(
     after?.root
       .at(...path)
       .error(
-        'This secret was given for another address',
+        'This secret was given for another address or setting',
         'Type the secret again, itself and not a reference to it, or make the change in the file.',
       );
   }
@@ -65,8 +65,8 @@ function usesIn(config: unknown, isSecretAt: IsSecret): Use[] {
 }
 
 /**
- * The addresses among the settings of the provider, channel, plugin or tool that a path lies in. A group with a `host`
- * or `url` of its own stands alone, and a provider's `oauth` concerns only what is in it.
+ * The plugin or tool that a path's value is given to, as which setting, and the addresses among its other settings. A
+ * group with a `host` or `url` of its own stands alone, and a provider's `oauth` concerns only what is in it.
  */
 function destinationOf(config: unknown, path: KeyPath): unknown {
   const depth = path[0] === 'assistants' || path[0] === 'projects' ? 4 : 2;
@@ -77,7 +77,11 @@ function destinationOf(config: unknown, path: KeyPath): unknown {
   const addresses = leavesOf(settings)
     .filter((setting) => setting.path[0] !== 'oauth' || path[depth] === 'oauth')
     .filter((setting) => NAMES_A_PLACE.test(String(setting.path.at(-1))) || IS_A_URL.test(String(setting.leaf)));
-  return Object.fromEntries(addresses.map((setting) => [setting.path.join('.'), setting.leaf]));
+  return {
+    owner: [path[depth - 2], valueAt(config, [...path.slice(0, depth), 'plugin']) ?? path[depth - 1]],
+    setting: path.slice(depth).filter((step) => typeof step === 'string'),
+    addresses: Object.fromEntries(addresses.map((setting) => [setting.path.join('.'), setting.leaf])),
+  };
 }
 
 function valueAt(config: unknown, path: KeyPath): unknown {

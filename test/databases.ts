@@ -49,11 +49,16 @@ export async function emptyDatabase(): Promise<string> {
 /** A database of the test's own, with Switchboard's tables and nothing in them. */
 export async function migratedDatabase() {
   const database = (await wipedSpare()) ?? (await copyOfTemplate());
-  const sql = async (text: string, values?: unknown[]) => (await database.pool.query(text, values)).rows;
+  let isOver = false;
+  async function sql(text: string, values?: unknown[]) {
+    if (isOver) throw new Error('The test that had this database is over');
+    return (await database.pool.query(text, values)).rows;
+  }
   // The test has a user of its own, so that nothing that it leaves running can reach the next test's data.
   const user = newName();
   await sql(`create role ${user} superuser login; update deployment set id = gen_random_uuid()`);
   onTestFinished(async () => {
+    isOver = true;
     await administer(`alter role ${user} nologin`);
     await administer(`select pg_terminate_backend(pid, 5000) from pg_stat_activity where usename = '${user}'`);
     spares.push(database);

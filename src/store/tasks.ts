@@ -1,8 +1,7 @@
 import { sql } from 'kysely';
 import type { JsonObject } from '../sdk/json.ts';
 import type { Wake } from './conversations.ts';
-import type { Database } from './database.ts';
-import { jsonRows } from './database.ts';
+import { type Database, jsonRows } from './database.ts';
 import { storeMessage } from './inbox.ts';
 
 // A task's run is a conversation of one message, from the task itself, so it has every guarantee that a turn has.

@@ -1,6 +1,5 @@
 import { sql } from 'kysely';
-import type { Database } from '../database.ts';
-import { jsonRows } from '../database.ts';
+import { type Database, jsonRows } from '../database.ts';
 import { isUuid } from '../keys.ts';
 import type { Handover } from '../tables.ts';
 import { TASK_CHANNEL } from '../tasks.ts';

@@ -1,6 +1,5 @@
 import { sql } from 'kysely';
-import type { Database } from '../database.ts';
-import { jsonRows } from '../database.ts';
+import { type Database, jsonRows } from '../database.ts';
 import { json } from '../storable.ts';
 
 // All that is here can be made again from its sources.

@@ -4,6 +4,7 @@ import { loadStorageConfig } from '../config/storage.ts';
 import { createLog } from '../log/logger.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { dumpDatabase, fingerprintOf, nothingToBackUp, type RowCounts } from '../store/backup/dump.ts';
+import { isBackupFile } from '../store/backup/file.ts';
 import { loadDatabase, verifyBackup } from '../store/backup/load.ts';
 import { existingKey, KEY_FILE, KEY_VARIABLE, lockedSecrets } from '../store/credentials/secrets.ts';
 import { clusterIn } from '../store/embedded/server.ts';
@@ -16,10 +17,7 @@ import { counted } from './listing.ts';
 export async function backup(invocation: Invocation, file: string): Promise<void> {
   const { storage, env } = await loadStorageConfig(invocation.configFile, invocation);
   if (!storage.databaseUrl && !existsSync(clusterIn(storage.dataDir))) throw nothingToBackUp();
-  // The finished file is renamed into place, which would replace a device or a pipe.
-  if (existsSync(file) && !statSync(file).isFile()) {
-    throw new SwitchboardError('invalid_request', `${file} is not a file`, { hint: 'Name the file to write.' });
-  }
+  await assertReplaceable(file);
   const key = existingKey(env, storage.dataDir);
   const signal = stopSignal();
 
@@ -31,6 +29,16 @@ export async function backup(invocation: Invocation, file: string): Promise<void
   const home = env[KEY_VARIABLE]?.trim() || !key ? KEY_VARIABLE : displayPath(join(storage.dataDir, KEY_FILE));
   console.log(`Wrote ${file}: ${summaryOf(counts)}, ${(statSync(file).size / 1e6).toFixed(1)} MB.`);
   console.log(`The encryption key is not in it. Keep a copy of ${home} apart from it: secrets and sign-ins need it.`);
+}
+
+/** The finished backup is renamed into place, which would replace anything: a device, the config, the key. */
+async function assertReplaceable(file: string): Promise<void> {
+  if (!existsSync(file)) return;
+  const found = statSync(file);
+  if (found.isFile() && (found.size === 0 || (await isBackupFile(file)))) return;
+  throw new SwitchboardError('invalid_request', `${file} is there already, and is not a backup`, {
+    hint: 'Name a new file to write, or an older backup to replace.',
+  });
 }
 
 export async function restore(invocation: Invocation, file: string): Promise<void> {

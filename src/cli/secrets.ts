@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { SwitchboardError } from '../sdk/errors.ts';
-import { deleteSecret, listSecrets, masterKey, setSecret } from '../store/credentials/secrets.ts';
+import { deleteSecret, listSecrets, lockedSecrets, masterKey, setSecret } from '../store/credentials/secrets.ts';
 import { decodeText } from '../text/decode.ts';
 import { suggest } from '../text/suggest.ts';
 import { SECRET_NAME } from '../yaml/references.ts';
@@ -20,8 +20,15 @@ export async function set(invocation: Invocation, name: string, given: string | 
   if (!value) {
     throw new SwitchboardError('invalid_request', 'The value is empty', { hint: 'Type it when asked, or pipe it in.' });
   }
-  await withStore(invocation, (db, { env, storage }) => setSecret(db, masterKey(env, storage.dataDir), name, value));
+  const locked = await withStore(invocation, async (db, { env, storage }) => {
+    const key = masterKey(env, storage.dataDir);
+    await setSecret(db, key, name, value);
+    return lockedSecrets(db, key);
+  });
   console.log(`Stored. Use it as \${secret:${name}}.`);
+  if (locked.length === 0) return;
+  console.error(`Warning: these were stored with another encryption key: ${locked.join(', ')}.`);
+  console.error(`Set them again too, or put that key back and then set ${name} again.`);
 }
 
 export async function list(invocation: Invocation, options: ListingOptions): Promise<void> {

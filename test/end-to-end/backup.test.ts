@@ -55,6 +55,12 @@ test('a backup taken under traffic carries on a half-finished workflow on the em
   const key = readFileSync(join(old.folder, 'data/encryption-key'), 'utf8').trim();
   expect(String(gunzipSync(readFileSync(file)))).not.toMatch(new RegExp(`${key}|a secret value`));
 
+  expect(await old.cli(['backup', 'data/encryption-key'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('is there already, and is not a backup'),
+  });
+  expect(await old.cli(['backup', file])).toMatchObject({ code: 0 });
+
   expect(await moved.cli(['restore', file])).toMatchObject({
     code: 0,
     stderr: expect.stringMatching(/no encryption key here.*data\/encryption-key.*: crm;/s),
@@ -91,6 +97,8 @@ test('a backup taken under traffic carries on a half-finished workflow on the em
     const rows = await back.sql(query);
     expect([rows.length > 0, rows]).toEqual([true, await old.sql(query)]);
   }
+  const { stderr } = await back.cli(['secrets', 'set', 'other', 'a value'], { env });
+  expect(stderr).toContain('stored with another encryption key: crm.');
 }, 180_000);
 
 test('a backup is one snapshot, and has the tables that no list names', async () => {
@@ -147,6 +155,12 @@ test('data of the first schema opens whole, in place and from a backup, and rest
   writeFileSync(spoilt, gzipSync(text.replace('July', 'June')));
   await expect(loadDatabase(target.db, spoilt, '')).rejects.toThrow(/checksum/);
   expect([await next.sql('select from inbox'), await appliedMigrations(target.db)]).toEqual([[], MIGRATION_NAMES]);
+
+  const guestUrl = new URL(await emptyDatabase());
+  guestUrl.username = `guest_${randomBytes(6).toString('hex')}`;
+  await next.sql(`create role ${guestUrl.username} login`);
+  const guest = await connect(guestUrl.href);
+  await expect(loadDatabase(guest.db, file, '')).rejects.toThrow(/may not create tables/);
 
   await loadDatabase(target.db, file, '');
   expect(await next.sql('select maybe_sent from outbox')).toEqual([{ maybe_sent: true }]);

@@ -95,6 +95,14 @@ export async function readBackupFile(path: string): Promise<{ header: Header; en
   }
 }
 
+/** Whether it begins as a backup does, whatever its version and the state of the rest. */
+export async function isBackupFile(path: string): Promise<boolean> {
+  const lines = linesOf(path);
+  const { value: first = '' } = await lines.next().catch(() => ({ value: '' }));
+  await lines.return(undefined);
+  return versionSchema.safeParse(parsed(first)).success;
+}
+
 function headerIn(path: string, value: unknown): Header {
   const version = versionSchema.safeParse(value).data?.version;
   if (version === undefined) throw notABackup(path);

@@ -42,6 +42,7 @@ export function loadDatabase(database: Database, path: string, wayToEmpty: strin
       await useBackupSettings(db);
       // A gateway that starts now waits for this lock.
       await sql`select pg_advisory_xact_lock(${MIGRATION_LOCK})`.execute(db);
+      await assertMayCreate(db);
       await assertEmpty(db, wayToEmpty);
       const { header, entries } = await readBackupFile(path);
       if ((await appliedMigrations(db)).length > header.migrations.length) await dropSchema(db);
@@ -64,6 +65,15 @@ export function loadDatabase(database: Database, path: string, wayToEmpty: strin
       for (const table of await listTables(db)) await sql`analyze ${sql.id(table.name)}`.execute(db);
       return { header, counts: loader.counts, foreign: loader.foreign };
     });
+  });
+}
+
+/** In a transaction, the migrator would hide this cause behind "current transaction is aborted". */
+async function assertMayCreate(db: Database): Promise<void> {
+  const { rows } = await sql`select where has_schema_privilege(current_schema(), 'create')`.execute(db);
+  if (rows.length > 0) return;
+  throw new SwitchboardError('not_allowed', 'Nothing was restored: the user may not create tables in this database', {
+    hint: 'Make the user its owner, or grant it CREATE on the schema public.',
   });
 }
 

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { InvalidFilesError, type Problem } from '../yaml/problems.ts';
 import { type Drafts, readYaml } from '../yaml/read.ts';
 import type { Environment } from '../yaml/references.ts';
@@ -10,13 +10,10 @@ export async function openConfigFile(path: string, processEnv: Environment, draf
   const file = resolve(path);
   const problems: Problem[] = [];
   if (!existsSync(file)) {
-    throw new InvalidFilesError([
-      {
-        file,
-        message: 'There is no config file here',
-        fix: 'Run "switchboard init" to write a working example, or name yours with --config FILE.',
-      },
-    ]);
+    const fix = existsSync(basename(file))
+      ? `Did you mean --config ${basename(file)}?`
+      : 'Run "switchboard init" to write a working example, or name yours with --config FILE.';
+    throw new InvalidFilesError([{ file, message: 'There is no config file here', fix }]);
   }
   const env = await readEnvironment(file, processEnv, problems);
   const yaml = await readYaml(file, problems, drafts);

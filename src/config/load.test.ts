@@ -305,6 +305,39 @@ test('a value in .env that is not read as it was meant draws a warning, and so d
   ]);
 });
 
+test('a line of .env that sets nothing draws a warning, but not one in a value of several lines', async () => {
+  const lines = [
+    'set A=1',
+    '$env:B="2"',
+    'sk-lone',
+    '# note',
+    '',
+    'export C = 3',
+    'D: 4',
+    'E="one',
+    ' two',
+    'three" # end',
+    "F='",
+    "'",
+  ];
+  const { warnings } = await load(MANDY, { files: { '.env': lines.join('\r\n') } });
+  expect(warnings.map(({ line, message }) => `${line} ${message}`)).toEqual(
+    [1, 2, 3].map((line) => `${line} This line sets no variable`),
+  );
+});
+
+test.each([
+  [{}, {}, ['Switchboard does not read this file']],
+  [{}, { KEY: 'exported' }, []],
+  [{ 'config/.env': '' }, {}, []],
+])('a .env above the folder config, with the files %j and the variables %j, draws %j', async (files, env, messages) => {
+  const { folder } = scratchFolder({ 'config/switchboard.yaml': MANDY, '.env': 'KEY=1', ...files });
+  const mask = new SecretMask();
+  const log = await createLog(mask, 'silent');
+  const { warnings } = await loadConfig(join(folder, 'config/switchboard.yaml'), { env, mask, log });
+  expect(warnings.map(({ message }) => message)).toEqual(messages);
+});
+
 test('one variable can hold a whole allow list, and text with dollars in it stays as it is', async () => {
   const instructions = `Quote $5, $USD or \${price.total}, and $\${NAME:x}.`;
   const yaml = `${MANDY}    instructions: "${instructions}"\n${SLACK}        allow: \${WHO}`;

@@ -16,6 +16,23 @@ test('with no key, chat books a vacation', async () => {
   expect([code, stdout.trim()]).toEqual([0, expect.stringMatching(BOOKED)]);
 });
 
+test("a field's question is filled in, and a value in it stays text", async () => {
+  const room = `
+name: Room
+triggers: [book a room]
+fields:
+  room: { ask: Which room? }
+  ok: { type: boolean, ask: "Book {{ room }}?" }
+states:
+  Ask: { requires: [room, ok], transitions: [{ to: Done }] }
+  Done: { type: output, text: Booked. }`;
+  const assistants = { mandy: { workflows: ['room'] } };
+  const { say } = await (await createDeployment({ assistants }, { 'workflows/room.yaml': room })).start();
+  expect((await say('book a room')).reply).toBe('Which room?');
+  expect((await say('The *Attic* one')).reply).toContain('Book The \\*Attic\\* one?');
+  expect((await say('yes')).reply).toBe('Booked.');
+});
+
 test('with no key, the API books a vacation and tells where the run stands', async () => {
   const { say } = await (await createDeployment({ assistants: { mandy } }, files)).start();
   expect(await say('I need some time off')).toMatchObject({

@@ -16,9 +16,11 @@ import {
 import { freeVariablesOf, keysReadBy, textsPassedTo, VARIABLES } from './expression-names.ts';
 import type { Matcher } from './matchers.ts';
 import type { FieldDefinition, HttpRequest, State, Workflow } from './schema.ts';
-import { expressionsIn, type Source, sourcesOf } from './state-expressions.ts';
+import { expressionsIn, type Source, sourcesOf, templates } from './state-expressions.ts';
 
 const SEE_DOCS = 'Expressions are JSONata: see docs/workflows.md.';
+
+const FROM_JAVASCRIPT = { '!==': '!=', '===': '=', '==': '=', '&&': 'and', '||': 'or' };
 
 /** What a field of each type holds. */
 const FORMS: Partial<Record<FieldDefinition['type'], { schema: z.ZodType; fix: string }>> = {
@@ -52,6 +54,8 @@ export function checkNames(
 
   for (const [key, field] of Object.entries(workflow.fields)) {
     checkField(field, root.at('fields', key));
+    for (const source of templates(field.ask, ['fields', key, 'ask']))
+      checkSource(source, names, root.at(...source.path));
     const rival = family.find((other) => Object.hasOwn(other.fields, key) && other.fields[key]?.type !== field.type);
     if (rival) {
       root
@@ -155,8 +159,13 @@ function checkSource(source: Source, names: Names, place: Place): void {
   try {
     for (const expression of expressionsIn(source)) checkExpression(expression, names, place);
   } catch (error) {
-    place.error(`This is not a valid expression: ${describeError(error)}`, SEE_DOCS);
+    place.error(`This is not a valid expression: ${describeError(error)}`, fixForSyntax(source.text));
   }
+}
+
+function fixForSyntax(text: string): string {
+  const [wrong, right] = Object.entries(FROM_JAVASCRIPT).find(([operator]) => text.includes(operator)) ?? [];
+  return wrong ? `Write "${right}" for "${wrong}". ${SEE_DOCS}` : SEE_DOCS;
 }
 
 function checkExpression(expression: string, { keys, webhookWaits }: Names, place: Place): void {

@@ -77,6 +77,12 @@ test.each([
   [guarded('{ data: { day: { less_than: 2027-01-01 } } }', '{ data: { day: { less_than: 2026-01-01 } } }'), SHADOWED],
   [guarded('{ data: { size: { exists: true } } }', '{ data: { size: 4 } }'), SHADOWED],
   [saying('{{ sise }}'), '6 There is no field or data key "sise". Did you mean "size"?'],
+  [guarded('{ expression: "size == 1" }'), /6 This is not a valid expression: .+ Write "=" for "=="/],
+  [guarded('{ expression: "size && day" }'), /6 This is not a valid expression: .+ Write "and" for "&&"/],
+  [
+    { main: `name: Main\nfields: { size: { ask: "Is it {{ sise }}?" } }\nstates:${END}` },
+    '2 There is no field or data key "sise". Did you mean "size"?',
+  ],
   [saying('{{ size'), /6 This is not a valid expression: A "\{\{" is never closed/],
   [saying('{{ $rund(size) }}'), '6 There is no function or variable $rund. Did you mean $round?'],
   [saying('{{ $eval(hull) }}'), /6 There is no function or variable \$eval/],

@@ -3,7 +3,7 @@ import type { WorkflowBrief } from '../../sdk/turn-context.ts';
 import { clip } from '../../text/clip.ts';
 import { type Definition, fieldsOf, requiredBy, stateAt, toolsAddedBy } from '../definition/definition.ts';
 import type { Scope } from '../definition/expression.ts';
-import { renderText } from '../definition/template.ts';
+import { renderMarkdown, renderText } from '../definition/template.ts';
 import { entryOf, type RunState, valuesOf } from '../machine/run-state.ts';
 
 const LONGEST_VALUE = 4000;
@@ -25,22 +25,23 @@ export async function briefOf(
   const active = run.status === 'active';
   const written = 'instructions' in state && run.status !== 'abandoned' ? state.instructions : state.description;
   const tools = active ? toolsAddedBy(state) : [];
+  // Text with a faulty expression in it is still worth more than none.
+  const filled = (text: string | undefined, render: typeof renderMarkdown) =>
+    text && render(text, { ...scope, values }).catch(() => text);
+  const fields = [...(active ? fieldsOf(definition) : [])].map(async ([key, { type, ask, description, options }]) => ({
+    key,
+    type,
+    ask: await filled(ask, renderMarkdown),
+    description,
+    options,
+  }));
   return {
     name: definition[0].name,
     status: run.status,
     state: run.position.state,
     mode: modeOf(definition, run),
-    // Instructions with a faulty expression in them are still worth more than none.
-    instructions: written && (await renderText(written, { ...scope, values }).catch(() => written)),
-    fields: active
-      ? [...fieldsOf(definition)].map(([key, { type, ask, description, options }]) => ({
-          key,
-          type,
-          ask,
-          description,
-          options,
-        }))
-      : [],
+    instructions: await filled(written, renderText),
+    fields: await Promise.all(fields),
     missing: active ? requiredBy(state).filter((key) => !entryOf(run, key)) : [],
     data: Object.fromEntries(Object.entries(values).map(([key, value]) => [key, shortened(value)])),
     ...(tools.length > 0 && { tools }),

@@ -24,7 +24,8 @@ export async function show(invocation: Invocation, name: string, { json }: Listi
   const finding = findings.find((candidate) => candidate.name === name);
   if (!finding) {
     const names = findings.map((other) => other.name);
-    throw new SwitchboardError('not_found', `There is no plugin "${name}"`, { hint: suggest(name, names) });
+    const hint = `${suggest(name, names)} Your own go in ${displayPath(config.pluginDir)}.`;
+    throw new SwitchboardError('not_found', `There is no plugin "${name}"`, { hint });
   }
 
   const { manifest } = finding;

@@ -1,5 +1,6 @@
 import type { Config } from '../config/config.ts';
 import { configuredUrl } from '../config/server.ts';
+import { registrarsOf } from '../host/context.ts';
 import { deafChannel } from '../host/deaf-channel.ts';
 import { Instances } from '../host/instances.ts';
 import { PluginHost } from '../host/plugin-host.ts';
@@ -50,8 +51,7 @@ export async function tryPlugins(config: Config, parts: Parts, defer: Defer) {
   );
 
   const contextFor = muteContexts(config, parts, defer);
-  const hooks = new Hooks(mask, log);
-  const host = new PluginHost({ hooks, events: new Events(hooks), routes: new Routes(hooks), mask, log });
+  const host = new PluginHost({ ...emptyRegisters(parts), mask, log });
   defer(() => host.shutDown());
   await host.run(config.registry, watched, contextFor);
 
@@ -73,8 +73,14 @@ const channelUnits = ({ assistants }: Config): Unit[] =>
     })),
   );
 
+function emptyRegisters({ mask, log }: Parts) {
+  const hooks = new Hooks(mask, log);
+  return { hooks, events: new Events(hooks), routes: new Routes(hooks) };
+}
+
 /** A plugin can read its storage and reach its service, but sends nothing, serves nothing and hears no event. */
-function muteContexts({ server, allowedHosts }: Config, { store, log }: Parts, defer: Defer) {
+function muteContexts({ server, allowedHosts }: Config, parts: Parts, defer: Defer) {
+  const { store, log } = parts;
   const client = new GuardedClient(() => allowedHosts);
   const bus = store && new Bus(store, log);
   defer(() => Promise.all([client.close(), bus?.close()]));
@@ -82,6 +88,8 @@ function muteContexts({ server, allowedHosts }: Config, { store, log }: Parts, d
     const ownerPath = pathOf(unit);
     return {
       ...inertContext(log),
+      // They check the names, and nothing ever reads them.
+      ...registrarsOf(unit, emptyRegisters(parts)),
       ...(store && { storage: pluginStorage(store.db, ...ownerPath) }),
       ...(bus && { news: newsOf(['plugins', ...ownerPath], bus, () => undefined) }),
       settings: unit.settings,

@@ -23,7 +23,7 @@ export interface ContextParts extends Extensions, Pick<PluginContext, 'role' | '
 
 /** What a plugin is given of the running gateway. */
 export function liveContext(owner: Unit, parts: ContextParts): Omit<PluginContext, 'registry'> {
-  const { db, hooks, events, routes, role, publicUrl, send } = parts;
+  const { db, role, publicUrl, send } = parts;
   const plugin = owner.plugin.manifest.name;
   const logger = parts.log.child({ plugin, ...owner.of });
   const ownerPath = pathOf(owner);
@@ -34,10 +34,21 @@ export function liveContext(owner: Unit, parts: ContextParts): Omit<PluginContex
     news: newsOf(['plugins', ...ownerPath], parts.bus, (error) => logger.warn({ error }, 'A listener for news failed')),
     role,
     publicUrl,
+    ...registrarsOf(owner, parts),
+    fetch: loggedFetch(parts.http, (call) => parts.logApiCall({ plugin }, call)),
+    send,
+  };
+}
+
+/** How a plugin adds its hooks, listeners and routes. Each throws at a name that stands for nothing. */
+export function registrarsOf(
+  owner: Unit,
+  { hooks, events, routes }: Pick<ContextParts, 'hooks' | 'events' | 'routes'>,
+): Pick<PluginContext, 'hook' | 'on' | 'route'> {
+  const plugin = owner.plugin.manifest.name;
+  return {
     hook: (name, hook, options) => hooks.add(name, { plugin, owner, hook }, options),
     on: (pattern, listener) => events.subscribe({ plugin, owner, pattern, listener }),
     route: (path, route) => routes.add({ plugin, owner, path, route, access: route.public ? 'public' : 'admin' }),
-    fetch: loggedFetch(parts.http, (call) => parts.logApiCall({ plugin }, call)),
-    send,
   };
 }

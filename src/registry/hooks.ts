@@ -40,6 +40,7 @@ export type Decision<Name extends BeforeHook> = HookPayloads[Name] & { veto?: st
 export class Hooks {
   readonly #registered = new Map<HookName, Registration[]>();
   readonly #lastStrayAt = new Map<string, number>();
+  readonly #warnedOf = new WeakSet<Registration>();
   readonly #mask: SecretMask;
   readonly #log: Logger;
 
@@ -75,6 +76,7 @@ export class Hooks {
     for (const registration of this.#registered.get(name) ?? []) {
       try {
         const result = await call(registration, current);
+        this.#warnOfUnused(registration, name, result, current);
         if (!isRecord(result)) continue;
         if (result.veto) {
           return { ...current, veto: `${registration.plugin}: ${this.#mask.apply(String(result.veto))}` };
@@ -86,6 +88,16 @@ export class Hooks {
       }
     }
     return { ...current, veto: undefined };
+  }
+
+  /** Plugins run without a type check, and a filter that does nothing would go unnoticed. Said once for each hook. */
+  #warnOfUnused(registration: Registration, name: BeforeHook, result: unknown, payload: object): void {
+    if (result === undefined || result === null || this.#warnedOf.has(registration)) return;
+    const keys: string[] = [...HOOK_CHANGES[name], 'veto'];
+    if (isRecord(result) && Object.keys(result).every((key) => keys.includes(key) || key in payload)) return;
+    this.#warnedOf.add(registration);
+    const hint = `Return nothing, or an object with any of: ${keys.join(', ')}.`;
+    this.#log.warn({ plugin: registration.plugin, hook: name, hint }, 'A hook returned something that has no effect');
   }
 
   async notify<Name extends Exclude<HookName, BeforeHook>>(name: Name, payload: HookPayloads[Name]): Promise<void> {

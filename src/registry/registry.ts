@@ -1,7 +1,7 @@
 import type { Manifest } from '../sdk/manifest.ts';
 import type { OutputType } from '../sdk/output.ts';
 import type { Tool } from '../sdk/tool.ts';
-import { suggest } from '../text/suggest.ts';
+import { closest, suggest } from '../text/suggest.ts';
 import type { Plugin } from './instantiate.ts';
 import type { PluginProgram } from './packages.ts';
 
@@ -51,6 +51,7 @@ export class Registry {
     if (finding?.state === 'skipped') return 'It was skipped: see the warning about its folder.';
     if (finding) return `It is of type ${finding.manifest?.type}.`;
     const names = this.ofType(type).map((plugin) => plugin.manifest.name);
-    return suggest(name, names, 'Put the plugin in the folder that plugin_dir names.');
+    const ownGo = 'Your own plugins go in plugin_dir, which is plugins/ beside the config unless you set it.';
+    return closest(name, names) ? suggest(name, names) : `${suggest(name, names, '')} ${ownGo}`.trim();
   }
 }

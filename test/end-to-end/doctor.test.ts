@@ -161,6 +161,8 @@ test("doctor tells this deployment from another, notices a wrong key, and runs a
         { name: 'quota', run() { throw new Error('None left'); } },
       ] }`,
     ),
+    ...servicePlugin('signer', `context.hook('before_reply_postin', () => {})`),
+    ...servicePlugin('hearer', `context.on('reply.send', () => {})`),
     ...toolPlugin(`{ ...anything, name: 'probe', run() {} }`, 'sandboxable: true'),
   };
   const [ours, theirs] = await Promise.all([createDeployment({ assistants }, files), createDeployment({ assistants })]);
@@ -176,6 +178,8 @@ test("doctor tells this deployment from another, notices a wrong key, and runs a
       'public URL': /^ok .*reaches this deployment/,
       'encryption key': /^ok It opens every/,
       'model offline:rules': /^ok/,
+      'plugin signer': /^failed .*no hook "before_reply_postin"/,
+      'plugin hearer': /^failed .*no event "reply.send"/,
       'plugin crm: login': /^ok As Ann/,
       'plugin crm: quota': /^failed None left .*plugins show crm/,
     }),

@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { setupDocs } from '../../channels/slack/setup-docs.ts';
@@ -47,18 +48,23 @@ function pluginsOn(page: string): Files {
   const blocks = CODE_BLOCKS.filter((block) => block.page === page);
   const files: Files = {};
   for (const { text } of blocks) {
-    const [, path] = /^\/\/ (plugins\/\S+)/.exec(text) ?? [];
+    const [, path] = /^\/\/ config\/(plugins\/\S+)/.exec(text) ?? [];
     if (path) files[path] = text;
     if (text.includes('"switchboard": {')) files['plugins/parrot/package.json'] = text;
   }
   return files;
 }
 
+function exampleWorkflows(): Files {
+  const names = readdirSync(`${ROOT}/config/workflows`).map((name) => `workflows/${name}`);
+  return Object.fromEntries(names.map((name) => [name, readFileSync(`${ROOT}/config/${name}`)]));
+}
+
 async function checkConfig(example: string, page: string): Promise<readonly Problem[]> {
   const text = 'assistants' in parse(example) ? example : `${example}\n${MANDY}`;
   const { folder } = scratchFolder({
     'switchboard.yaml': text,
-    'workflows/vacation.yaml': VACATION,
+    ...(page === 'README.md' ? exampleWorkflows() : { 'workflows/vacation.yaml': VACATION }),
     'knowledge/handbook.md': '# Handbook',
     ...(/\b(stock|parrot):/.test(example) && pluginsOn(page)),
   });

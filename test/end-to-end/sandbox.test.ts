@@ -107,7 +107,7 @@ test('a sandboxed tool has its context, and is stopped at its limits of time, me
   expect(await call('fork')).toMatch(/^Failed: .*restricted/);
   expect(await call('spin')).toContain('limit of 3 s');
   expect(await call('hoard', { mb: 30 })).toBe('3');
-  expect(await call('hoard', { mb: 400 })).toMatch(/allocation failed|256 MB of memory/);
+  expect(await call('hoard', { mb: 400 })).toContain('256 MB of memory');
   expect(await call('grow')).toContain('256 MB of memory');
   expect(await call('shout')).toContain('50 KB of output');
   expect(await call('print')).toContain('50 KB of output');

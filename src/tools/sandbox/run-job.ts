@@ -11,7 +11,9 @@ import type { Sandbox } from './schema.ts';
 
 const MAX_REQUESTS = 1000;
 /** How Node ends when it is refused memory, and how Docker ends a container for taking too much. */
-const OUT_OF_MEMORY = /out of memory|allocation failed|bad_alloc|OOM|code 13[79]/;
+const OUT_OF_MEMORY = /out of memory|allocation failed|Failed to allocate|bad_alloc|OOM|code 13[79]/;
+/** What Node throws when it is refused a buffer, in either of its wordings. */
+const BUFFER_REFUSED = /^(?:Array buffer allocation failed|Failed to allocate memory)$/;
 
 export type Serve = (request: GuestRequest) => Promise<unknown>;
 
@@ -48,6 +50,7 @@ function converse(guest: ChildProgram, job: Job, sandbox: Sandbox, serve: Serve,
   const { stdin, stdout, stderr } = guest.process;
   const send = (message: Job | Answer) =>
     new Promise((written) => stdin.write(`${JSON.stringify(message)}\n`, written));
+  const overMemory = () => overLimit(`${sandbox.memory_mb} MB of memory`);
   let isOver = false;
 
   return new Promise<Json>((resolve, reject) => {
@@ -70,7 +73,11 @@ function converse(guest: ChildProgram, job: Job, sandbox: Sandbox, serve: Serve,
         throw new SwitchboardError('invalid_request', 'The tool gave its context a value of the wrong type');
       }
       if (message.type === 'done') return resolve(message.value);
-      if (message.type === 'failed') throw new SwitchboardError('tool_failed', message.message);
+      if (message.type === 'failed') {
+        throw BUFFER_REFUSED.test(message.message)
+          ? overMemory()
+          : new SwitchboardError('tool_failed', message.message);
+      }
       if (++requests > MAX_REQUESTS) throw overLimit(`${MAX_REQUESTS} uses of its context`);
       const answer = await serve(message.request).then(
         (value) => ({ value }),
@@ -87,11 +94,7 @@ function converse(guest: ChildProgram, job: Job, sandbox: Sandbox, serve: Serve,
     void guest.ended.then(async (how) => {
       await heard;
       const account = `The sandbox ${how}. ${guest.stderr}`.trim();
-      reject(
-        OUT_OF_MEMORY.test(account)
-          ? overLimit(`${sandbox.memory_mb} MB of memory`)
-          : new SwitchboardError('unavailable', account),
-      );
+      reject(OUT_OF_MEMORY.test(account) ? overMemory() : new SwitchboardError('unavailable', account));
     });
     void send(job);
   }).finally(() => {

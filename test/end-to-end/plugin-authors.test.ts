@@ -193,7 +193,7 @@ test('plugins new, list and show work from the command line, and show no secret'
 test("the docs' plugin examples run as printed", async () => {
   const docs = ['plugins', 'tools'].map((page) => readFileSync(`${ROOT}docs/${page}.md`, 'utf8')).join();
   const files = Object.fromEntries(
-    [...docs.matchAll(/```ts\n\/\/ (\S+)\n(.*?)```/gs)].map(([, path, source]) => [path, source]),
+    [...docs.matchAll(/```ts\n\/\/ config\/(\S+)\n(.*?)```/gs)].map(([, path, source]) => [path, source]),
   );
   expect(Object.keys(files)).toHaveLength(docs.split('```ts').length - 1);
 

@@ -56,7 +56,7 @@ export async function keepOnlyHeard(db: Database, lease: Lease, { id, heard }: I
       .set({ message: json(kept) })
       .where((eb) => eb.and({ ...ofTurn, position }));
   });
-  // More may have been heard meanwhile, and is then left for the next shift.
+  // More may have been heard meanwhile, and then stays noted.
   const settle = db
     .updateTable('turns')
     .set({ heard: null })

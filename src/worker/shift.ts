@@ -11,6 +11,8 @@ import { nextTurn } from './next-turn.ts';
 import { type Surroundings, takeTurn } from './take-turn.ts';
 import { Timers } from './timers.ts';
 
+const cutShort = ({ interrupted, turn }: Work) => interrupted.filter(({ id }) => id !== turn?.id);
+
 /** One spell of work on a conversation, under its lease: send what waits, post due timers, and run at most one turn. */
 export class Shift {
   readonly #around: Surroundings;
@@ -27,9 +29,12 @@ export class Shift {
     const timers = new Timers(held, services.now);
     const load = () => loadWork(held.db, held.lease.conversation.id);
     let work = claimed ?? (await load());
-    const cutShort = work.interrupted.filter(({ id }) => id !== work.turn?.id);
-    for (const turn of cutShort) await keepOnlyHeard(held.db, held.lease, turn);
-    if ((await timers.postDue(work.runs)) || cutShort.length > 0) work = await load();
+    if (await timers.postDue(work.runs)) work = await load();
+    // Each load counts what it finds as seen, so nothing would wake a later shift for an interruption that it leaves.
+    for (let turns = cutShort(work); turns.length > 0; turns = cutShort(work)) {
+      for (const turn of turns) await keepOnlyHeard(held.db, held.lease, turn);
+      work = await load();
+    }
     for (const run of work.runs) this.#runs.set(run.id, run);
 
     const courier = new Courier(held, work.replies);

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
+import { HAS_NEW_WORK } from '../../src/store/conversations.ts';
 import { VACATION } from '../deployment.ts';
 import { gate } from '../processes.ts';
 import { createScene, toolPlugin, toolResults, unanswered } from '../scene.ts';
@@ -173,6 +174,26 @@ test.each([
   scene.write({ booked: '' });
   await expect.poll(() => call.heard.at(-1)).toBe('Booked.');
   await expect.poll(scene.remembered).toEqual(['Let me Booked.']);
+});
+
+test('what more is heard while the history is being cut to what was heard is remembered too', async () => {
+  const scene = await phoneScene({}, { respond: () => 'You have ten days left.' });
+  await scene.start();
+  const call = await scene.call();
+  call.holdPlayback = true;
+  await call.say('my balance');
+  await expect.poll(() => call.heard).toContain('You have ten days left.');
+  await expect.poll(scene.idle).toBe(true);
+  await scene.sql(`
+    create function hear_more() returns trigger language plpgsql as $$ begin
+      update turns set heard = 'You have ten';
+      update conversations set ${HAS_NEW_WORK};
+      return null;
+    end $$;
+    create trigger hear_more after update on history for each row
+      when (new.message::text like '%"You"%') execute function hear_more()`);
+  call.interrupt('You');
+  await expect.poll(scene.remembered).toEqual(['You have ten']);
 });
 
 test('words before a slow tool are spoken once, and the filler covers the wait', async () => {

@@ -119,3 +119,11 @@ test('a key that JSON would round to another is refused', async () => {
   const post = (conversation: number) => api(MESSAGES, { body: { text: 'hi', conversation } });
   expect([(await post(2 ** 60)).status, (await post(42)).status]).toEqual([400, 200]);
 });
+
+test('a message with an id and no conversation gets a new one, which only the same id finds again', async () => {
+  const { say } = await (await createScene()).start();
+  const customer = await say('I am customer 42', { conversation: '42' });
+  const oneOff = await say('unrelated', { conversation: null, id: '42' });
+  expect(oneOff.conversation_id).not.toBe(customer.conversation_id);
+  expect(await say('unrelated', { conversation: null, id: '42' })).toEqual(oneOff);
+});

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import type { Assistant } from '../../config/config.ts';
@@ -60,6 +60,10 @@ export interface MessageParts {
   closing: AbortSignal;
 }
 
+/** The same id must find it again, and must not be taken for a key that the caller has picked. */
+const newConversation = (messageId?: string | null) =>
+  messageId ? createHash('sha256').update(`message ${messageId}`).digest('hex').slice(0, 32) : randomUUID();
+
 export function messageRoutes(api: FastifyInstance, { db, fronts, assistants, closing }: MessageParts): void {
   const sending = {
     summary: 'Send an assistant a message, and wait for the answer',
@@ -71,7 +75,7 @@ export function messageRoutes(api: FastifyInstance, { db, fronts, assistants, cl
   };
   endpoint(api, 'POST /assistants/:id/messages', sending, async ({ params, body, request, reply }) => {
     const assistant = findAssistant(assistants, params.id);
-    const conversation = body.conversation ?? body.id ?? randomUUID();
+    const conversation = body.conversation ?? newConversation(body.id);
     // The caller holds the admin token, and so vouches for the sender.
     const message = {
       text: body.text,

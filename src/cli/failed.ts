@@ -24,11 +24,14 @@ export async function retry(invocation: Invocation, ids: string[], { all }: { al
   const hint = 'Give ids from "switchboard failed list", or --all.';
   if (ids.length === 0 && !all) throw new SwitchboardError('invalid_request', 'Nothing was named to retry', { hint });
 
-  const retried = await withStore(invocation, async (db) => {
+  const { retried, left } = await withStore(invocation, async (db) => {
     const known = (await listSetAside(db)).map(({ id }) => id);
     const unknown = ids.filter((id) => !known.includes(id));
     if (unknown.length > 0) throw new SwitchboardError('not_found', `Not set aside: ${unknown.join(', ')}`, { hint });
-    return retrySetAside(db, all ? known : ids);
+    const named = all ? known : ids;
+    const retried = new Set(await retrySetAside(db, named));
+    return { retried, left: named.filter((id) => !retried.has(id)) };
   });
-  console.log(`${counted(retried.length, 'item')} back in line, for a running gateway or the next one to start.`);
+  console.log(`${counted(retried.size, 'item')} back in line, for a running gateway or the next one to start.`);
+  if (left.length > 0) console.log(`Still set aside, until their conversation is handed back: ${left.join(', ')}.`);
 }

@@ -33,18 +33,23 @@ const MOVED =
   '(The message that stood here could not be answered, and comes again below. These calls were made for it.)';
 
 /**
- * Puts items back in line, for the next sweep to find. Gives the ids of those that were in fact set aside.
+ * Puts items back in line, for the next sweep to find, and gives their ids. A person's message stays set aside while its
+ * conversation is handed over, where it would be taken in and never answered.
  * A failed turn leaves the history with the last of its messages, or the model would read them twice. If it called a
  * tool, which the model must know of, only the messages leave: they follow the context in the turn's first entry.
  */
 export async function retrySetAside(db: Database, ids: string[]): Promise<string[]> {
   const { rows } = await sql<{ id: string }>`
-    with undone as (
+    with wanted as (
+      select inbox.id from inbox join conversations on conversations.id = conversation_id
+      where status = 'failed' and 'in-' || inbox.id = any(${ids})
+        and (handover is null or staff is not null or signal is not null)
+    ), undone as (
       select conversation_id, turn_id, min(position) as opening,
         bool_or(message::jsonb @> '{"content": [{"type": "tool_use"}]}') as called_tool
       from history where (conversation_id, turn_id) in (
         select conversation_id, turn_id from inbox where status = 'failed'
-        group by conversation_id, turn_id having every('in-' || id = any(${ids}))
+        group by conversation_id, turn_id having every(id in (select id from wanted))
       ) group by conversation_id, turn_id
     ), removed as (
       delete from history using undone
@@ -57,7 +62,7 @@ export async function retrySetAside(db: Database, ids: string[]): Promise<string
         and json_array_length(message -> 'content') > 1
     ), messages as (
       update inbox set status = 'waiting', turn_id = null, error = null
-      where status = 'failed' and 'in-' || id = any(${ids}) returning 'in-' || id as id, conversation_id
+      where status = 'failed' and id in (select id from wanted) returning 'in-' || id as id, conversation_id
     ), replies as (
       update outbox set status = 'waiting', attempts = 0, error = null, next_attempt_at = null, queued_at = now()
       where status = 'failed' and 'out-' || id = any(${ids}) returning 'out-' || id as id, conversation_id

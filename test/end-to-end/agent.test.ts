@@ -114,6 +114,23 @@ describe('a failing model', () => {
     ]);
   });
 
+  test('leaves a message set aside while its conversation is handed over, to be retried afterwards', async () => {
+    const refused = { error: { status: 401, type: 'authentication_error' } };
+    const { models, start, cli, idle, sql } = await createScene({ respond: () => refused });
+    const { say, api } = await start();
+    const { conversation_id: id } = await say('first');
+    models.respond = echo;
+    const ask = async (action: string) => {
+      expect((await api(`/conversations/${id}/${action}`, { method: 'POST' })).status).toBe(202);
+      await expect.poll(idle).toBe(true);
+    };
+    await ask('hand-over');
+    expect((await cli(['failed', 'retry', '--all'])).stdout).toMatch(/^0 items.*handed back: in-1\./s);
+    await ask('hand-back');
+    await cli(['failed', 'retry', 'in-1']);
+    await expect.poll(() => sql('select text from outbox')).toContainEqual({ text: 'You said: first' });
+  });
+
   test('has the message logged as set aside once, when that is on record', async () => {
     const refused = { error: { status: 401, type: 'authentication_error' } };
     const { start, sql } = await createScene({ respond: () => refused });

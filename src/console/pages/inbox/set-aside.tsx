@@ -10,6 +10,7 @@ import { formatCount } from '../../ui/format.ts';
 import { RelativeTime } from '../../ui/relative-time.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
+import { toast } from '../../ui/toast.tsx';
 
 const KINDS = { message: 'Not answered', reply: 'Not delivered' };
 
@@ -57,7 +58,11 @@ export function SetAside() {
 }
 
 function Retry({ ids, label }: { ids: string[]; label: string }) {
-  const retry = useAction(() => api('/set-aside/retry', { body: { ids } }), { done: 'Back in line' });
+  const retry = useAction(async () => {
+    const { retried } = await api<{ retried: string[] }>('/set-aside/retry', { body: { ids } });
+    if (retried.length === ids.length) toast('Back in line');
+    else toast('A message stays set aside until its conversation is handed back.', 'warn');
+  });
   return (
     <Button small icon={RotateCw} busy={retry.isPending} onClick={() => retry.mutate()}>
       {label}

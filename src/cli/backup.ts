@@ -1,6 +1,5 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadStorageConfig } from '../config/storage.ts';
 import { createLog } from '../log/logger.ts';
 import { describeError, SwitchboardError } from '../sdk/errors.ts';
 import { dumpDatabase, fingerprintOf, nothingToBackUp, type RowCounts } from '../store/backup/dump.ts';
@@ -11,13 +10,18 @@ import { clusterIn } from '../store/embedded/server.ts';
 import { reachServer } from '../store/open.ts';
 import { printable } from '../text/clip.ts';
 import { displayPath } from '../yaml/problems.ts';
-import { type Invocation, stopSignal } from './invocation.ts';
+import { type Invocation, readStorageConfig, stopSignal } from './invocation.ts';
 import { counted } from './listing.ts';
+import { assertReplaceable } from './replaceable.ts';
 
 export async function backup(invocation: Invocation, file: string): Promise<void> {
-  const { storage, env } = await loadStorageConfig(invocation.configFile, invocation);
+  const { storage, env } = await readStorageConfig(invocation);
   if (!storage.databaseUrl && !existsSync(clusterIn(storage.dataDir))) throw nothingToBackUp();
-  await assertReplaceable(file);
+  // The finished file is renamed into place, which would replace a device or a pipe.
+  if (existsSync(file) && !statSync(file).isFile()) {
+    throw new SwitchboardError('invalid_request', `${file} is not a file`, { hint: 'Name the file to write.' });
+  }
+  await assertReplaceable(file, 'backup', isBackupFile);
   const key = existingKey(env, storage.dataDir);
   const signal = stopSignal();
 
@@ -31,18 +35,8 @@ export async function backup(invocation: Invocation, file: string): Promise<void
   console.log(`The encryption key is not in it. Keep a copy of ${home} apart from it: secrets and sign-ins need it.`);
 }
 
-/** The finished backup is renamed into place, which would replace anything: a device, the config, the key. */
-async function assertReplaceable(file: string): Promise<void> {
-  if (!existsSync(file)) return;
-  const found = statSync(file);
-  if (found.isFile() && (found.size === 0 || (await isBackupFile(file)))) return;
-  throw new SwitchboardError('invalid_request', `${file} is there already, and is not a backup`, {
-    hint: 'Name a new file to write, or an older backup to replace.',
-  });
-}
-
 export async function restore(invocation: Invocation, file: string): Promise<void> {
-  const { storage, env } = await loadStorageConfig(invocation.configFile, invocation);
+  const { storage, env } = await readStorageConfig(invocation);
   const key = existingKey(env, storage.dataDir);
   await verifyBackup(file);
   const wayToEmpty = storage.databaseUrl

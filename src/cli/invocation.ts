@@ -20,18 +20,25 @@ export async function readConfig({ configFile, env, mask }: Invocation): Promise
   return loadConfig(configFile, { env, mask, log: await createLog(mask, 'warn') });
 }
 
-export function printWarnings({ warnings }: Config): void {
+/** Its warnings are printed, since a `.env` that is not read may mean that this is another database than was meant. */
+export async function readStorageConfig({ configFile, env, mask }: Invocation) {
+  const config = await loadStorageConfig(configFile, { env, mask });
+  printWarnings(config);
+  return config;
+}
+
+export function printWarnings({ warnings }: Pick<Config, 'warnings'>): void {
   for (const warning of warnings) console.error(formatProblem(warning));
 }
 
 /** Works on the store, whether or not a gateway is running on it. */
 export async function withStore<T>(
-  { configFile, env, mask }: Invocation,
+  invocation: Invocation,
   work: (db: Database, config: Pick<Config, 'storage' | 'env'>) => Promise<T>,
 ): Promise<T> {
-  const config = await loadStorageConfig(configFile, { env, mask });
+  const config = await readStorageConfig(invocation);
   const { openStore } = await import('../store/open.ts');
-  const store = await openStore(config.storage, await createLog(mask, 'warn'));
+  const store = await openStore(config.storage, await createLog(invocation.mask, 'warn'));
   try {
     return await work(store.db, config);
   } finally {

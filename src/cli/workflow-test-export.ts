@@ -5,6 +5,7 @@ import { recentConversations } from '../store/reports/past-turns.ts';
 import { writeTextFile } from '../text/write-file.ts';
 import { type Invocation, withStore } from './invocation.ts';
 import { printListing } from './listing.ts';
+import { assertReplaceable, openingMatches } from './replaceable.ts';
 
 const RECENT = 20;
 
@@ -13,6 +14,7 @@ export async function exportScenario(
   id: string | undefined,
   { output, withAssertions = false }: { output?: string; withAssertions?: boolean },
 ): Promise<void> {
+  if (output !== undefined) await assertReplaceable(output, 'scenario', openingMatches(/^steps:/m));
   await withStore(invocation, async (db) => {
     const conversation = id === undefined ? undefined : await conversationById(db, id);
     if (!conversation) {

@@ -14,6 +14,7 @@ import { writeTextFile } from '../text/write-file.ts';
 import { displayPath, formatProblem, InvalidFilesError } from '../yaml/problems.ts';
 import { type Invocation, printWarnings, stopSignal } from './invocation.ts';
 import { counted } from './listing.ts';
+import { assertReplaceable, openingMatches } from './replaceable.ts';
 
 const MAX_REPEATS = 1000;
 const EXIT_CODES: Record<Verdict, number> = { passed: 0, failed: 1, error: 2 };
@@ -43,6 +44,7 @@ export async function run(invocation: Invocation, paths: string[], options: Opti
   if (!Number.isInteger(times) || times < 1 || times > MAX_REPEATS) {
     throw new SwitchboardError('invalid_request', `--repeat takes a whole number from 1 to ${MAX_REPEATS}`);
   }
+  if (options.junit !== undefined) await assertReplaceable(options.junit, 'JUnit report', openingMatches(/<testsuite/));
   const files = findScenarios(paths, invocation.configFile);
   // A replay lets variables be unset, but not those that say where the store is.
   if (options.replay) await loadStorageConfig(invocation.configFile, invocation);

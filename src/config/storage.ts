@@ -16,7 +16,7 @@ import { keepsSecretsOut } from './secret-places.ts';
 export async function loadStorageConfig(
   path: string,
   options: { env: Environment; mask: SecretMask },
-): Promise<Pick<Config, 'storage' | 'env'>> {
+): Promise<Pick<Config, 'storage' | 'env' | 'warnings'>> {
   const { file, yaml, env, problems } = await openConfigFile(path, options.env);
   const place = yaml.root.at('storage');
   const section = isRecord(yaml.value) ? yaml.value.storage : undefined;
@@ -27,9 +27,9 @@ export async function loadStorageConfig(
     }
   }
   const written = checkShape(storageSchema, fillReferences(section, place, { env }, keepsSecretsOut), place);
-  warningsOrThrow(problems);
+  const warnings = warningsOrThrow(problems);
   if (!written) throw new InvalidFilesError(problems);
-  return { env, storage: storageConfig(written, file, options.mask) };
+  return { env, warnings, storage: storageConfig(written, file, options.mask) };
 }
 
 export function storageConfig(storage: z.output<typeof storageSchema>, file: string, mask: SecretMask): StorageConfig {

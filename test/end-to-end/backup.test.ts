@@ -176,9 +176,10 @@ test('data of the first schema opens whole, in place and from a backup, and rest
   await expect(verifyBackup(file)).rejects.toThrow(/newer Switchboard/);
 }, 120_000);
 
-test('backup makes no database where there is none', async () => {
-  const { cli, folder } = await createDeployment({}, {}, { embedded: true });
-  expect(await cli(['backup', 'copy'])).toMatchObject({ code: 2, stderr: expect.stringContaining('no Switchboard') });
+test('backup makes no database where there is none, and tells of a .env that it could not read', async () => {
+  const { cli, folder } = await createDeployment({}, { '.env': 'set DATABASE_URL=elsewhere' }, { embedded: true });
+  const stderr = expect.stringMatching(/This line sets no variable.*no Switchboard/s);
+  expect(await cli(['backup', 'copy'])).toMatchObject({ code: 2, stderr });
   expect(existsSync(join(folder, 'data'))).toBe(false);
 });
 

@@ -77,6 +77,7 @@ test('an exported conversation passes, and fails with exit 1 once the workflow i
     { message: 'July 1st to July 5th' },
   ]);
 
+  await cli(['workflow-test', 'export', id, '--output', 'new/exported.yaml']);
   await cli(['workflow-test', 'export', id, '--with-assertions', '--output', 'new/exported.yaml']);
   expect(await cli(['workflow-test', 'run', 'new'])).toMatchObject({ code: 0 });
 

@@ -98,7 +98,14 @@ test('a run prints its trace, goes on after a failure unless told to stop, and r
   expect(junit).toContain('<failure message="Step 1: state; Step 2: approve; Step 3: webhook">');
   expect(await sql('select from conversations')).toEqual([]);
 
-  const stopped = await cli([...RUN, 'all', '--stop-on-failure', '--keep', '-v']);
+  for (const [slip, kind] of [
+    [[...RUN, '--junit', 'all/1.yaml', 'faulty.yaml'], 'JUnit report'],
+    [['workflow-test', 'export', 'any', '--output', 'workflows/vacation.yaml'], 'scenario'],
+  ]) {
+    expect(await cli(slip)).toMatchObject({ code: 2, stderr: expect.stringContaining(`and is not a ${kind}`) });
+  }
+
+  const stopped = await cli([...RUN, 'all', '--stop-on-failure', '--keep', '-v', '--junit', 'out/junit.xml']);
   expect([stopped.code, stopped.stdout.match(/Step \d/g)]).toEqual([1, ['Step 1']]);
   expect(stopped.stdout).toMatch(
     /Mind the rota\..*"type":"guard_evaluation".*0 passed, 1 failed, 0 errors, 1 not run/s,

@@ -338,6 +338,22 @@ test.each([
   expect(warnings.map(({ message }) => message)).toEqual(messages);
 });
 
+test('a private address that is not allowed draws a warning, and so does an entry that allows nothing', async () => {
+  const { warnings } = await load(`${MANDY}
+network: { allowed_hosts: ["http://127.0.0.1:81", "127.0.0.1:82"] }
+http_tools:
+  refused: { description: A, url: "http://127.0.0.1:81/a" }
+  listed: { description: B, url: "http://127.0.0.1:82/b" }
+  public: { description: C, url: "https://example.com/c" }
+tasks:
+  digest: { assistant: mandy, instructions: Sum up., deliver: { webhook: "http://localhost/d" } }`);
+  expect(warnings.map(({ key, fix }) => [key, fix])).toEqual([
+    ['network.allowed_hosts[0]', expect.stringContaining('no scheme')],
+    ['http_tools.refused.url', 'Add "127.0.0.1:81" to network.allowed_hosts.'],
+    ['tasks.digest.deliver.webhook', 'Add "localhost" to network.allowed_hosts.'],
+  ]);
+});
+
 test('one variable can hold a whole allow list, and text with dollars in it stays as it is', async () => {
   const instructions = `Quote $5, $USD or \${price.total}, and $\${NAME:x}.`;
   const yaml = `${MANDY}    instructions: "${instructions}"\n${SLACK}        allow: \${WHO}`;

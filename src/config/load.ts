@@ -19,6 +19,7 @@ import { resolveDeclaredTools } from './declared-tools.ts';
 import { openConfigFile } from './file.ts';
 import { ModelChoices } from './models.ts';
 import { discoverPlugins, pluginDirOf } from './plugins.ts';
+import { checkPrivateHosts } from './private-hosts.ts';
 import { resolveProjects } from './projects.ts';
 import { configSchema } from './schema.ts';
 import { keepsSecretsOut } from './secret-places.ts';
@@ -64,6 +65,7 @@ export async function loadConfig(path: string, { mask, log, drafts, ...given }: 
   const surroundings = { written, root, registry, declared, mask, models, workflows };
   checkPluginSettings(surroundings);
   checkTaskOwners(surroundings);
+  checkPrivateHosts(written, root);
   const assistants = new Map(Object.keys(written.assistants).map((id) => [id, resolveAssistant(id, surroundings)]));
   const services = resolveServices(surroundings);
   excuseMissingTools(problems, registry);

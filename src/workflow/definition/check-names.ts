@@ -4,6 +4,7 @@ import { closest, suggest } from '../../text/suggest.ts';
 import { matchesWildcard } from '../../text/wildcard.ts';
 import type { Place } from '../../yaml/place.ts';
 import { flag, numeric } from '../../yaml/shapes.ts';
+import { checkAsking } from './check-asking.ts';
 import {
   dataKeysOf,
   definitionOf,
@@ -64,6 +65,7 @@ export function checkNames(
     }
   }
   for (const [name, state] of Object.entries(workflow.states)) checkState(state, names, root.at('states', name));
+  checkAsking(workflow, family, root);
 }
 
 function checkField(field: FieldDefinition, place: Place): void {

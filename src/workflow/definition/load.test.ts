@@ -83,6 +83,11 @@ test.each([
     { main: `name: Main\nfields: { size: { ask: "Is it {{ sise }}?" } }\nstates:${END}` },
     '2 There is no field or data key "sise". Did you mean "size"?',
   ],
+  [guarded('{ all_required_answered: true }'), /6 warning: This always holds, since the state requires nothing/],
+  [
+    { main: `${HEAD}  A: { ${GO} }\n  End: { type: output, text: "You get {{ size }}" }` },
+    /2 warning: This is used, but no state asks for it/,
+  ],
   [saying('{{ size'), /6 This is not a valid expression: A "\{\{" is never closed/],
   [saying('{{ $rund(size) }}'), '6 There is no function or variable $rund. Did you mean $round?'],
   [saying('{{ $eval(hull) }}'), /6 There is no function or variable \$eval/],

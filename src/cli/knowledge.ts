@@ -51,6 +51,11 @@ export function status(invocation: Invocation, { json }: ListingOptions): Promis
     const embedded = Object.entries(found.embedded).map(([model, count]) => `${count} embedded by ${model}`);
     const method = found.vector_search ? `hybrid (${found.vector_search})` : 'by keyword';
     console.log(`\n${[counted(found.passages, 'passage'), ...embedded].join(', ')}. Search is ${method}.`);
+    if (found.to_embed > 0) {
+      console.log(
+        `${found.to_embed} not embedded yet, and found by keyword alone. If that lasts, "knowledge sync" says why.`,
+      );
+    }
   });
 }
 

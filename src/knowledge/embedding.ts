@@ -26,6 +26,10 @@ export class EmbeddingModel {
     return `${this.#plugin}:${this.#model}:${dimensions}`;
   }
 
+  isOwnKey(key: string): boolean {
+    return key === this.keyFor(Number(key.split(':').at(-1)));
+  }
+
   async dimensions(signal: AbortSignal): Promise<number> {
     return (
       this.#embedder.dimensions?.(this.#model) ??

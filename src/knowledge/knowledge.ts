@@ -107,12 +107,17 @@ export class Knowledge {
       ...source,
       error: source.error && mask.apply(source.error),
     }));
-    const vectors = embeddingModel() && (await this.#openVectors());
+    const model = embeddingModel();
+    const vectors = model && (await this.#openVectors());
+    const counts = [...((await vectors?.counts()) ?? [])];
+    const passages = sources.reduce((sum, source) => sum + source.passages, 0);
+    const done = counts.flatMap(([key, count]) => (model?.isOwnKey(key) ? count : []));
     return {
       sources,
-      passages: sources.reduce((sum, { passages }) => sum + passages, 0),
+      passages,
       vector_search: vectors?.kind ?? null,
-      embedded: Object.fromEntries((await vectors?.counts()) ?? []),
+      embedded: Object.fromEntries(counts),
+      to_embed: model ? Math.max(0, passages - Math.max(0, ...done)) : 0,
     };
   }
 

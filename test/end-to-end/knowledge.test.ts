@@ -131,11 +131,13 @@ test('a change of embedding model resumes after kill -9, while search goes on an
   const gateway = await startProcess();
   await expect.poll(async () => (await counts()).length).toBe(2);
   expect([await best('are dogs welcome?'), (await counts())[0].count]).toEqual(['Dogs are welcome.', embedded.length]);
+  expect((await gateway.get('/knowledge')).to_embed).toBe(201 - embedded.length);
   await gateway.kill('SIGKILL');
 
   models.embed = noting;
-  const { searchKnowledge } = await start();
+  const { searchKnowledge, get } = await start();
   await expect.poll(counts).toEqual([{ model: 'ollama:new:2', count: 201 }]);
+  expect((await get('/knowledge')).to_embed).toBe(0);
   expect([embedded.length, (await searchKnowledge('hr', 'puppies', 1))[0].text]).toEqual([200, 'Dogs are welcome.']);
 });
 

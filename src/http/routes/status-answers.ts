@@ -47,6 +47,7 @@ export const knowledgeAnswer = z.object({
   passages: z.number(),
   vector_search: z.enum(['pgvector', 'exact']).nullable(),
   embedded: z.record(z.string(), z.number()),
+  to_embed: z.number().describe('Passages that the embedding model has yet to do, and that only keywords find'),
 });
 
 export const passagesAnswer = z.object({

@@ -3,6 +3,7 @@ import { useKnowledge } from '../../api/operating.ts';
 import { Badge } from '../../ui/badge.tsx';
 import { Card } from '../../ui/card.tsx';
 import { formatCount, plural } from '../../ui/format.ts';
+import { Notice } from '../../ui/notice.tsx';
 import { Page } from '../../ui/page.tsx';
 import { RelativeTime } from '../../ui/relative-time.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
@@ -13,8 +14,14 @@ export default function Knowledge() {
   return (
     <Page title="Knowledge" description="The documents that assistants can look things up in.">
       <Loaded query={useKnowledge()}>
-        {({ sources, passages, vector_search }) => (
+        {({ sources, passages, vector_search, to_embed }) => (
           <>
+            {to_embed > 0 && (
+              <Notice tone="warn">
+                Not embedded yet, and found by keyword alone: {plural(to_embed, 'passage')}. If that lasts, see the
+                failed calls under Logs.
+              </Notice>
+            )}
             {sources.length > 0 && <TrySearch projects={[...new Set(sources.map(({ project }) => project))]} />}
             <Card
               title="Sources"

@@ -175,8 +175,16 @@ test("a tool plugin is set up for a project and an assistant, a plugin's docs st
   expect(projects.hr.plugins).toEqual({ working_days: { holidays: ['2026-12-25', '2027-01-01'] } });
   expect(assistants.mandy.tools).toEqual({ add_working_days: { confirm: true } });
 
+  await press(entry(page, 'working_days'), 'Settings');
+  await page.getByLabel('Turned on').uncheck();
+  await saveDialog(page);
+  await page.getByText('These need a plugin that is not running').waitFor();
+  await page.getByRole('navigation').getByRole('link', { name: 'Overview' }).click();
+  await page.getByText('Warnings about the config').waitFor();
+  await page.getByText('There is no tool "add_working_days"').waitFor();
+
   chmodSync(deployment.configFile, 0o444);
-  await page.reload();
+  await page.goto('/plugins');
   await page.getByText('The config is read-only').first().waitFor();
   await press(entry(page, 'sly'), 'Settings');
   const dialog = page.getByRole('dialog');

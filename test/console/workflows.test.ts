@@ -151,6 +151,15 @@ test('edits by keyboard and in the YAML keep comments, can be undone, and never 
   await page.getByRole('heading', { name: 'Chat with Bob' }).waitFor();
   expect(onDisk()).toBe(edited);
 
+  await page.goto('/workflows/vacation');
+  await piece(/^Collect dates .conversation/).press('Enter');
+  await field('Type').selectOption('output');
+  await page.getByText(/Removed from this state: .*requires/).waitFor();
+  await page.keyboard.press('Control+z');
+  await field('Name').fill('Dates');
+  await page.keyboard.press('Control+s');
+  await expect.poll(onDisk).toBe(edited.replaceAll('Collect dates', 'Dates'));
+
   chmodSync(`${deployment.folder}/workflows/vacation.yaml`, 0o444);
   await page.goto('/workflows/vacation');
   await piece(/^Over the limit .output/).press('Delete');

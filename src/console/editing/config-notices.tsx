@@ -5,6 +5,13 @@ import { type ConfigFile, describeProblem, type Problem } from './answers.ts';
 import { type Path, startsWith } from './edits.ts';
 import './editing.css';
 
+/** A key alone is taken to be the config's. */
+function placeOf({ file, key, line = 1 }: Problem): string {
+  const [folder, name] = file.split(/[/\\]/).slice(-2);
+  if (!key) return `${name}:${line}`;
+  return folder === 'workflows' ? `${name} ${key}` : key;
+}
+
 export function ProblemList({
   tone,
   title,
@@ -19,8 +26,7 @@ export function ProblemList({
       {title && <strong>{title}</strong>}
       {problems.map((problem) => (
         <p key={`${problem.file} ${problem.key} ${problem.message}`}>
-          <code>{problem.key || `${problem.file.split(/[/\\]/).at(-1)}:${problem.line ?? 1}`}</code>:{' '}
-          {describeProblem(problem)}
+          <code>{placeOf(problem)}</code>: {describeProblem(problem)}
         </p>
       ))}
     </Notice>

@@ -4,6 +4,8 @@ import type { pluginsAnswer } from '../../../http/routes/status-answers.ts';
 import type { Answer } from '../../api/client.ts';
 import { useChannels, useInbox, useKnowledge, useSetAside } from '../../api/operating.ts';
 import { useApi } from '../../api/queries.ts';
+import { useConfig } from '../../editing/answers.ts';
+import { ProblemList } from '../../editing/config-notices.tsx';
 import { Badge, type Tone } from '../../ui/badge.tsx';
 import { Card } from '../../ui/card.tsx';
 import { formatCount } from '../../ui/format.ts';
@@ -16,6 +18,8 @@ function useConcerns() {
   const [inbox, setAside, channels, knowledge] = [useInbox(), useSetAside(), useChannels(), useKnowledge()];
   const plugins = useApi<Answer<typeof pluginsAnswer>>('/plugins');
   const traffic = useTraffic('day');
+  const config = useConfig();
+  const warnings = config.data?.warnings ?? [];
   const concerns: Concern[] = [
     ['Channels that are down', channels.data?.channels.filter(({ status }) => status === 'down').length, 'bad'],
     ['Messages set aside', setAside.data?.total, 'bad', '/inbox?tab=set-aside'],
@@ -29,14 +33,17 @@ function useConcerns() {
       'warn',
       '/knowledge',
     ],
+    ['Warnings about the config', warnings.length, 'warn'],
   ];
-  const unread = [inbox, setAside, channels, knowledge, plugins, traffic].find(({ error, data }) => error || !data);
-  return { concerns: concerns.filter(([, count]) => count), unread };
+  const unread = [inbox, setAside, channels, knowledge, plugins, traffic, config].find(
+    ({ error, data }) => error || !data,
+  );
+  return { concerns: concerns.filter(([, count]) => count), warnings, unread };
 }
 
 /** Says that all is well only when everything could be read. */
 export function Attention() {
-  const { concerns, unread } = useConcerns();
+  const { concerns, warnings, unread } = useConcerns();
   return (
     <Card title="Needs attention" flush>
       {concerns.length > 0 && (
@@ -56,6 +63,7 @@ export function Attention() {
           ))}
         </ul>
       )}
+      {warnings.length > 0 && <ProblemList tone="warn" problems={warnings} />}
       {unread?.error && <Failed error={unread.error} retry={unread.refetch} />}
       {concerns.length === 0 && unread && !unread.error && <Loading />}
       {concerns.length === 0 && !unread && (

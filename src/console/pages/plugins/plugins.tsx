@@ -4,7 +4,7 @@ import type { pluginsAnswer } from '../../../http/routes/status-answers.ts';
 import type { Answer } from '../../api/client.ts';
 import { together, useApi } from '../../api/queries.ts';
 import { useConfig, useManifests } from '../../editing/answers.ts';
-import { ConfigNotices } from '../../editing/config-notices.tsx';
+import { ConfigNotices, ProblemList } from '../../editing/config-notices.tsx';
 import { Badge } from '../../ui/badge.tsx';
 import { Button } from '../../ui/button.tsx';
 import { Card } from '../../ui/card.tsx';
@@ -38,9 +38,13 @@ export default function Plugins() {
         {([config, { manifests }, { plugins }]) => {
           const manifestOf = (wanted?: string) => manifests.find(({ name }) => name === wanted);
           const opened = manifestOf(open);
+          const missed = config.warnings.filter(({ message }) => message.startsWith('There is no tool "'));
           return (
             <>
               <ConfigNotices config={config} concerns={[['plugins']]} />
+              {missed.length > 0 && (
+                <ProblemList tone="warn" title="These need a plugin that is not running." problems={missed} />
+              )}
               {SECTIONS.filter((section) => plugins.some((plugin) => sectionOf(plugin) === section)).map((section) => (
                 <Card key={section} title={section} flush>
                   <ul className="entries">

@@ -1,6 +1,7 @@
 import './editor.css';
 import { CircleCheck, Play, Save } from 'lucide-react';
 import { useEffect, useEffectEvent, useMemo, useState } from 'react';
+import { flushSync } from 'react-dom';
 import { useLocation, useParams, useSearchParams } from 'wouter';
 import { path } from '../../api/client.ts';
 import { useAction, useApi } from '../../api/queries.ts';
@@ -41,6 +42,14 @@ function useLastGoodDraft(text: string) {
   return 'value' in read ? { draft: read, fault: undefined } : { draft: lastGood, fault: read };
 }
 
+/** A name enters the text only when its box is left. */
+function finishTyping(): void {
+  const box = document.activeElement;
+  if (!(box instanceof HTMLInputElement)) return;
+  flushSync(() => box.blur());
+  box.focus();
+}
+
 function Editor({ saved }: { saved: SavedWorkflow }) {
   const [, navigate] = useLocation();
   const [search, setSearch] = useSearchParams();
@@ -77,12 +86,15 @@ function Editor({ saved }: { saved: SavedWorkflow }) {
   const testing = test.isPending || begin.isPending;
   const canSave = file.dirty && !testing && !save.isPending;
 
+  // An effect event, so that it sees what `finishTyping` has just changed.
+  const saveIfChanged = useEffectEvent(() => canSave && save.mutate());
   const onKey = useEffectEvent((event: KeyboardEvent) => {
     const key = event.key.toLowerCase();
     if (!(event.ctrlKey || event.metaKey) || !['s', 'z', 'y'].includes(key) || document.querySelector('dialog')) return;
     event.preventDefault();
-    if (key !== 's') file.dispatch(key === 'y' || event.shiftKey ? 'redo' : 'undo');
-    else if (canSave) save.mutate();
+    if (key !== 's') return file.dispatch(key === 'y' || event.shiftKey ? 'redo' : 'undo');
+    finishTyping();
+    saveIfChanged();
   });
   useEffect(() => {
     addEventListener('keydown', onKey);

@@ -2,10 +2,11 @@ import { Flag } from 'lucide-react';
 import { asList } from '../../editing/edits.ts';
 import { Button } from '../../ui/button.tsx';
 import { Select } from '../../ui/fields.tsx';
+import { toast } from '../../ui/toast.tsx';
 import { textOf } from '../draft/draft.ts';
 import { connect, renameState, retypeState } from '../draft/edits.ts';
 import { describeGuards } from '../draft/graph.ts';
-import { asStateType, KINDS, STATE_TYPES, typeOf } from '../draft/state-types.ts';
+import { asStateType, KINDS, STATE_TYPES, type StateType, typeOf } from '../draft/state-types.ts';
 import { useEditing } from '../editor/editing.ts';
 import { Adder } from './adder.tsx';
 import { Group, NameBox, StateAt, TextAt } from './controls.tsx';
@@ -23,17 +24,19 @@ export function StateForm({ name }: { name: string }) {
     change(renameState(draft, name, wanted));
     select(['states', wanted]);
   };
+  const retype = (wanted: StateType) => {
+    const changes = retypeState(draft, name, wanted);
+    const lost = changes.flatMap((one) => ('remove' in one && read(one.path) !== undefined ? one.path.slice(-1) : []));
+    if (lost.length > 0) toast(`Removed from this state: ${lost.join(', ')}. Ctrl+Z undoes that.`, 'warn');
+    change(changes);
+  };
 
   return (
     <>
       <ProblemsAt path={path} />
       <div className="form-row">
         <NameBox label="Name" name={name} taken={names} onRename={rename} />
-        <Select
-          label="Type"
-          value={type}
-          onChange={({ target }) => change(retypeState(draft, name, asStateType(target.value)))}
-        >
+        <Select label="Type" value={type} onChange={({ target }) => retype(asStateType(target.value))}>
           {STATE_TYPES.map((option) => (
             <option key={option} value={option}>
               {KINDS[option].label}

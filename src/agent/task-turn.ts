@@ -87,7 +87,8 @@ export class TaskTurn {
       const { toolCalls } = await askMain(this.#scope, { hasRun: false, lastStep: false, submit });
       Object.assign(progress, { steps: progress.steps + 1, failures: 0 });
       const reminder = `No result has been handed in. Call ${SUBMIT}.`;
-      return toolCalls.length > 0 ? undefined : await this.#sendBack(reminder, { type: 'text', text: reminder });
+      const fault = `The model answers in text, and a task needs one that calls the tool ${SUBMIT}.`;
+      return toolCalls.length > 0 ? undefined : await this.#sendBack(fault, { type: 'text', text: reminder });
     } catch (error) {
       if (!isModelFailure(error)) throw error;
       const resumeInMs = retryWait(this.#scope, error);

@@ -8,6 +8,10 @@ import { counted, type ListingOptions, printListing } from './listing.ts';
 
 const MOST_EXPORTED = 1_000_000;
 
+/** A slip in the id must not read as a job done. */
+const noSuchSender = (sender: string) =>
+  `No conversation has a sender "${printable(sender)}". If you expected one, check the id with: switchboard conversations list`;
+
 export async function list(
   invocation: Invocation,
   { json, limit, ...filter }: ListingOptions & Omit<ConversationFilter, 'limit'> & { limit: string },
@@ -17,7 +21,11 @@ export async function list(
   }
   const rows = await withStore(invocation, (db) => listConversations(db, { ...filter, limit: Number(limit) }));
   const columns = { id: 36, assistant: 64, channel: 64, senders: 40, updated_at: 20, last_message: 60 };
-  printListing(rows, { json, columns, whenEmpty: 'There are no conversations.' });
+  const isFiltered = Object.values(filter).some(Boolean);
+  const whenEmpty = isFiltered
+    ? 'No conversation matches. Leave the flags out to see all.'
+    : 'There are no conversations.';
+  printListing(rows, { json, columns, whenEmpty });
 }
 
 export async function show(invocation: Invocation, id: string, { json }: ListingOptions): Promise<void> {
@@ -43,6 +51,7 @@ export async function exportJson(
     for (const { id, assistant, channel, shared } of await listConversations(db, { sender, limit: MOST_EXPORTED })) {
       conversations.push({ id, assistant, channel, messages: await transcriptOf(db, id, shared ? sender : undefined) });
     }
+    if (conversations.length === 0) console.error(noSuchSender(sender));
     return { sender, conversations, ...(await recordsOf(db, sender)) };
   });
   console.log(JSON.stringify(exported, null, 2));
@@ -55,10 +64,9 @@ export async function forget(invocation: Invocation, sender: string): Promise<vo
     });
   }
   const touched = await withStore(invocation, (db) => forgetSender(db, sender));
-  // A slip in the id must not read as a job done.
   console.log(
     touched === 0
-      ? `No conversation has a sender "${printable(sender)}". If you expected one, check the id with: switchboard conversations list`
+      ? noSuchSender(sender)
       : `Nothing is held about ${printable(sender)} any more. They were in ${counted(touched, 'conversation')}.`,
   );
 }

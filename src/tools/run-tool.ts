@@ -105,7 +105,7 @@ export async function runTool(
     return { ok: true, ran: true, value: bounded(maskJson(value ?? null, mask)) };
   } catch (error) {
     context.signal.throwIfAborted();
-    context.logger.warn({ tool: tool.name, error }, 'A tool failed');
+    context.logger.warn({ error }, 'A tool failed');
     return { ok: false, ran: true, value: excerpt(mask.describe(error), 2000) };
   }
 }

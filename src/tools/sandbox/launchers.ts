@@ -5,13 +5,12 @@ import { SwitchboardError } from '../../sdk/errors.ts';
 import type { Environment } from '../../yaml/references.ts';
 import { type CommandLine, findProgram } from '../child-program.ts';
 import { bytesMappedForCode } from './code-range.ts';
+import { nodeLibraries, SYSTEM_LIBRARIES } from './node-libraries.ts';
 import type { Sandbox } from './schema.ts';
 
 const GUEST = join(packageRoot, 'dist/src/tools/sandbox/guest.js');
 const NOBODY = '65534';
 const TMP_BYTES = 64_000_000;
-/** What Node itself needs. Not all of /usr, where a deployment may well be installed. */
-const LIBRARIES = ['/lib', '/lib64', '/usr/lib', '/usr/lib64', '/usr/share/nodejs', '/etc/ld.so.cache'];
 const NETWORK_FILES = ['/etc/resolv.conf', '/etc/hosts', '/etc/nsswitch.conf', '/etc/ssl/certs'];
 
 export interface Launch {
@@ -37,14 +36,14 @@ export const launcherFor = (launch: Launch): Launcher =>
 
 function bubblewrap({ sandbox, folder, env }: Launch): Launcher {
   const bwrap = installed('bwrap', 'bubblewrap', env);
-  const system = [...LIBRARIES, ...(sandbox.network ? NETWORK_FILES : [])];
+  const system = [...SYSTEM_LIBRARIES, ...(sandbox.network ? NETWORK_FILES : [])];
   const args = [
     [`--data=${sandbox.memory_mb * 2 ** 20 + bytesMappedForCode()}`, '--core=0', '--', bwrap],
     ['--unshare-all', '--unshare-user', '--disable-userns', ...(sandbox.network ? ['--share-net'] : [])],
     ['--uid', NOBODY, '--gid', NOBODY, '--cap-drop', 'ALL', '--die-with-parent', '--new-session', '--clearenv'],
     ['--proc', '/proc', '--dev', '/dev', '--size', String(TMP_BYTES), '--tmpfs', '/tmp'],
     system.flatMap((path) => ['--ro-bind-try', path, path]),
-    [process.execPath, ...codeFor(folder)].flatMap((path) => ['--ro-bind', path, path]),
+    [process.execPath, ...nodeLibraries(), ...codeFor(folder)].flatMap((path) => ['--ro-bind', path, path]),
     ['/proc', '/dev', '/'].flatMap((path) => ['--remount-ro', path]),
     ['--chdir', folder, '--', process.execPath, ...oneProcessOnly(), GUEST],
   ];
@@ -84,7 +83,7 @@ function docker({ sandbox, folder, env, name, timeoutMs }: Launch): Launcher {
 /** The folder that a guest can read and in which this file lies, if there is one. */
 export function exposing(file: string, folder: string): string | undefined {
   const parents = ancestry(realpathSync(file));
-  return [...LIBRARIES, ...codeFor(realpathSync(folder))].find((path) => parents.includes(path));
+  return [...SYSTEM_LIBRARIES, ...codeFor(realpathSync(folder))].find((path) => parents.includes(path));
 }
 
 /** All that a guest can read: its own program, the plugin's folder, and the packages that either could import. */

@@ -55,8 +55,8 @@ export default defineConfig(({ mode }) => ({
     expect: { poll: { timeout: 30_000, interval: 50 } },
     // End-to-end tests mostly wait on other processes, so more files than cores run at once.
     maxWorkers: 5,
-    // Fewer collections, and no optimising of PGlite's WebAssembly, which takes longer than its tests do.
-    execArgv: ['--initial-old-space-size=512', '--liftoff-only'],
+    // Fewer collections of garbage.
+    execArgv: ['--initial-old-space-size=512'],
     // Loading the source anew for each file would take a quarter of the run.
     isolate: false,
   },

@@ -103,7 +103,14 @@ test('a workflow is built on the canvas, blocked by an error, mended, tested and
   await press('Delete');
   await page.getByText('No test runs yet').waitFor();
   await tab('Canvas');
-  await Promise.all([page.waitForResponse('**/workflows/order-lunch'), field('Mandy').uncheck()]);
+  const [, isStillTicked] = await Promise.all([
+    page.waitForResponse('**/workflows/order-lunch'),
+    field('Mandy').evaluate((box: HTMLInputElement) => {
+      box.click();
+      return box.checked;
+    }),
+  ]);
+  expect(isStillTicked).toBe(false);
   await press('Delete workflow');
   await press('Delete');
   await page.getByText('No workflows yet').waitFor();

@@ -15,6 +15,13 @@ import { forgetUnsaved, type SavedWorkflow } from './use-workflow-file.ts';
 export function WorkflowSettings({ saved }: { saved: SavedWorkflow }) {
   const { assistants, link, readOnly } = useLinks(saved.id);
   const [deleting, setDeleting] = useState(false);
+  // The action's own state comes a moment after the click, and the box would flick back meanwhile.
+  const [wanted, setWanted] = useState<{ assistant: string; on: boolean }>();
+  function choose(assistant: string, on: boolean) {
+    if (link.isPending) return;
+    setWanted({ assistant, on });
+    link.mutate({ assistant, on }, { onSettled: () => setWanted(undefined) });
+  }
   return (
     <>
       <Group title="Assistants">
@@ -23,11 +30,9 @@ export function WorkflowSettings({ saved }: { saved: SavedWorkflow }) {
           <Checkbox
             key={id}
             label={isPrimary ? `${name}, for every message` : name}
-            checked={
-              link.isPending && link.variables.assistant === id ? link.variables.on : saved.assistants.includes(id)
-            }
+            checked={wanted?.assistant === id ? wanted.on : saved.assistants.includes(id)}
             disabled={readOnly || isPrimary}
-            onChange={({ target }) => link.isPending || link.mutate({ assistant: id, on: target.checked })}
+            onChange={({ target }) => choose(id, target.checked)}
           />
         ))}
       </Group>

@@ -4,8 +4,7 @@ import { packageRoot } from '../../package-root.ts';
 import { SwitchboardError } from '../../sdk/errors.ts';
 import type { Environment } from '../../yaml/references.ts';
 import { type CommandLine, findProgram } from '../child-program.ts';
-import { bytesMappedForCode } from './code-range.ts';
-import { nodeLibraries, SYSTEM_LIBRARIES } from './node-libraries.ts';
+import { nodeNeeds, SYSTEM_LIBRARIES } from './node-needs.ts';
 import type { Sandbox } from './schema.ts';
 
 const GUEST = join(packageRoot, 'dist/src/tools/sandbox/guest.js');
@@ -36,14 +35,15 @@ export const launcherFor = (launch: Launch): Launcher =>
 
 function bubblewrap({ sandbox, folder, env }: Launch): Launcher {
   const bwrap = installed('bwrap', 'bubblewrap', env);
+  const { bytesForCode, libraries } = nodeNeeds();
   const system = [...SYSTEM_LIBRARIES, ...(sandbox.network ? NETWORK_FILES : [])];
   const args = [
-    [`--data=${sandbox.memory_mb * 2 ** 20 + bytesMappedForCode()}`, '--core=0', '--', bwrap],
+    [`--data=${sandbox.memory_mb * 2 ** 20 + bytesForCode}`, '--core=0', '--', bwrap],
     ['--unshare-all', '--unshare-user', '--disable-userns', ...(sandbox.network ? ['--share-net'] : [])],
     ['--uid', NOBODY, '--gid', NOBODY, '--cap-drop', 'ALL', '--die-with-parent', '--new-session', '--clearenv'],
     ['--proc', '/proc', '--dev', '/dev', '--size', String(TMP_BYTES), '--tmpfs', '/tmp'],
     system.flatMap((path) => ['--ro-bind-try', path, path]),
-    [process.execPath, ...nodeLibraries(), ...codeFor(folder)].flatMap((path) => ['--ro-bind', path, path]),
+    [process.execPath, ...libraries, ...codeFor(folder)].flatMap((path) => ['--ro-bind', path, path]),
     ['/proc', '/dev', '/'].flatMap((path) => ['--remount-ro', path]),
     ['--chdir', folder, '--', process.execPath, ...oneProcessOnly(), GUEST],
   ];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { outsideTheSystem } from './node-libraries.ts';
+import { outsideTheSystem } from './node-needs.ts';
 
 test('a guest gets the libraries that came with its Node, file by file, under the names that the loader asks for', () => {
   const loaded = [
